@@ -1,0 +1,30 @@
+// Keys of two-dimensional boxes. docs/keys.md gives the layout.
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+#include "core/curve/state_table.h"
+#include "hilbert_core.h"
+
+namespace hilbert {
+
+// The rank of a quadrant of the plane, in the order of Hilbert's curve: --, -+, ++, +-.
+constexpr unsigned quadrant_rank(bool x_negative, bool y_negative) {
+    return unsigned{!x_negative} << 1 | unsigned{x_negative != y_negative};
+}
+
+// The key of lowx: an integer that orders as `value` does, with -0 equal to +0.
+inline uint64_t ordered_bits(double value) {
+    uint64_t bits = std::bit_cast<uint64_t>(value + 0.0);
+    return bits >> 63 ? ~bits : bits | uint64_t{1} << 63;
+}
+
+// assign_keys for order.dims == 2.
+void assign_plane_keys(const hc_order &order, hc_position *rows, size_t count);
+
+// The same for mapping h4cd or h4xy, on any curve: order.curve is ignored.
+void assign_plane_keys(const hc_order &order, Curve<4> curve, hc_position *rows, size_t count);
+
+} // namespace hilbert

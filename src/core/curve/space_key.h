@@ -1,0 +1,13 @@
+// Keys of boxes in more than two dimensions. docs/keys.md gives the layout.
+#pragma once
+
+#include <cstddef>
+
+#include "hilbert_core.h"
+
+namespace hilbert {
+
+// assign_keys for order.dims from 3 to HC_MAX_DIMS.
+void assign_space_keys(const hc_order &order, hc_position *rows, size_t count);
+
+} // namespace hilbert

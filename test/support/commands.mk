@@ -1,0 +1,58 @@
+# The commands beyond PGXS's. None touches the system's PostgreSQL or leaves a server running.
+
+define HELP
+make demo [DATA=file]              compare the mappings with GiST, on generated or your own data
+make test [ONLY=a,b] [TESTS=x,y]   run the tests; test/support/run-tests --help lists the suites
+make fuzz [FUZZ_SECONDS=60]        run each libFuzzer target for that long
+make soak                          kill and recover a busy server, again and again
+make bench [BENCH='--help']        measure against GiST and SP-GiST; writes docs/performance.md
+make microbench [ARGS=...]         time the core's kernels with Google Benchmark
+make papers [ARGS=...]             repeat the papers' experiments; writes docs/curves.md
+make curve-search [ARGS=...]       search for four-dimensional curves
+make lint [ONLY=a,b]               run the formatter's check and the linters
+make dist, make deb                write a source archive or a Debian package to $(BUILD)/dist
+endef
+
+SUPPORT := test/support
+PYTHON3 := PYTHONPATH='$(SUPPORT)' python3
+FUZZ_SECONDS ?= 60
+export PG_CONFIG FUZZ_SECONDS DEMO_DATA ONLY TESTS
+
+.PHONY: help test fuzz soak demo bench microbench papers curve-search lint dist deb
+
+help:
+	@$(info $(HELP)):
+
+test:
+	@$(SUPPORT)/install-packages server test
+	@$(SUPPORT)/run-tests --only "$$ONLY" --tests "$$TESTS"
+
+fuzz:
+	@$(SUPPORT)/install-packages fuzz
+	@$(SUPPORT)/run-tests --only fuzz --tests "$$TESTS"
+
+soak:
+	@$(SUPPORT)/install-packages server test
+	@$(SUPPORT)/run-tests --only soak --tests "$$TESTS"
+
+demo:
+	@$(SUPPORT)/install-packages server
+	@$(PYTHON3) test/demo/demo.py $${DEMO_DATA:+-- "$$DEMO_DATA"}
+
+bench:
+	@$(SUPPORT)/install-packages server postgis
+	@$(PYTHON3) test/bench/bench.py $(BENCH)
+
+microbench:
+	@$(SUPPORT)/install-packages microbench
+	@$(MAKE) -s $(BUILD)/release/microbench
+	@$(BUILD)/release/microbench $(ARGS)
+
+papers:
+	@$(SUPPORT)/install-packages server papers
+	@$(SUPPORT)/with-cluster -c shared_buffers=1GB python3 test/papers/run.py $(ARGS)
+
+curve-search:
+	@$(SUPPORT)/install-packages compiler
+	@$(MAKE) -s $(BUILD)/release/curve_search
+	@$(BUILD)/release/curve_search $(ARGS)

@@ -24,8 +24,10 @@ Curve<4> box_curve(int mapping, int curve) {
         return {kStates<kAlber>, kStrides<kAlber>};
     if (curve == HC_ALBER_ROTATED)
         return {kStates<kAlberRotated>, kStrides<kAlberRotated>};
-    if (curve == HC_MOORE || mapping == HC_H4XY)
+    if (curve == HC_MOORE)
         return {kStates<kMoore>, kStrides<kMoore>};
+    if (mapping == HC_H4XY)
+        return {kStates<kHaverkortXy>, kStrides<kHaverkortXy>};
     return {kStates<kHaverkort>, kStrides<kHaverkort>};
 }
 

@@ -41,10 +41,10 @@ struct ButzNode {
 
     constexpr ButzNode child(uint32_t digit) const {
         if (digit == 0)
-            return {dims, axis_of_bit(1 % dims), entry};
+            return {dims, axis_of_bit(1), entry};
         // The Gray-code bit on which the child's first and last cells differ.
         int crossing = std::countr_one((digit - 1) | 1);
-        return {dims, (rotation + crossing % dims + 1) % dims, cell((digit - 1) & ~1u)};
+        return {dims, axis_of_bit(crossing == dims ? 1 : crossing + 1), cell((digit - 1) & ~1u)};
     }
 
 private:

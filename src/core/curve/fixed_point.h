@@ -26,6 +26,24 @@ inline double scale_factor(int32_t scale) {
     return power_of_two(std::clamp(scale, -1022, 1023));
 }
 
+// The side of a level's cube: the least magnitude of the next level. Infinite for kMaxLevel.
+inline double side_of_level(int level) {
+    return std::bit_cast<double>(level <= 52 ? uint64_t{1} << level
+                                             : static_cast<uint64_t>(level - 51) << 52);
+}
+
+// The lowest level whose cube holds a finite magnitude.
+inline int level_of(double value) {
+    uint64_t bits = std::bit_cast<uint64_t>(value) << 1 >> 1;
+    return bits >> 52 != 0 ? static_cast<int>(bits >> 52) + 52
+                           : static_cast<int>(std::bit_width(bits));
+}
+
+// The largest double below a positive one, which may be infinite.
+inline double just_below(double value) {
+    return std::bit_cast<double>(std::bit_cast<uint64_t>(value) - 1);
+}
+
 // Finite for finite bounds, and exact for a point.
 inline double centre(double low, double high) {
     double sum = low + high;
@@ -67,7 +85,7 @@ inline int to_fixed_point(const double (&point)[Axes], uint32_t (&grid)[Axes]) {
 
     // The factor is too large for one double.
     if (exponent == 0)
-        level = static_cast<int>(std::bit_width(largest >> 1));
+        level = level_of(std::bit_cast<double>(largest >> 1));
     double factor = power_of_two(kKeyLevels + kUnitLevel - level - 512);
     for (int axis = 0; axis < Axes; axis++)
         grid[axis] = static_cast<uint32_t>(__builtin_fabs(point[axis]) * 0x1p512 * factor);

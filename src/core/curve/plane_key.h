@@ -15,6 +15,11 @@ constexpr unsigned quadrant_rank(bool x_negative, bool y_negative) {
     return unsigned{!x_negative} << 1 | unsigned{x_negative != y_negative};
 }
 
+// The inverse of quadrant_rank, for axis 0 (x) or 1 (y).
+constexpr bool is_negative_in(unsigned quadrant, int axis) {
+    return axis == 0 ? quadrant < 2 : quadrant == 0 || quadrant == 3;
+}
+
 // The key of lowx: an integer that orders as `value` does, with -0 equal to +0.
 inline uint64_t ordered_bits(double value) {
     uint64_t bits = std::bit_cast<uint64_t>(value + 0.0);

@@ -10,6 +10,8 @@ namespace hilbert {
 
 using uint128 = unsigned __int128;
 
+constexpr uint128 kLastDigits = ~uint128{0};
+
 struct Key {
     uint64_t head; // 16 bits
     uint128 digits;

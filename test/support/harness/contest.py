@@ -1,0 +1,234 @@
+"""Measuring several indexes on one table: interleaved, plans asserted, answers compared."""
+
+import contextlib
+import math
+import statistics
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+
+from harness.project import Failure
+from harness.psql import Plan, Session, literal, plan_nodes
+
+# A build is repeated, for a median, until it has had this much time.
+BUILD_SECONDS = 2.0
+
+FUNCTIONS = """
+CREATE OR REPLACE FUNCTION time_statement(statement text) RETURNS float8 LANGUAGE plpgsql AS $$
+DECLARE
+    start timestamptz := clock_timestamp();
+BEGIN
+    EXECUTE statement;
+    RETURN extract(epoch FROM clock_timestamp() - start);
+END $$;
+
+CREATE OR REPLACE FUNCTION time_query(query text, index regclass,
+                                      OUT seconds float8, OUT pages bigint, OUT answer text)
+LANGUAGE plpgsql AS $$
+DECLARE
+    result record;
+    pages_before bigint := pg_stat_get_xact_blocks_fetched(index);
+    start timestamptz := clock_timestamp();
+BEGIN
+    EXECUTE query INTO STRICT result;
+    seconds := extract(epoch FROM clock_timestamp() - start);
+    pages := pg_stat_get_xact_blocks_fetched(index) - pages_before;
+    answer := trim(result::text, '()');
+END $$"""
+
+
+@dataclass(frozen=True)
+class Contender:
+    """An index, and the settings under which to query it. Equal definitions share one index."""
+
+    name: str
+    method: str
+    options: str = ""
+    column: str = "g"  # with its operator class, if that is not the default
+    settings: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def definition(self) -> str:
+        options = f" WITH ({self.options})" if self.options else ""
+        return f"USING {self.method} ({self.column}){options}"
+
+
+HILBERT = Contender("hilbert4d", "hilbert4d")
+GIST = Contender("GiST", "gist")
+SPGIST = Contender("SP-GiST", "spgist")
+
+
+class Scan(Enum):
+    """A way to use an index. Each value is the plan node's type; ANY leaves it to the planner."""
+
+    INDEX = "Index Scan"
+    INDEX_ONLY = "Index Only Scan"
+    BITMAP = "Bitmap Index Scan"
+    ANY = "any scan"
+
+    @property
+    def settings(self) -> dict[str, str]:
+        off = {Scan.INDEX: "seqscan memoize bitmapscan indexonlyscan",
+               Scan.INDEX_ONLY: "seqscan memoize bitmapscan",
+               Scan.BITMAP: "seqscan memoize indexscan", Scan.ANY: ""}[self]
+        return {f"enable_{name}": "off" for name in off.split()}
+
+
+@dataclass(frozen=True)
+class Index:
+    name: str
+    build_seconds: float
+    size: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One run of a query: its time, the index pages that it read, and its one row."""
+
+    seconds: float
+    pages: int
+    answer: str
+
+
+def same_answer(first: str, second: str) -> bool:
+    """Integers must be equal. Sums of distances may differ by how near-ties were broken."""
+    fields = first.split(","), second.split(",")
+    return len(fields[0]) == len(fields[1]) and all(
+        a == b or "." in a + b and "" not in (a, b) and math.isclose(float(a), float(b),
+                                                                     rel_tol=1e-5)
+        for a, b in zip(*fields))
+
+
+def require_same_answers(answers: Mapping[str, str], query: str) -> None:
+    first = next(iter(answers.values()))
+    if not all(same_answer(first, answer) for answer in answers.values()):
+        listed = "; ".join(f"{name} says {answer}" for name, answer in answers.items())
+        raise Failure(f"the answers differ: {listed}\nin: {' '.join(query.split())}")
+
+
+def time_statement(session: Session, statement: str) -> float:
+    """Seconds, by the server's clock. FUNCTIONS must have been run in the database."""
+    return session.number(f"SELECT time_statement({literal(statement)})")
+
+
+class Contest:
+    """A table and the indexes built on it so far.
+
+    All contenders share the heap. The planner sees one at a time, because the others are marked
+    invalid in the catalog, so this is for throwaway databases. Queries must return one row.
+    """
+
+    def __init__(self, session: Session, table: str, rounds: int = 3) -> None:
+        self.session = session
+        self.table = table
+        self.rounds = rounds
+        self._indexes: dict[str, Index] = {}
+        session.run(FUNCTIONS)
+
+    def build(self, contenders: Sequence[Contender]) -> dict[Contender, Index]:
+        """The contenders' indexes. Those not yet there are built, in turns, and timed."""
+        names = {definition: f"{self.table}_index{len(self._indexes) + number}"
+                 for number, definition in enumerate(dict.fromkeys(
+                     each.definition for each in contenders
+                     if each.definition not in self._indexes))}
+        times: dict[str, list[float]] = {definition: [] for definition in names}
+        for _ in range(self.rounds):
+            for definition, name in names.items():
+                if sum(times[definition]) < BUILD_SECONDS:
+                    self.session.run(f"DROP INDEX IF EXISTS {name}")
+                    times[definition].append(time_statement(
+                        self.session, f"CREATE INDEX {name} ON {self.table} {definition}"))
+        for definition, name in names.items():
+            self._indexes[definition] = Index(name, statistics.median(times[definition]),
+                                              self._size(name))
+        return {each: self._indexes[each.definition] for each in contenders}
+
+    def index(self, contender: Contender) -> Index:
+        return self.build([contender])[contender]
+
+    def size(self, contender: Contender) -> int:
+        """The index's size now, in bytes."""
+        return self._size(self.index(contender).name)
+
+    def _size(self, name: str) -> int:
+        return int(self.session.value(f"SELECT pg_relation_size('{name}')"))
+
+    def _show_only(self, name: str | None) -> None:
+        self.session.run(f"""
+            UPDATE pg_index SET indisvalid = NOT indisvalid
+            WHERE indrelid = '{self.table}'::regclass
+              AND indisvalid <> (indexrelid::regclass::text = {literal(name or '')})""")
+
+    @contextlib.contextmanager
+    def using(self, contender: Contender, query: str, scan: Scan = Scan.INDEX) -> Iterator[None]:
+        """Inside the block, the query is known to search this contender's index in this way."""
+        name = self.index(contender).name
+        self._show_only(name)
+        with self.session.settings({**scan.settings, **contender.settings}):
+            plan = self.session.explain(query)
+            if not any(node.get("Index Name") == name
+                       and scan in (Scan.ANY, Scan(node["Node Type"]))
+                       and ("Index Cond" in node or "Order By" in node)
+                       for node in plan_nodes(plan)):
+                found = ", ".join(node["Node Type"] for node in plan_nodes(plan))
+                raise Failure(f"the plan for {contender.name} lacks {scan.value} on its index: "
+                              f"{found}\nin: {' '.join(query.split())}")
+            yield
+
+    def _run(self, query: str, index: str) -> Outcome:
+        seconds, pages, answer = self.session.row(
+            f"SELECT * FROM time_query({literal(query)}, '{index}')")
+        return Outcome(float(seconds), int(pages), answer)
+
+    def once(self, contender: Contender, query: str, scan: Scan = Scan.INDEX) -> Outcome:
+        with self.using(contender, query, scan):
+            return self._run(query, self.index(contender).name)
+
+    def analyze(self, contender: Contender, query: str, scan: Scan = Scan.INDEX) -> Plan:
+        """The plan, from EXPLAIN ANALYZE."""
+        with self.using(contender, query, scan):
+            return self.session.explain(query, "ANALYZE")
+
+    def leaves(self, contender: Contender, query: str) -> int:
+        """The leaves that a hilbert4d index reads for the query, by its own counter."""
+        counts = [node["Leaf Pages Read"] for node in plan_nodes(self.analyze(contender, query))
+                  if "Leaf Pages Read" in node]
+        if not counts:
+            raise Failure(f"EXPLAIN shows no Leaf Pages Read for {contender.name}")
+        return int(sum(counts))
+
+    def verify(self, contenders: Sequence[Contender], query: str,
+               scans: Sequence[Scan] = (Scan.INDEX,)) -> str:
+        """Fails unless every contender answers as a sequential scan does. Returns that answer."""
+        self._show_only(None)
+        expected = self._run(query, self.table).answer
+        require_same_answers({"a sequential scan": expected} | {
+            f"{each.name}'s {scan.value}": self.once(each, query, scan).answer
+            for each in contenders for scan in scans}, query)
+        return expected
+
+    def medians(self, contenders: Sequence[Contender],
+                measure: Callable[[Contender], float]) -> dict[Contender, float]:
+        """Measures each contender once a round, with a different one first each time."""
+        samples: dict[Contender, list[float]] = {each: [] for each in contenders}
+        for turn in range(self.rounds):
+            first = turn % len(contenders)
+            for each in (*contenders[first:], *contenders[:first]):
+                samples[each].append(measure(each))
+        return {each: statistics.median(values) for each, values in samples.items()}
+
+    def race(self, contenders: Sequence[Contender], query: str, scan: Scan = Scan.INDEX,
+             own_queries: Mapping[Contender, str] | None = None) -> dict[Contender, Outcome]:
+        """Median times, after a round that warms the cache and compares the answers.
+
+        A contender in `own_queries` runs that instead, and its answer is the caller's to judge.
+        """
+        own = own_queries or {}
+        self.build(contenders)
+        first = {each: self.once(each, own.get(each, query), scan) for each in contenders}
+        require_same_answers({each.name: outcome.answer for each, outcome in first.items()
+                              if each not in own}, query)
+        seconds = self.medians(
+            contenders, lambda each: self.once(each, own.get(each, query), scan).seconds)
+        return {each: Outcome(seconds[each], outcome.pages, outcome.answer)
+                for each, outcome in first.items()}

@@ -70,5 +70,5 @@ $(BUILD) $(BUILD)/installcheck:
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-include test/support/programs.mk test/support/commands.mk
+include test/support/programs.mk test/support/commands.mk test/support/lint.mk
 -include $(shell find $(BUILD) -name '*.d' 2>/dev/null)

@@ -3,13 +3,14 @@
 define HELP
 make demo [DATA=file]              compare the mappings with GiST, on generated or your own data
 make test [ONLY=a,b] [TESTS=x,y]   run the tests; test/support/run-tests --help lists the suites
+make test-trixie [ONLY=] [TESTS=]  run the SQL suites on PostgreSQL 17, in a chroot; needs root
 make fuzz [FUZZ_SECONDS=60]        run each libFuzzer target for that long
 make soak                          kill and recover a busy server, again and again
 make bench [BENCH='--help']        measure against GiST and SP-GiST; writes docs/performance.md
 make microbench [ARGS=...]         time the core's kernels with Google Benchmark
 make papers [ARGS=...]             repeat the papers' experiments; writes docs/curves.md
 make curve-search [ARGS=...]       search for four-dimensional curves
-make lint [ONLY=a,b]               run the formatter's check and the linters
+make lint                          run every linter; make lint-NAME runs one, make format formats
 make dist, make deb                write a source archive or a Debian package to $(BUILD)/dist
 endef
 
@@ -18,7 +19,7 @@ PYTHON3 := PYTHONPATH='$(SUPPORT)' python3
 FUZZ_SECONDS ?= 60
 export PG_CONFIG FUZZ_SECONDS DEMO_DATA ONLY TESTS
 
-.PHONY: help test fuzz soak demo bench microbench papers curve-search lint dist deb
+.PHONY: help test test-trixie fuzz soak demo bench microbench papers curve-search dist deb
 
 help:
 	@$(info $(HELP)):
@@ -26,6 +27,10 @@ help:
 test:
 	@$(SUPPORT)/install-packages server test
 	@$(SUPPORT)/run-tests --only "$$ONLY" --tests "$$TESTS"
+
+test-trixie:
+	@$(SUPPORT)/in-trixie $(SUPPORT)/run-tests --only "$${ONLY:-regress,isolation,tap}" \
+	    --tests "$$TESTS"
 
 fuzz:
 	@$(SUPPORT)/install-packages fuzz
@@ -40,7 +45,7 @@ demo:
 	@$(PYTHON3) test/demo/demo.py $${DEMO_DATA:+-- "$$DEMO_DATA"}
 
 bench:
-	@$(SUPPORT)/install-packages server postgis
+	@$(SUPPORT)/install-packages server postgis microbench
 	@$(PYTHON3) test/bench/bench.py $(BENCH)
 
 microbench:
@@ -56,3 +61,11 @@ curve-search:
 	@$(SUPPORT)/install-packages compiler
 	@$(MAKE) -s $(BUILD)/release/curve_search
 	@$(BUILD)/release/curve_search $(ARGS)
+
+dist:
+	@$(SUPPORT)/install-packages package
+	@$(SUPPORT)/make-archive $(BUILD)/dist
+
+deb:
+	@$(SUPPORT)/install-packages server package
+	@$(SUPPORT)/make-deb $(BUILD)/dist

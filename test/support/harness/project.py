@@ -16,12 +16,11 @@ class Failure(Exception):
     """An error whose message is all that the user needs to see."""
 
 
-def version() -> str:
-    """The extension's version, from its control file."""
-    control = (ROOT / "hilbert_rtree.control").read_text()
-    match = re.search(r"^default_version\s*=\s*'([^']+)'", control, re.MULTILINE)
+def version(control: Path = ROOT / "hilbert_rtree.control") -> str:
+    """An extension's version, from its control file."""
+    match = re.search(r"^default_version\s*=\s*'([^']+)'", control.read_text(), re.MULTILINE)
     if not match:
-        raise Failure("hilbert_rtree.control has no default_version")
+        raise Failure(f"{control.name} has no default_version")
     return match[1]
 
 

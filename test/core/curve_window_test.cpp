@@ -127,6 +127,31 @@ TEST(CurveKeyRanges, HoldLittleBesideTheBoxesNearTheWindow) {
     }
 }
 
+TEST(CurveKeyRanges, OneRangeStaysOnTheWindowsLevel) {
+    for (const hc_order &order : plane_orders()) {
+        Box window{-105.2, -105, 39, 39.2};
+        Ranges ranges = ranges_of(order, window, 0.01, 0.01, 1);
+        ASSERT_EQ(ranges.size(), 1u);
+        EXPECT_EQ(head_of(ranges[0].first), head_of(key_of(order, window))) << name_of(order);
+        EXPECT_EQ(head_of(ranges[0].second), head_of(key_of(order, window))) << name_of(order);
+    }
+}
+
+TEST(CurveKeyRanges, FourDimensionalKeysExcludeSmallBoxesWithoutASizeLimit) {
+    Random random(5);
+    for (int mapping : {HC_H4CD, HC_H4XY}) {
+        hc_order order{2, mapping, HC_HAVERKORT, {}};
+        Box window{-105.2, -105, 39, 39.2};
+        Ranges ranges = ranges_of(order, window, HUGE_VAL, HUGE_VAL, 256);
+        int covered = 0;
+        for (int i = 0; i < 10000; i++) {
+            double x = uniform(random, -109, -102), y = uniform(random, 37, 41);
+            covered += covers(ranges, key_of(order, {x, x + 0.001, y, y + 0.001}));
+        }
+        EXPECT_LT(covered, 100); // about 14 meet the window
+    }
+}
+
 TEST(CurveKeyRanges, APointAmongPointsIsOneKey) {
     for (const hc_order &order : plane_orders()) {
         Ranges ranges = ranges_of(order, point(-12.3, 45.6), 0, 0, 10);

@@ -3,9 +3,10 @@
 // budget is spent. The heaviest gaps then separate the ranges.
 //
 // Keys are like floats, so the number of keys in a gap says little about the rows that it spares.
-// A piece's weight is instead a guess at its share of the rows: that they are spread evenly at the
-// window's distance from the origin, thin out beyond it, and are mostly small. The guess decides
-// only how tight the ranges are, never whether they cover.
+// A piece's weight is instead a guess at its share of the rows: that each doubling of the distance
+// from the window holds as many as the last, that they thin out on levels above the window's, and
+// that they are mostly small. The guess decides only how tight the ranges are, never whether they
+// cover.
 
 #include "core/curve/key_ranges.h"
 
@@ -28,6 +29,7 @@ struct Piece {
     uint128 digits;   // those above `depth`
     double corner[4]; // magnitudes, nearest the origin
     double weight;
+    double rarity;     // the part of the weight that is due to level and size
     double gap_before; // the weight of the gap that ends here
     int32_t next;      // in key order
     int16_t low_level; // depth is 0 unless these are equal
@@ -59,6 +61,8 @@ public:
         queue_ = reinterpret_cast<int32_t *>(pieces_ + budget_);
         double magnitude = std::max(window[0].magnitude(), window[1].magnitude());
         window_level_ = magnitude > 0 ? level_of(magnitude) : kUnitLevel;
+        window_side_ =
+            std::min(std::max(window[0].width(), window[1].width()), side_of_level(window_level_));
     }
 
     int write(bool with_infinite, hc_key_range *ranges) {
@@ -135,15 +139,23 @@ private:
         return std::min(best, Reach::kSome);
     }
 
-    // Each level has four times the weight of the one below, up to the window's, and then half.
-    double weight_of_levels(int low, int high) const {
-        int nearest = std::clamp(window_level_, low, high) - window_level_;
-        return power_of_two(std::max(nearest < 0 ? 2 * nearest : -nearest, -500));
+    // A run of levels is weighed as the level in it that is nearest the window's.
+    double weight_of(const Piece &piece) const {
+        int level = std::clamp<int>(window_level_, piece.low_level, piece.high_level);
+        double side = std::min(side_of_level(level - piece.depth), DBL_MAX);
+        double distance = std::max(side, window_side_);
+        for (int axis = 0; axis < 2; axis++) {
+            double corner = piece.corner[axis];
+            Interval cell = values(piece.orthant, axis, corner, corner + side);
+            distance = std::max(distance, window_[axis].distance_to(cell));
+        }
+        double ratio = std::max(side / distance, 0x1p-100);
+        return piece.rarity * ratio * ratio;
     }
 
-    // The share of a cell's weight that lies in one child.
+    // The share of the boxes at a child's place that have the child's sizes.
     double share_of(const Piece &parent, unsigned cell) const {
-        double share = 0.25;
+        double share = 1;
         for (int axis = 0; axis < 2 && Dims == 4; axis++) {
             unsigned first = cell >> (3 - axis) & 1, second = cell >> (1 - axis) & 1;
             bool xy = mapping_ == HC_H4XY;
@@ -162,10 +174,13 @@ private:
     // Puts a part after `tail` in the list, or adds it to the gap that follows `tail`.
     void place(Piece part, int32_t &tail, double &gap) {
         Reach reach = reach_of(part);
-        if (reach == Reach::kNone)
-            gap += part.weight;
-        if (reach <= Reach::kNone)
+        if (reach == Reach::kNoBoxes)
             return;
+        part.weight = weight_of(part);
+        if (reach == Reach::kNone) {
+            gap += part.weight;
+            return;
+        }
 
         part.gap_before = gap;
         part.next = pieces_[tail].next;
@@ -186,11 +201,11 @@ private:
         part.low_level = static_cast<int16_t>(low);
         part.high_level = static_cast<int16_t>(high);
         part.state = table_.start_state(static_cast<unsigned>(high));
-        part.weight = weight_of_levels(low, high);
+        part.rarity = power_of_two(-std::clamp(low - window_level_, 0, 400));
         // Few boxes straddle an axis.
         for (int axis = 0; axis < 2 && mapping_ == HC_H4XY; axis++)
             if (is_negative_in(orthant >> 2, axis) != is_negative_in(orthant & 3, axis))
-                part.weight *= kLargeShare;
+                part.rarity *= kLargeShare;
         place(part, tail, gap);
     }
 
@@ -203,7 +218,7 @@ private:
             part.depth++;
             part.digits |= uint128{digit} << (128 - Dims * part.depth);
             part.state = table_.next[parent.state][cell];
-            part.weight *= share_of(parent, cell);
+            part.rarity *= share_of(parent, cell);
             for (int axis = 0; axis < Dims; axis++)
                 part.corner[axis] += cell >> (Dims - 1 - axis) & 1 ? half : 0;
             place(part, tail, gap);
@@ -270,6 +285,7 @@ private:
     const AxisWindow (&window_)[2];
     int max_ranges_;
     int window_level_;
+    double window_side_;
     int32_t budget_;
     Piece *pieces_;
     int32_t *queue_; // a heap of the pieces in doubt

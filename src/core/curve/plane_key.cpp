@@ -19,74 +19,83 @@ struct Scales {
         : x(scale_factor(order.scale[0])), y(scale_factor(order.scale[1])) {}
 };
 
-// A mapped box, ready for the stride table.
-template <int Dims>
-struct Start {
-    uint32_t bytes[Dims]; // look-up i takes byte 3 - i / Dims of bytes[Dims - 1 - i % Dims]
-    uint16_t head;
-    uint8_t state;
+// Mapped boxes, by column so that the compiler can prepare their look-ups in vectors.
+template <int Dims, int Lanes>
+struct Batch {
+    uint32_t grid[Dims][Lanes];
+    uint32_t head[Lanes];
+    uint32_t level[Lanes];
+    uint8_t digits[Lanes][4 * Dims]; // most significant first
 };
 
-template <int Dims>
-inline void start_at(const double (&point)[Dims], unsigned orthant, Curve<Dims> curve,
-                     Start<Dims> &start) {
+template <int Dims, int Lanes>
+inline void place_point(const double (&point)[Dims], unsigned orthant, Batch<Dims, Lanes> &batch,
+                        int lane) {
     uint32_t grid[Dims];
     int level = to_fixed_point(point, grid);
-    if constexpr (Dims == 4) {
-        exchange_bits(grid[0], grid[1], 2, 0x33333333);
-        exchange_bits(grid[2], grid[3], 2, 0x33333333);
-        exchange_bits(grid[0], grid[2], 4, 0x0F0F0F0F);
-        exchange_bits(grid[1], grid[3], 4, 0x0F0F0F0F);
-    } else {
-        exchange_bits(grid[0], grid[1], 4, 0x0F0F0F0F);
-    }
 #pragma GCC unroll 4
-    for (int i = 0; i < Dims; i++)
-        start.bytes[i] = grid[i];
-    start.head = static_cast<uint16_t>(level < 0 ? kHeadInfinite : orthant << kLevelBits | level);
-    start.state = curve.states.start_state(static_cast<unsigned>(level));
+    for (int axis = 0; axis < Dims; axis++)
+        batch.grid[axis][lane] = grid[axis];
+    batch.head[lane] =
+        static_cast<uint32_t>(level < 0 ? kHeadInfinite : orthant << kLevelBits | level);
+    batch.level[lane] = static_cast<uint32_t>(level);
 }
 
-inline void start_at_centre(double x, double y, Curve<2> curve, Start<2> &start) {
-    start_at({x, y}, quadrant_rank(x < 0, y < 0) << 2, curve, start);
+template <int Lanes>
+inline void place_centre(double x, double y, Batch<2, Lanes> &batch, int lane) {
+    place_point({x, y}, quadrant_rank(x < 0, y < 0) << 2, batch, lane);
 }
 
 // z2 maps as h2 does.
-template <hc_mapping Mapping, int Dims>
-inline void map_box(const double *box, Scales scales, Curve<Dims> curve, Start<Dims> &start) {
+template <hc_mapping Mapping, int Dims, int Lanes>
+inline void place_box(const double *box, Scales scales, Batch<Dims, Lanes> &batch, int lane) {
     double x0 = box[0] * scales.x, x1 = box[1] * scales.x;
     double y0 = box[2] * scales.y, y1 = box[3] * scales.y;
     if constexpr (Mapping == HC_H4XY) {
         unsigned orthant = quadrant_rank(x0 < 0, y0 < 0) << 2 | quadrant_rank(x1 < 0, y1 < 0);
-        start_at({x0, y0, x1, y1}, orthant, curve, start);
+        place_point({x0, y0, x1, y1}, orthant, batch, lane);
     } else if constexpr (Mapping == HC_H4CD) {
         double x = centre(x0, x1), y = centre(y0, y1);
-        start_at({x, y, x1 - x0, y1 - y0}, quadrant_rank(x < 0, y < 0) << 2, curve, start);
+        place_point({x, y, x1 - x0, y1 - y0}, quadrant_rank(x < 0, y < 0) << 2, batch, lane);
     } else {
-        start_at_centre(centre(x0, x1), centre(y0, y1), curve, start);
+        place_centre(centre(x0, x1), centre(y0, y1), batch, lane);
     }
 }
 
-// Writes each lane's digits, most significant byte first.
+// Turns the batch's grid coordinates into its digits.
 template <int Dims, int Lanes>
-inline void walk(Curve<Dims> curve, const Start<Dims> (&starts)[Lanes],
-                 uint8_t (&digits)[Lanes][4 * Dims]) {
-    constexpr bool kLittle = std::endian::native == std::endian::little;
-    unsigned states[Lanes];
+inline void walk(Curve<Dims> curve, Batch<Dims, Lanes> &batch) {
+    // After the exchanges each byte is the index of one look-up.
+    auto &grid = batch.grid;
+    for (int lane = 0; lane < Lanes; lane++) {
+        if constexpr (Dims == 4) {
+            exchange_bits(grid[0][lane], grid[1][lane], 2, 0x33333333);
+            exchange_bits(grid[2][lane], grid[3][lane], 2, 0x33333333);
+            exchange_bits(grid[1][lane], grid[3][lane], 4, 0x0F0F0F0F);
+        }
+        exchange_bits(grid[0][lane], grid[Dims / 2][lane], 4, 0x0F0F0F0F);
+    }
+    constexpr int kBytes = sizeof grid;
+    uint16_t offsets[kBytes];
+    for (int i = 0; i < kBytes; i++)
+        offsets[i] = static_cast<uint16_t>(reinterpret_cast<const uint8_t *>(grid)[i] *
+                                           StateTable<Dims>::kMaxStates);
+
+    size_t states[Lanes];
 #pragma GCC unroll 8
     for (int lane = 0; lane < Lanes; lane++)
-        states[lane] = starts[lane].state;
-
+        states[lane] = curve.states.start_state(batch.level[lane]);
+    const uint16_t *steps = curve.strides.step;
     for (int byte = 0; byte < 4; byte++) {
+        int place = std::endian::native == std::endian::little ? 3 - byte : byte;
 #pragma GCC unroll 4
         for (int word = 0; word < Dims; word++) {
 #pragma GCC unroll 8
             for (int lane = 0; lane < Lanes; lane++) {
-                auto *bytes =
-                    reinterpret_cast<const uint8_t *>(&starts[lane].bytes[Dims - 1 - word]);
-                unsigned step = curve.strides.step[bytes[kLittle ? 3 - byte : byte]][states[lane]];
-                digits[lane][byte * Dims + word] = static_cast<uint8_t>(step >> 8);
-                states[lane] = step & 0xFF;
+                size_t step =
+                    steps[offsets[((Dims - 1 - word) * Lanes + lane) * 4 + place] + states[lane]];
+                batch.digits[lane][byte * Dims + word] = static_cast<uint8_t>(step);
+                states[lane] = step >> 8;
             }
         }
     }
@@ -106,27 +115,24 @@ inline uint64_t load_big_endian(const uint8_t *bytes) {
     for (double bound : {x0, x1, y0, y1})
         unbounded = unbounded << 1 | unsigned{!is_finite(bound)};
 
-    Curve<2> curve = plane_curve(HC_H2);
-    Start<2> start[1];
-    uint8_t digits[1][8];
-    start_at_centre(finite_centre(x0, x1), finite_centre(y0, y1), curve, start[0]);
-    walk(curve, start, digits);
-    return {kHeadInfinite, uint128{unbounded} << 124 | uint128{start[0].head} << 108 |
-                               uint128{load_big_endian(digits[0])} << 44};
+    Batch<2, 1> batch;
+    place_centre(finite_centre(x0, x1), finite_centre(y0, y1), batch, 0);
+    walk(plane_curve(HC_H2), batch);
+    return {kHeadInfinite, uint128{unbounded} << 124 | uint128{batch.head[0]} << 108 |
+                               uint128{load_big_endian(batch.digits[0])} << 44};
 }
 
 template <hc_mapping Mapping, int Lanes, int Dims>
 void assign_lanes(Scales scales, Curve<Dims> curve, hc_position *rows) {
-    Start<Dims> starts[Lanes];
-    uint8_t digits[Lanes][4 * Dims];
+    Batch<Dims, Lanes> batch;
     for (int lane = 0; lane < Lanes; lane++)
-        map_box<Mapping>(box_of(row_at(rows, 2, lane)), scales, curve, starts[lane]);
-    walk(curve, starts, digits);
+        place_box<Mapping>(box_of(row_at(rows, 2, lane)), scales, batch, lane);
+    walk(curve, batch);
     for (int lane = 0; lane < Lanes; lane++) {
         hc_position *row = row_at(rows, 2, lane);
-        Key key{starts[lane].head, uint128{load_big_endian(digits[lane])} << 64};
+        Key key{batch.head[lane], uint128{load_big_endian(batch.digits[lane])} << 64};
         if constexpr (Dims == 4)
-            key.digits |= load_big_endian(digits[lane] + 8);
+            key.digits |= load_big_endian(batch.digits[lane] + 8);
         if (key.head == kHeadInfinite) [[unlikely]]
             key = infinite_key(box_of(row), scales);
         set_key(*row, key);

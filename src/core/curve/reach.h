@@ -42,9 +42,13 @@ public:
 
     // Where the low bound of a box in reach can lie.
     Interval low_bounds() const {
-        if (!is_finite(max_size_))
-            return {-DBL_MAX, high_};
-        return {low_ - max_size_ - error(magnitude(), max_size_), high_};
+        return {lowered(std::clamp(low_, -DBL_MAX, DBL_MAX), max_size_), std::max(high_, -DBL_MAX)};
+    }
+
+    double width() const { return high_ > low_ ? high_ - low_ : 0; }
+
+    double distance_to(Interval values) const {
+        return std::max({values.low - high_, low_ - values.high, 0.0});
     }
 
     // For boxes of any size up to the limit.
@@ -60,10 +64,8 @@ public:
         if (lows.low > lows.high || highs.low > highs.high || lows.low > highs.high ||
             highs.low - lows.high > max_size_)
             return Reach::kNoBoxes;
-        double span =
-            max_size_ + error(largest(lows), max_size_) + error(largest(highs), max_size_);
-        if (lows.low > high_ || highs.high < low_ || highs.low - span > high_ ||
-            lows.high + span < low_)
+        if (lows.low > high_ || highs.high < low_ || lowered(highs.low, max_size_) > high_ ||
+            raised(lows.high, max_size_) < low_)
             return Reach::kNone;
         bool all =
             std::min(lows.high, highs.high) <= high_ && std::max(lows.low, highs.low) >= low_;
@@ -71,18 +73,23 @@ public:
     }
 
 private:
-    static double largest(Interval interval) { return std::max(-interval.low, interval.high); }
-
-    // More than a few roundings of sums of these can lose. A point is mapped without rounding.
-    static double error(double magnitude, double size) {
-        return size == 0 ? 0 : std::max(magnitude * 0x1p-50 + size * 0x1p-50, DBL_MIN);
+    // A finite value plus a distance, plus more than a few roundings can lose. A point is mapped
+    // without rounding.
+    static double raised(double value, double by) {
+        if (by == 0)
+            return value;
+        double error = __builtin_fabs(value) * 0x1p-50 + by * 0x1p-50;
+        return value + (by + std::max(error, DBL_MIN));
     }
+
+    static double lowered(double value, double by) { return -raised(-value, by); }
 
     Reach of_centres(Interval centres, double least_size, double greatest_size) const {
         if (centres.low > centres.high)
             return Reach::kNoBoxes;
-        double radius = greatest_size / 2 + error(largest(centres), greatest_size);
-        if (centres.low - radius > high_ || centres.high + radius < low_)
+        // Halving the least double would give zero.
+        double radius = greatest_size == 0 ? 0 : std::max(greatest_size / 2, DBL_MIN);
+        if (lowered(centres.low, radius) > high_ || raised(centres.high, radius) < low_)
             return Reach::kNone;
         bool all = centres.high - least_size / 2 <= high_ && centres.low + least_size / 2 >= low_;
         return all ? Reach::kAll : Reach::kSome;

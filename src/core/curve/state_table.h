@@ -81,13 +81,14 @@ constexpr StateTable<Dims> make_state_table(const Definition<Dims> &definition) 
 
 // Eight bits of key per look-up: two levels in four dimensions, four levels in two.
 //
-// The first index holds kLevels bits of each axis, axis 0 lowest. Under h4cd, small boxes have zero
-// size bits for most of the way down and so stay in the first sixteenth of the table.
+// A step lies at bits * kMaxStates + state, where `bits` holds kLevels bits of each axis, axis 0
+// lowest. Under h4cd, small boxes have zero size bits for most of the way down and so stay in the
+// first sixteenth of the table.
 template <int Dims>
 struct StrideTable {
     static constexpr int kLevels = 8 / Dims;
 
-    uint16_t step[256][StateTable<Dims>::kMaxStates]; // digits << 8 | next state
+    uint16_t step[256 * StateTable<Dims>::kMaxStates]; // next state << 8 | digits
 };
 
 template <int Dims>
@@ -101,12 +102,12 @@ constexpr StrideTable<Dims> make_stride_table(const StateTable<Dims> &table) {
                 cells[level] = cells[level] * 2 + (bits >> ((axis + 1) * kLevels - 1 - level) & 1);
 
         // Few statements per entry keep this within the compilers' default evaluation limits.
-        uint16_t *row = stride.step[bits];
+        uint16_t *row = stride.step + bits * table.kMaxStates;
         for (int state = 0; state < table.states; state++) {
             int at = state, digits = 0;
             for (int level = 0; level < kLevels; at = table.next[at][cells[level++]])
                 digits = digits << Dims | table.digit[at][cells[level]];
-            row[state] = static_cast<uint16_t>(digits << 8 | at);
+            row[state] = static_cast<uint16_t>(at << 8 | digits);
         }
     }
     return stride;

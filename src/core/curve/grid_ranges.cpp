@@ -28,7 +28,7 @@ GridRanges::Limits GridRanges::limits(const hc_grid &grid, const hc_grid_region 
 
     // A split costs time in proportion to the key's bits and adds at most one piece. Depth first,
     // the stack grows by at most one piece per bit.
-    size_t bits = static_cast<size_t>(key_bits(grid));
+    size_t bits = static_cast<size_t>(std::max(key_bits(grid), 1));
     size_t gaps = static_cast<size_t>(max_ranges) - 1;
     size_t splits = 3 * gaps + std::min<size_t>(1 << 15, (1 << 22) / bits);
     return {std::min(gaps, cells), splits, std::min(1 + splits + bits, cells)};

@@ -3,6 +3,10 @@
  *
  * The core takes bytes, does a bounded piece of work and returns. It allocates nothing, throws
  * nothing and calls nothing back, so the caller owns all memory and may longjmp between calls.
+ *
+ * A page is HC_PAGE_SIZE bytes, aligned to 8. A function that reads a page needs one that
+ * hc_page_match has accepted, and that has not changed since; it is then safe on any bytes.
+ * A box is 2 * dims doubles, its columns: low and high of axis 0, low and high of axis 1, ...
  */
 #ifndef HILBERT_CORE_H
 #define HILBERT_CORE_H
@@ -15,13 +19,35 @@
 extern "C" {
 #endif
 
+#define HC_FORMAT_VERSION 1
+#define HC_PAGE_SIZE 8192
+#define HC_META_BLOCK 0
+#define HC_ROOT_BLOCK 1
 #define HC_MAX_DIMS 8
+#define HC_MAX_COLUMNS (2 * HC_MAX_DIMS)
+#define HC_MAX_LEVELS 64
+#define HC_MAX_ENTRIES 1024 /* in a leaf */
+#define HC_MAX_LINKS 132    /* in an inner page */
+#define HC_MIN_CAPACITY 4
+#define HC_GROUP_SIZE 32 /* entries that share a summary */
+#define HC_MAX_FAMILY 3  /* siblings that one change rewrites */
 
-/* The numbers of these enums are stored in the metapage. */
+/* ---- Configuration and entries ---- */
+
+/* The numbers of these enums are stored in pages. */
 typedef enum { HC_H4CD, HC_H4XY, HC_H2, HC_Z2, HC_LOWX } hc_mapping;
 typedef enum { HC_HAVERKORT, HC_ALBER, HC_ALBER_ROTATED, HC_MOORE } hc_curve;
+/* Only ordinary entries count in covers and are tested by their boxes. */
+typedef enum {
+    HC_ORDINARY,
+    HC_IRREGULAR, /* may match anything; so is a would-be ordinary box with a NaN or low > high */
+    HC_EMPTY,     /* overlaps nothing */
+    HC_NULL       /* the one kind whose box is not kept */
+} hc_kind;
+#define HC_KIND_BIT(kind) (1U << (kind))
+#define HC_ALL_KINDS 15U
 
-/* What a build freezes: everything that a key depends on. */
+/* Everything that a key depends on. */
 typedef struct {
     int32_t dims;               /* 2, 3, 4 or 8 */
     int32_t mapping;            /* hc_mapping; above 2 dimensions the key is that of the centre */
@@ -29,10 +55,342 @@ typedef struct {
     int32_t scale[HC_MAX_DIMS]; /* axis a is multiplied by 2^scale[a] before it meets the curve */
 } hc_order;
 
+/* What a build freezes in the metapage. */
+typedef struct {
+    hc_order order;
+    int32_t node_capacity; /* HC_MIN_CAPACITY to HC_MAX_ENTRIES */
+} hc_config;
+
 /* A place in the total order: 144 bits of key, then 48 of heap TID. word[0] is most significant. */
 typedef struct {
     uint64_t word[3];
 } hc_position;
+
+/* Laid out as PostgreSQL's ItemPointerData. */
+typedef struct {
+    uint16_t block_high, block_low, offset;
+} hc_tid;
+
+typedef struct {
+    hc_position position;
+    double box[HC_MAX_COLUMNS];
+} hc_entry;
+
+/* Notes the kind and TID of an entry. Its box must be set too, unless it is null. */
+static inline void hc_entry_label(hc_entry *entry, hc_kind kind, uint32_t block, uint16_t offset) {
+    entry->position.word[0] = kind;
+    entry->position.word[2] = (uint64_t)block << 16 | offset;
+}
+
+/* Gives a labelled entry its position. */
+void hc_entry_place(const hc_order *order, hc_entry *entry);
+int hc_position_compare(const hc_position *a, const hc_position *b);
+bool hc_position_is_end(const hc_position *position);
+hc_kind hc_position_kind(const hc_position *position);
+
+/* ---- Faults ---- */
+
+/* The invariant of src/README.md that a page breaks, by its number. */
+typedef enum {
+    HC_SOUND,
+    HC_BAD_META,
+    HC_BAD_HEADER,
+    HC_BAD_RANGE,
+    HC_BAD_FENCES,
+    HC_BAD_LINK,
+    HC_BAD_LINK_COVER,
+    HC_BAD_COVER,
+    HC_BAD_ENTRY,
+    HC_BAD_KEY,
+    HC_BAD_ORDER,
+    HC_BAD_SKETCH,
+    HC_BAD_REACH,
+    HC_BAD_HEAP
+} hc_fault;
+
+const char *hc_fault_text(hc_fault fault);
+
+/* ---- The metapage and the cost model ---- */
+
+/* Sums over the pages of one or more levels, on the first two axes. */
+typedef struct {
+    double pages;     /* with a finite cover */
+    double unbounded; /* pages with an infinite cover, and the root: every window reads them */
+    double area, width, height;
+} hc_sums;
+
+typedef struct {
+    hc_sums leaves, inner;
+    double extent[4]; /* of the finite leaf covers */
+    uint32_t height;  /* levels */
+    uint32_t blocks;  /* in the relation when the sums were taken */
+} hc_summary;
+
+typedef struct {
+    uint32_t version, features;
+    hc_config config;
+    hc_summary summary;
+} hc_meta;
+
+typedef enum { HC_META_READ, HC_META_DAMAGED, HC_META_UNKNOWN_FORMAT } hc_meta_status;
+
+hc_meta_status hc_meta_read(const void *page, hc_meta *meta);
+void hc_meta_write(const hc_config *config, const hc_summary *summary, void *page);
+
+/* Starts from the root. Then add every inner page, the root too. */
+void hc_summary_begin(const hc_config *config, const void *root, hc_summary *summary);
+void hc_summary_add(const hc_config *config, const void *inner, hc_summary *summary);
+/* The pages that a window reads, when its sides are these fractions of the extent's. */
+double hc_expected_pages(const hc_summary *summary, const hc_sums *sums, double width,
+                         double height);
+
+/* ---- Finding pages ---- */
+
+/* A promise to read the entries of [low, high), which `block` held when `parent` was read. */
+typedef struct {
+    hc_position low, high;
+    uint32_t block, parent, parent_stamp;
+    int32_t level; /* -1 for the root, whose level may be any */
+} hc_visit;
+
+typedef enum {
+    HC_MATCH_EXACT,
+    HC_MATCH_WIDER, /* holds the range and more */
+    HC_MATCH_MOVED, /* is free, or does not hold the range at that level */
+    HC_MATCH_DAMAGED
+} hc_match;
+
+typedef struct {
+    hc_position low, high;
+    double box[HC_MAX_COLUMNS]; /* the cover; low is above high when there is no ordinary entry */
+    uint32_t kinds;             /* HC_KIND_BITs at or below this page */
+    int32_t level, count;
+    int32_t sorted; /* leading entries that are in order */
+    double fill;    /* 0 to 1, of the page or of node_capacity, whichever is fuller */
+    bool shrunk;    /* has lost entries since it was last tidied */
+} hc_page_info;
+
+/* A visit of the root for the whole order, or for one position. */
+void hc_visit_root(const hc_position *only, hc_visit *visit);
+hc_match hc_page_match(const hc_config *config, const void *page, const hc_visit *visit);
+/* These three accept any bytes. The stamp changes whenever entries or links leave a block. */
+uint32_t hc_page_stamp(const void *page);
+int hc_page_level(const void *page);
+bool hc_page_is_free(const void *page);
+void hc_page_describe(const hc_config *config, const void *page, hc_page_info *info);
+
+/* The slot of the link whose range holds `position`. */
+int hc_inner_find(const hc_config *config, const void *page, const hc_position *position);
+/* The visit for a link, cut to the range of `from`, the visit that led to this page. */
+void hc_inner_follow(const hc_config *config, const void *page, const hc_visit *from, int slot,
+                     hc_visit *child);
+
+/* ---- Searching ---- */
+
+/* Ordinary entries match when every column lies in [low, high]; other kinds match by `kinds`. */
+typedef struct {
+    double low[HC_MAX_COLUMNS], high[HC_MAX_COLUMNS];
+    uint32_t kinds;
+    uint64_t low_ordinal[HC_MAX_COLUMNS], high_ordinal[HC_MAX_COLUMNS]; /* the core's own */
+} hc_query;
+
+typedef struct {
+    int32_t count;
+    int32_t ordinary; /* the ordinary entries come first */
+    hc_tid tid[HC_MAX_ENTRIES];
+    uint16_t slot[HC_MAX_ENTRIES];
+} hc_matches;
+
+#define HC_ALL_GROUPS UINT32_MAX
+
+/* Chooses the fastest kernels of this processor, or the portable ones. Returns their name. */
+const char *hc_select_kernels(bool fastest);
+
+/* Begin with a query that matches everything, narrow it (never to a NaN), then finish it. */
+void hc_query_begin(int dims, hc_query *query);
+void hc_query_finish(int dims, hc_query *query);
+
+/* Writes the visits of the links that may lead to a match, last first. Returns their number. */
+int hc_inner_search(const hc_config *config, const void *page, const hc_visit *from,
+                    const hc_query *query, hc_visit *children);
+hc_fault hc_leaf_search(const hc_config *config, const void *page, const hc_query *query,
+                        uint32_t groups, hc_matches *matches);
+/* Drops the matches outside the range of `visit` and puts the rest in order. */
+void hc_leaf_refine(const hc_config *config, const void *page, const hc_visit *visit,
+                    hc_matches *matches, void *workspace);
+/* Writes the box and the kind of each match. */
+void hc_leaf_boxes(const hc_config *config, const void *page, const hc_matches *matches,
+                   double *boxes, uint8_t *kinds);
+/* `spare` has room for `count` TIDs too. */
+void hc_sort_by_block(hc_tid *tids, hc_tid *spare, int count);
+
+/* ---- Nearest neighbours ---- */
+
+/* A distance as an integer that sorts as ORDER BY does: numbers, then NaN, then NULL. */
+typedef uint64_t hc_rank;
+#define HC_RANK_NULL (UINT64_MAX - 1)
+#define HC_RANK_NONE UINT64_MAX /* nothing there */
+
+typedef enum {
+    HC_EUCLIDEAN,
+    HC_TAXICAB,
+    HC_CHEBYSHEV,
+    HC_COORDINATE,         /* the box's low side on `axis` */
+    HC_NEGATED_COORDINATE, /* minus its high side */
+} hc_metric;
+
+/* The lower bound for a box is metric(box, target) * factor - slack - its sides * side_slack. */
+typedef struct {
+    double box[HC_MAX_COLUMNS]; /* an axis from -Infinity to Infinity, or of NaNs, is ignored */
+    hc_metric metric;
+    int32_t axis;
+    double factor, slack, side_slack;
+    hc_rank kind_rank[HC_NULL + 1]; /* the lower bounds for kinds other than ordinary */
+} hc_target;
+
+hc_rank hc_rank_of(double distance);
+double hc_rank_distance(hc_rank rank);
+/* The index of the least of `count` ranks. */
+int hc_least_rank(const hc_rank *ranks, int count);
+/* A lower bound for each link of an inner page, or each group of a leaf. Returns their number. */
+int hc_page_ranks(const hc_config *config, const void *page, const hc_visit *from,
+                  const hc_query *query, const hc_target *target, hc_rank *ranks);
+void hc_box_ranks(int dims, const double *boxes, const uint8_t *kinds, int count,
+                  const hc_target *target, hc_rank *ranks);
+
+/* ---- Changing pages ---- */
+
+/* A change to a page, as the block data of a generic WAL record: (offset, length, bytes)... */
+typedef struct {
+    uint32_t size;
+    uint8_t bytes[HC_PAGE_SIZE + 4];
+} hc_patch;
+
+typedef enum {
+    HC_APPENDED,
+    HC_UNCOVERED, /* the leaf's cover must be widened first */
+    HC_MISFIT,    /* the leaf's layout cannot express the entry: try hc_leaf_rewrite */
+    HC_FULL
+} hc_append;
+
+/* Adjacent siblings, and the parent that links to them from slot `first` on. */
+typedef struct {
+    const void *parent; /* NULL when the only member is the root */
+    const void *member[HC_MAX_FAMILY];
+    int32_t first, count;
+    int32_t focus; /* the member that is full or underfull */
+} hc_family;
+
+typedef struct {
+    int32_t first, members; /* the members that it rewrites */
+    int32_t pages;          /* that they become; 0 if there is no plan */
+    bool placed;            /* they hold the new entry; if not, insert it again */
+    hc_fault fault;         /* of member `first`, or of the parent if that is -1 */
+} hc_plan;
+
+/* Scratch memory for the functions that take a `workspace`, for any number of dimensions. */
+size_t hc_workspace_size(void);
+
+void hc_patch_apply(const hc_patch *patch, void *page);
+void hc_patch_between(const void *before, const void *after, hc_patch *patch);
+
+bool hc_page_covers(const hc_config *config, const void *page, const hc_entry *entry);
+bool hc_inner_is_full(const hc_config *config, const void *page);
+bool hc_page_is_underfull(const hc_config *config, const void *page);
+hc_append hc_leaf_append(const hc_config *config, const void *page, const hc_entry *entry,
+                         hc_patch *patch);
+/* Writes the leaf anew with the entry, which it must cover, if the result says it is placed. */
+hc_plan hc_leaf_rewrite(const hc_config *config, const void *page, const hc_entry *entry,
+                        void *image, void *workspace);
+/* Writes the leaf anew without the entries whose slots are marked. */
+hc_fault hc_leaf_remove(const hc_config *config, const void *page, const bool *dead, void *image,
+                        void *workspace);
+/* Change the cover of the family's one member, and of the link to it. Widening needs a parent
+ * that covers the entry. Tightening marks the parent as shrunk, and the member as tidied unless
+ * it is `still_shrunk`. */
+void hc_widen(const hc_config *config, const hc_family *family, const hc_entry *entry,
+              hc_patch *parent_patch, hc_patch *patch);
+void hc_tighten(const hc_config *config, const hc_family *family, bool still_shrunk,
+                hc_patch *parent_patch, hc_patch *patch);
+
+/* Plans room for an entry (leaves) or for one more link (inner pages). Gains at most one page. */
+hc_plan hc_plan_split(const hc_config *config, const hc_family *family, const hc_entry *entry,
+                      int fillfactor, void *workspace);
+/* Plans to merge a family into fewer pages or, failing that, to even it out. */
+hc_plan hc_plan_merge(const hc_config *config, const hc_family *family, void *workspace);
+/* Carries out the last plan. Image i replaces old[i] in blocks[i], for the plan's pages and then
+ * for the members that it frees. A split root moves to two new blocks and becomes its own parent.
+ */
+void hc_plan_write(const hc_config *config, const hc_family *family, const uint32_t *blocks,
+                   const void *const *old, void *const *images, void *parent_image,
+                   void *workspace);
+/* Moves the only child of the root into the root. */
+void hc_lower_root(const void *root, const void *child, void *root_image, void *child_image);
+
+/* ---- Checking ---- */
+
+/* The invariants that one page can break, and those between a link and its child. */
+hc_fault hc_check_page(const hc_config *config, const void *page, void *workspace);
+hc_fault hc_check_link(const hc_config *config, const void *parent, int slot, const void *child);
+
+/* ---- Bulk loading ---- */
+
+/* How a sort record holds its box. Each must be without loss for the indexed type. */
+typedef enum { HC_AS_DOUBLES, HC_AS_FLOATS, HC_AS_POINT } hc_storage;
+
+/* What a parent needs to know of a page. */
+typedef struct {
+    hc_position low;
+    uint32_t block, kinds;
+    double box[HC_MAX_COLUMNS];
+} hc_link;
+
+/* The rest of a sorted run, or of the part of it that is in memory. */
+typedef struct {
+    const uint64_t *next, *end;
+} hc_cursor;
+
+typedef struct {
+    int32_t level, fillfactor;
+    bool adaptive;
+    hc_storage storage;
+    hc_position low, high; /* the range that the pages share out */
+} hc_packing;
+
+typedef struct hc_sorter hc_sorter;
+typedef struct hc_packer hc_packer;
+
+/* Sets the scale of each axis from labelled entries. `scratch` holds `count` doubles. */
+void hc_order_fit(hc_order *order, const hc_entry *sample, int count, double *scratch);
+
+/* A record is hc_record_words 64-bit words, and starts with its position. */
+int hc_record_words(int dims, hc_storage storage);
+void hc_records_store(const hc_order *order, hc_storage storage, const hc_entry *labelled,
+                      int count, uint64_t *records);
+
+/* Sorts records that start with a position, leaving them in place. Step until that is true. */
+size_t hc_sorter_size(size_t count);
+hc_sorter *hc_sorter_begin(void *memory, const uint64_t *records, int words, size_t count);
+bool hc_sorter_step(hc_sorter *sorter);
+/* The number of records before `position`. */
+size_t hc_sorter_rank(const hc_sorter *sorter, const hc_position *position);
+void hc_sorter_copy(const hc_sorter *sorter, size_t first, size_t count, uint64_t *out);
+
+#define HC_MAX_CURSORS 256
+/* Merges non-empty cursors until one is empty or `room` records are out. Returns how many are. */
+size_t hc_merge(hc_cursor *cursors, int count, int words, uint64_t *out, size_t room);
+
+/* Packs one level. Feed it in order; take pages until there is none before feeding it more. */
+size_t hc_packer_size(const hc_config *config, int level);
+hc_packer *hc_packer_begin(void *memory, const hc_config *config, const hc_packing *packing);
+/* Returns how many records it took. */
+size_t hc_packer_add_records(hc_packer *packer, const uint64_t *records, size_t count);
+void hc_packer_add_link(hc_packer *packer, const hc_link *link);
+void hc_packer_close(hc_packer *packer);
+bool hc_packer_take_page(hc_packer *packer, void *page);
+void hc_empty_root(const hc_config *config, void *page);
+/* Describes a packed page. Returns true if it is the root: its range is the whole order. */
+bool hc_page_link(const hc_config *config, const void *page, hc_link *link);
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,24 @@
+\echo Use "CREATE EXTENSION hilbert_rtree_postgis" to load this file. \quit
+
+CREATE FUNCTION hilbert4d_geometry_type(internal) RETURNS internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_geometry_type(internal) IS 'describes geometry to hilbert4d';
+
+CREATE OPERATOR CLASS hilbert4d_geometry_ops_2d DEFAULT FOR TYPE geometry USING hilbert4d AS
+    OPERATOR 1 <<,
+    OPERATOR 2 &<,
+    OPERATOR 3 &&,
+    OPERATOR 4 &>,
+    OPERATOR 5 >>,
+    OPERATOR 6 ~=,
+    OPERATOR 7 ~,
+    OPERATOR 8 @,
+    OPERATOR 9 &<|,
+    OPERATOR 10 <<|,
+    OPERATOR 11 |>>,
+    OPERATOR 12 |&>,
+    OPERATOR 13 <-> FOR ORDER BY pg_catalog.float_ops,
+    OPERATOR 14 <#> FOR ORDER BY pg_catalog.float_ops,
+    FUNCTION 1 hilbert4d_geometry_type(internal);
+COMMENT ON OPERATOR CLASS hilbert4d_geometry_ops_2d USING hilbert4d IS '2D boxes';
+COMMENT ON OPERATOR FAMILY hilbert4d_geometry_ops_2d USING hilbert4d IS '2D boxes';

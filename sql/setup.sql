@@ -1,0 +1,1 @@
+CREATE EXTENSION hilbert_rtree;

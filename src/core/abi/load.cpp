@@ -1,0 +1,120 @@
+// The C ABI for bulk loading.
+#include <new>
+
+#include "core/abi/dispatch.h"
+#include "core/tree/packer.h"
+#include "core/tree/scale.h"
+#include "core/tree/sorter.h"
+
+using namespace hilbert;
+
+namespace {
+
+template <int D>
+using LeafPacker = Packer<LeafLevel<D>>;
+template <int D>
+using InnerPacker = Packer<InnerLevel<D>>;
+
+template <class Action>
+auto with_packer(hc_packer *packer, Action &&action) {
+    return with_dims(&packer->config, [&]<int D>() {
+        return packer->packing.level == 0 ? action(static_cast<LeafPacker<D> &>(*packer))
+                                          : action(static_cast<InnerPacker<D> &>(*packer));
+    });
+}
+
+} // namespace
+
+void hc_order_fit(hc_order *order, const hc_entry *sample, int count, double *scratch) {
+    fit_scale(*order, sample, count, scratch);
+}
+
+int hc_record_words(int dims, hc_storage storage) {
+    return record_words(dims, storage);
+}
+
+void hc_records_store(const hc_order *order, hc_storage storage, const hc_entry *labelled,
+                      int count, uint64_t *records) {
+    with_dims(order->dims,
+              [&]<int D>() { store_records<D>(*order, storage, labelled, count, records); });
+}
+
+size_t hc_sorter_size(size_t count) {
+    return hc_sorter::size(count);
+}
+
+hc_sorter *hc_sorter_begin(void *memory, const uint64_t *records, int words, size_t count) {
+    return new (memory) hc_sorter(records, words, count);
+}
+
+bool hc_sorter_step(hc_sorter *sorter) {
+    return sorter->step();
+}
+
+size_t hc_sorter_rank(const hc_sorter *sorter, const hc_position *position) {
+    return sorter->rank(*position);
+}
+
+void hc_sorter_copy(const hc_sorter *sorter, size_t first, size_t count, uint64_t *out) {
+    sorter->copy(first, count, out);
+}
+
+size_t hc_merge(hc_cursor *cursors, int count, int words, uint64_t *out, size_t room) {
+    return merge_records(cursors, count, words, out, room);
+}
+
+size_t hc_packer_size(const hc_config *config, int level) {
+    return with_dims(config, [&]<int D>() {
+        return level == 0 ? sizeof(LeafPacker<D>) : sizeof(InnerPacker<D>);
+    });
+}
+
+hc_packer *hc_packer_begin(void *memory, const hc_config *config, const hc_packing *packing) {
+    return with_dims(config, [&]<int D>() -> hc_packer * {
+        if (packing->level == 0)
+            return new (memory) LeafPacker<D>(*config, *packing);
+        return new (memory) InnerPacker<D>(*config, *packing);
+    });
+}
+
+size_t hc_packer_add_records(hc_packer *packer, const uint64_t *records, size_t count) {
+    return with_dims(&packer->config, [&]<int D>() {
+        auto &leaves = static_cast<LeafPacker<D> &>(*packer);
+        const hc_storage storage = packer->packing.storage;
+        const size_t taken = std::min(count, leaves.room());
+        for (size_t i = 0; i < taken; i++)
+            load_record(records + i * record_words(D, storage), storage, leaves.append());
+        return taken;
+    });
+}
+
+void hc_packer_add_link(hc_packer *packer, const hc_link *link) {
+    with_dims(&packer->config, [&]<int D>() {
+        Link<D> &item = static_cast<InnerPacker<D> &>(*packer).append();
+        item = {link->low, {{}, link->kinds}, link->block};
+        std::copy_n(link->box, 2 * D, item.cover.box);
+    });
+}
+
+void hc_packer_close(hc_packer *packer) {
+    with_packer(packer, [](auto &level) { level.close(); });
+}
+
+bool hc_packer_take_page(hc_packer *packer, void *page) {
+    return with_packer(packer, [&](auto &level) { return level.take_page(page); });
+}
+
+void hc_empty_root(const hc_config *config, void *page) {
+    with_dims(config, [&]<int D>() {
+        LeafLevel<D>::write(page, {kFirstPosition, kEndPosition, 0, 1}, {}, false, nullptr);
+    });
+}
+
+bool hc_page_link(const hc_config *config, const void *page, hc_link *link) {
+    return with_dims(config, [&]<int D>() {
+        const auto &node = view<Node<D>>(page);
+        *link = {node.low, 0, node.kinds, {}};
+        std::copy_n(node.box, 2 * D, link->box);
+        return same(node.low, kFirstPosition) && same(node.high, kEndPosition);
+    });
+}

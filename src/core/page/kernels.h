@@ -1,0 +1,46 @@
+// The vector loops of a search, in a portable form and for AVX2. Both give the same results.
+#pragma once
+
+#include <cstdint>
+
+#include "hilbert_core.h"
+
+namespace hilbert {
+
+// Inclusive intervals for columns of HC_GROUP_SIZE bytes. An interval may be empty.
+struct SketchTest {
+    int columns;
+    uint8_t low[HC_MAX_COLUMNS], high[HC_MAX_COLUMNS];           // outside: no match
+    uint8_t sure_low[HC_MAX_COLUMNS], sure_high[HC_MAX_COLUMNS]; // inside: a match
+};
+
+// A bit for each entry of a group.
+struct Verdict {
+    uint32_t maybe, sure;
+};
+
+constexpr int kLinkMaskWords = (HC_MAX_LINKS + 63) / 64;
+
+// Columns of doubles, `stride` apart, readable up to the next multiple of 4 after `count`.
+struct BoxColumns {
+    const double *values;
+    int stride, count, dims;
+};
+
+struct Kernels {
+    const char *name;
+    // Tests the groups in the mask `groups`; group g starts at first + g * stride.
+    void (*test_sketches)(const uint8_t *first, int stride, uint32_t groups, const SketchTest &test,
+                          Verdict *verdicts);
+    // Sets a bit for each box that meets the query, and perhaps some past `count`.
+    void (*test_boxes)(const BoxColumns &boxes, const hc_query &query, uint64_t *mask);
+    // Writes the squared Euclidean distance of each box from `target`, and perhaps 3 more.
+    void (*square_distances)(const BoxColumns &boxes, const double *target, double *squares);
+};
+
+extern const Kernels kPortableKernels;
+// The AVX2 kernels if this processor has them, or else the portable ones.
+const Kernels &fastest_kernels();
+extern const Kernels *active_kernels;
+
+} // namespace hilbert

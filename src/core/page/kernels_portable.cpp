@@ -1,0 +1,84 @@
+// Kernels in the compiler's 16-byte vectors: SSE2 on x86-64, NEON on ARM, scalar code elsewhere.
+#include <bit>
+#include <cstring>
+
+#include "core/page/kernels.h"
+
+namespace hilbert {
+namespace {
+
+using Bytes = uint8_t __attribute__((vector_size(16)));
+using ByteMask = int8_t __attribute__((vector_size(16)));
+using Doubles = double __attribute__((vector_size(16)));
+using WordMask = int64_t __attribute__((vector_size(16)));
+
+template <class Vector>
+Vector load(const void *from) {
+    Vector vector;
+    std::memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+// The multiplication gathers one bit of each byte in the top byte.
+uint32_t to_bits(ByteMask mask) {
+    const auto words = load<WordMask>(&mask);
+    const auto gather = [](uint64_t word) {
+        return static_cast<uint32_t>((word & 0x8040201008040201) * 0x0101010101010101 >> 56);
+    };
+    return gather(words[0]) | gather(words[1]) << 8;
+}
+
+void test_sketches(const uint8_t *first, int stride, uint32_t groups, const SketchTest &test,
+                   Verdict *verdicts) {
+    for (; groups != 0; groups &= groups - 1) {
+        const ptrdiff_t group = std::countr_zero(groups);
+        Verdict verdict{};
+        for (int half = 0; half < HC_GROUP_SIZE; half += 16) {
+            const uint8_t *column = first + group * stride + half;
+            ByteMask maybe = ~ByteMask{};
+            ByteMask sure = maybe;
+            for (int c = 0; c < test.columns; c++, column += HC_GROUP_SIZE) {
+                const auto bytes = load<Bytes>(column);
+                maybe &= (bytes >= test.low[c]) & (bytes <= test.high[c]);
+                sure &= (bytes >= test.sure_low[c]) & (bytes <= test.sure_high[c]);
+            }
+            verdict.maybe |= to_bits(maybe) << half;
+            verdict.sure |= to_bits(sure) << half;
+        }
+        verdicts[group] = verdict;
+    }
+}
+
+void test_boxes(const BoxColumns &boxes, const hc_query &query, uint64_t *mask) {
+    for (int i = 0; i < boxes.count; i += 2) {
+        const double *low = boxes.values + i;
+        WordMask meets = ~WordMask{};
+        for (int c = 0; c < 2 * boxes.dims; c += 2, low += ptrdiff_t{2} * boxes.stride) {
+            meets &= (load<Doubles>(low) <= query.high[c]) &
+                     (load<Doubles>(low + boxes.stride) >= query.low[c + 1]);
+        }
+        mask[i / 64] |= static_cast<uint64_t>((meets[0] & 1) | (meets[1] & 2)) << (i % 64);
+    }
+}
+
+void square_distances(const BoxColumns &boxes, const double *target, double *squares) {
+    for (int i = 0; i < boxes.count; i += 2) {
+        const double *low = boxes.values + i;
+        Doubles sum{};
+        for (int c = 0; c < 2 * boxes.dims; c += 2, low += ptrdiff_t{2} * boxes.stride) {
+            const Doubles above = load<Doubles>(low) - target[c + 1];
+            const Doubles below = target[c] - load<Doubles>(low + boxes.stride);
+            Doubles gap = above > 0 ? above : Doubles{};
+            gap = below > gap ? below : gap;
+            sum += gap * gap;
+        }
+        std::memcpy(squares + i, &sum, sizeof sum);
+    }
+}
+
+} // namespace
+
+const Kernels kPortableKernels{"portable", test_sketches, test_boxes, square_distances};
+const Kernels *active_kernels = &kPortableKernels;
+
+} // namespace hilbert

@@ -1,0 +1,228 @@
+// Leaves, and how to read them.
+//
+// A leaf stores each coordinate without loss, as its ordinal less a base, with the trailing zero
+// bits dropped. Entries stand in groups. A group starts with its sketches: for each column that
+// has one, a byte an entry that grows with the coordinate, which is what a search compares. Rows
+// of bits follow, with the TID and the rest of each coordinate.
+#pragma once
+
+#include "core/page/head.h"
+
+namespace hilbert {
+
+constexpr int kGroupSize = HC_GROUP_SIZE;
+constexpr int kMaxGroups = HC_MAX_ENTRIES / kGroupSize;
+static_assert(kMaxGroups == kGroupSize, "summaries are tested as one group");
+// Rows are read and written by words, which may reach this far past their end.
+constexpr int kLeafBytes = kPageSize - 16;
+constexpr int kMaxSketchExponent = 1000;
+constexpr int kKindBits = 2;
+
+enum class Coding : uint8_t {
+    kConstant, // every value is the base
+    kPrefix,   // the sketch is the field's top byte, and the row has the rest
+    kLinear,   // the row has the field, and the sketch is (value - origin) * 2^exponent
+    kDelta,    // a high side with no sketch: the row has its distance from the low side
+};
+
+inline double power_of_two(int exponent) {
+    return std::bit_cast<double>(static_cast<uint64_t>(exponent + 1023) << 52);
+}
+
+inline uint64_t low_bits(int count) {
+    return count >= 64 ? UINT64_MAX : (uint64_t{1} << count) - 1;
+}
+
+struct Column {
+    uint64_t base;
+    double origin;
+    int16_t exponent;
+    Coding coding;
+    uint8_t shift; // trailing zero bits dropped
+    uint8_t bits;  // in the row
+    uint8_t unused[3];
+
+    bool has_sketch() const { return coding == Coding::kPrefix || coding == Coding::kLinear; }
+    int field_bits() const { return coding == Coding::kPrefix ? bits + 8 : bits; }
+
+    uint8_t linear_sketch(double value) const {
+        const double scaled = (value - origin) * power_of_two(exponent);
+        return scaled > 0 ? static_cast<uint8_t>(std::min(scaled, 255.0)) : 0;
+    }
+
+    // Grows with the ordinal: -1 and 256 stand for ordinals below and above every ordinary entry.
+    int sketch(uint64_t ordinal) const {
+        if (coding == Coding::kPrefix) {
+            if (ordinal < base)
+                return -1;
+            return static_cast<int>(std::min<uint64_t>((ordinal - base) >> (shift + bits), 256));
+        }
+        if (ordinal < kLowestOrdinal)
+            return -1;
+        return ordinal > kHighestOrdinal ? 256 : linear_sketch(from_ordinal(ordinal));
+    }
+};
+
+template <int D>
+struct Layout {
+    uint32_t block_base;
+    uint8_t block_bits, offset_bits, kind_bits, unused;
+    Column column[2 * D];
+};
+
+// The sizes that follow from a layout.
+struct Shape {
+    int header_bytes, sketches, label_bits, row_bits;
+
+    int sketch_bytes() const { return sketches * kGroupSize; }
+    int group_bytes() const { return sketch_bytes() + row_bits * (kGroupSize / 8); }
+
+    int bytes(int count) const {
+        const int groups = (count + kGroupSize - 1) / kGroupSize;
+        return header_bytes + groups * sketch_bytes() + (count * row_bits + 7) / 8;
+    }
+
+    // The envelope takes in whole groups, so that few appends have to move it.
+    int envelope_bytes(int count) const {
+        return std::min(bytes((count + kGroupSize - 1) / kGroupSize * kGroupSize), kPageSize);
+    }
+};
+
+template <int D>
+struct Leaf : Node<D> {
+    Layout<D> layout;
+    // For each axis and group, the least sketch of the low side, then the greatest of the high
+    // side (of the low side, if the high is a delta).
+    uint8_t summary[2 * D][kMaxGroups];
+
+    static Shape shape_of(const Layout<D> &layout) {
+        const int label_bits = layout.offset_bits + layout.block_bits + layout.kind_bits;
+        Shape shape{sizeof(Leaf), 0, label_bits, label_bits};
+        for (const Column &column : layout.column) {
+            shape.sketches += column.has_sketch();
+            shape.row_bits += column.bits;
+        }
+        return shape;
+    }
+
+    bool is_well_formed(const hc_config &config) const {
+        bool sound = this->level == 0 && this->count <= config.node_capacity &&
+                     this->sorted <= this->count && layout.block_bits <= 32 &&
+                     layout.offset_bits <= 16 && layout.kind_bits <= kKindBits;
+        for (int c = 0; c < 2 * D; c++) {
+            const Column &column = layout.column[c];
+            const bool may_be_delta = c % 2 == 1 && layout.column[c - c % 2].has_sketch();
+            sound &= column.coding <= (may_be_delta ? Coding::kDelta : Coding::kLinear) &&
+                     column.shift < 64 && column.field_bits() <= 64 &&
+                     column.shift + column.bits <= (column.coding == Coding::kPrefix ? 63 : 64) &&
+                     (column.coding != Coding::kConstant || column.bits == 0) &&
+                     column.exponent >= -kMaxSketchExponent &&
+                     column.exponent <= kMaxSketchExponent;
+        }
+        const int used = shape_of(layout).bytes(this->count);
+        return sound && used <= kLeafBytes && envelope_holds(this->envelope, used);
+    }
+
+    int groups() const { return (this->count + kGroupSize - 1) / kGroupSize; }
+
+    // Summaries hold for the groups that nothing has been appended to.
+    int summarised_groups() const {
+        return this->sorted == this->count ? groups() : this->sorted / kGroupSize;
+    }
+
+    // The column whose sketches summary[c] is taken over.
+    int summary_column(int c) const {
+        return layout.column[c].coding == Coding::kDelta ? c - 1 : c;
+    }
+};
+
+// A TID, with the block in the bits above the low 16, and a kind.
+struct Label {
+    uint64_t tid;
+    hc_kind kind;
+
+    bool has_valid_tid() const {
+        constexpr uint64_t kMaxOffset = kPageSize / 4;
+        return (tid & 0xFFFF) - 1 < kMaxOffset && tid >> 16 < UINT32_MAX;
+    }
+};
+
+template <int D>
+class LeafReader {
+public:
+    explicit LeafReader(const void *page)
+        : leaf(view<Leaf<D>>(page)), shape(Leaf<D>::shape_of(leaf.layout)),
+          first_group(static_cast<const uint8_t *>(page) + sizeof(Leaf<D>)),
+          group_bytes(shape.group_bytes()), block_base_(leaf.layout.block_base),
+          block_mask_(low_bits(leaf.layout.block_bits)),
+          offset_mask_(low_bits(leaf.layout.offset_bits)),
+          kind_mask_(low_bits(leaf.layout.kind_bits)), block_shift_(leaf.layout.offset_bits),
+          kind_shift_(block_shift_ + leaf.layout.block_bits) {}
+
+    const uint8_t *group(unsigned index) const { return first_group + size_t{index} * group_bytes; }
+
+    Label label(unsigned slot) const {
+        const unsigned bit = slot % kGroupSize * shape.row_bits;
+        const uint64_t word =
+            load(group(slot / kGroupSize) + shape.sketch_bytes() + bit / 8) >> bit % 8;
+        const uint64_t block = block_base_ + (word >> block_shift_ & block_mask_);
+        return {block << 16 | (word & offset_mask_),
+                static_cast<hc_kind>(word >> kind_shift_ & kind_mask_)};
+    }
+
+    void ordinals(unsigned slot, uint64_t *out) const {
+        const uint8_t *start = group(slot / kGroupSize);
+        const uint8_t *sketch = start + slot % kGroupSize;
+        const uint8_t *rows = start + shape.sketch_bytes();
+        unsigned bit = slot % kGroupSize * shape.row_bits + shape.label_bits;
+        for (int c = 0; c < 2 * D; c++) {
+            const Column &column = leaf.layout.column[c];
+            uint64_t field = load(rows + bit / 8) >> bit % 8;
+            if (column.bits > 56) [[unlikely]]
+                field |= uint64_t{rows[bit / 8 + 8]} << 1 << (63 - bit % 8);
+            field &= low_bits(column.bits);
+            if (column.coding == Coding::kPrefix)
+                field |= uint64_t{*sketch} << column.bits;
+            out[c] = column.base + (field << column.shift);
+            if (c % 2 == 1 && column.coding == Coding::kDelta)
+                out[c] += out[c - 1];
+            sketch += column.has_sketch() ? kGroupSize : 0;
+            bit += column.bits;
+        }
+    }
+
+    void box(unsigned slot, double *out) const {
+        uint64_t values[2 * D];
+        ordinals(slot, values);
+        for (int c = 0; c < 2 * D; c++)
+            out[c] = from_ordinal(values[c]);
+    }
+
+    // The row has no key yet: see give_keys.
+    void row(unsigned slot, Row<D> &out) const {
+        const Label found = label(slot);
+        out.position = keyless_position(found.kind, found.tid & kTidMask);
+        box(slot, out.box);
+    }
+
+    const Leaf<D> &leaf;
+    const Shape shape;
+    const uint8_t *const first_group;
+    const int group_bytes;
+
+private:
+    static uint64_t load(const uint8_t *from) {
+        uint64_t word;
+        std::memcpy(&word, from, sizeof word);
+        return word;
+    }
+
+    const uint64_t block_base_, block_mask_, offset_mask_, kind_mask_;
+    const int block_shift_, kind_shift_;
+};
+
+inline bool has_box(hc_kind kind) {
+    return kind != HC_NULL;
+}
+
+} // namespace hilbert

@@ -1,0 +1,155 @@
+// Choosing the smallest layout for a set of rows.
+#pragma once
+
+#include <cmath>
+
+#include "core/page/leaf.h"
+
+namespace hilbert {
+
+// What a layout needs to know of a set of integers.
+struct Spread {
+    uint64_t least = UINT64_MAX, greatest = 0, any_bits = 0, all_bits = UINT64_MAX;
+
+    void add(uint64_t value) { add(Spread{value, value, value, value}); }
+
+    void add(const Spread &other) {
+        least = std::min(least, other.least);
+        greatest = std::max(greatest, other.greatest);
+        any_bits |= other.any_bits;
+        all_bits &= other.all_bits;
+    }
+
+    uint64_t range() const { return greatest > least ? greatest - least : 0; }
+
+    // A column whose `bits` span the set. With headroom it spans a quarter more, so that entries
+    // that arrive later are likely to fit.
+    Column frame(bool headroom) const {
+        Column column{};
+        if (range() == 0) {
+            column.base = greatest;
+            return column;
+        }
+        const int shift = std::countr_zero(any_bits ^ all_bits);
+        const uint64_t steps = range() >> shift;
+        int bits = static_cast<int>(std::bit_width(steps));
+        if (headroom && bits + shift < 64 && steps / 4 > low_bits(bits) - steps)
+            bits++;
+        column.base = least - (std::min((low_bits(bits) - steps) / 2, least >> shift) << shift);
+        column.shift = static_cast<uint8_t>(shift);
+        column.bits = static_cast<uint8_t>(bits);
+        return column;
+    }
+};
+
+// The same of a set of rows. Loads of adjacent sets add up.
+template <int D>
+struct LeafLoad {
+    Spread side[2 * D], delta[D];
+    Cover<D> cover = Cover<D>::none();
+    uint32_t least_block = UINT32_MAX, greatest_block = 0, offset_bits = 0;
+    int count = 0;
+
+    void add(const Row<D> &row) {
+        const uint64_t tid = tid_of(row.position);
+        least_block = std::min(least_block, static_cast<uint32_t>(tid >> 16));
+        greatest_block = std::max(greatest_block, static_cast<uint32_t>(tid >> 16));
+        offset_bits |= static_cast<uint16_t>(tid);
+        count++;
+        cover.add(row);
+        if (!has_box(kind_of(row.position))) [[unlikely]]
+            return;
+        for (int c = 0; c < 2 * D; c += 2) {
+            const uint64_t low = to_ordinal(row.box[c]);
+            const uint64_t high = to_ordinal(row.box[c + 1]);
+            side[c].add(low);
+            side[c + 1].add(high);
+            delta[c / 2].add(high - low);
+        }
+    }
+
+    void add(const LeafLoad &other) {
+        for (int c = 0; c < 2 * D; c++)
+            side[c].add(other.side[c]);
+        for (int axis = 0; axis < D; axis++)
+            delta[axis].add(other.delta[axis]);
+        cover.add(other.cover);
+        least_block = std::min(least_block, other.least_block);
+        greatest_block = std::max(greatest_block, other.greatest_block);
+        offset_bits |= other.offset_bits;
+        count += other.count;
+    }
+
+    // Linear columns still lack their origin and exponent: see fit_linear_sketches.
+    Layout<D> layout(bool headroom) const {
+        Layout<D> result{};
+        if (count == 0)
+            return result;
+        // The heap mostly grows upwards, and by less than its size between two writes of a leaf.
+        const uint64_t blocks = greatest_block - least_block;
+        const int block_bits =
+            std::min(32, static_cast<int>(std::bit_width(headroom ? 2 * blocks + 16 : blocks)));
+        const uint64_t below = std::min<uint64_t>((low_bits(block_bits) - blocks) / 4, least_block);
+        result.block_base = static_cast<uint32_t>(least_block - below);
+        result.block_bits = static_cast<uint8_t>(block_bits);
+        result.offset_bits = static_cast<uint8_t>(std::bit_width(offset_bits));
+        result.kind_bits = cover.kinds == kOrdinaryBit ? 0 : kKindBits;
+        for (int c = 0; c < 2 * D; c += 2) {
+            result.column[c] = sketched(side[c], headroom);
+            if (result.column[c].has_sketch() && suits_delta(c)) {
+                result.column[c + 1] = delta[c / 2].frame(headroom);
+                result.column[c + 1].coding = Coding::kDelta;
+            } else {
+                result.column[c + 1] = sketched(side[c + 1], headroom);
+            }
+        }
+        return result;
+    }
+
+private:
+    // Ordinals are logarithmic, so over many binades their top byte tells little apart.
+    static Column sketched(const Spread &spread, bool headroom) {
+        constexpr uint64_t kFourBinades = uint64_t{4} << 52;
+        Column column = spread.frame(headroom);
+        if (spread.range() > kFourBinades) {
+            column.coding = Coding::kLinear;
+        } else if (spread.range() > 0) {
+            column.coding = Coding::kPrefix;
+            column.bits = static_cast<uint8_t>(std::max(column.bits - 8, 0));
+        }
+        return column;
+    }
+
+    // Where sizes vary little beside places, a delta is shorter than the high side, and the low
+    // side's sketch serves for both.
+    bool suits_delta(int c) const {
+        constexpr uint64_t kLargestDelta = uint64_t{1} << 58;
+        const Spread &sizes = delta[c / 2];
+        return sizes.greatest < kLargestDelta && sizes.range() <= side[c].range() / 8;
+    }
+};
+
+template <int D>
+void fit_linear_sketches(Layout<D> &layout, const Row<D> *rows, int count) {
+    for (int c = 0; c < 2 * D; c++) {
+        if (layout.column[c].coding != Coding::kLinear)
+            continue;
+        double least = kInfinity;
+        double greatest = -kInfinity;
+        for (const Row<D> *row = rows; row < rows + count; row++) {
+            if (kind_of(row->position) == HC_ORDINARY && std::isfinite(row->box[c])) {
+                least = std::min(least, row->box[c]);
+                greatest = std::max(greatest, row->box[c]);
+            }
+        }
+        if (least > greatest)
+            continue;
+        int exponent = 0;
+        std::frexp(greatest / 2 - least / 2, &exponent);
+        layout.column[c].origin = least;
+        layout.column[c].exponent =
+            static_cast<int16_t>(std::clamp(7 - exponent, -kMaxSketchExponent, kMaxSketchExponent));
+    }
+}
+
+} // namespace hilbert

@@ -1,0 +1,221 @@
+// Searching a leaf: summaries rule out groups, sketches decide most entries, rows decide the rest.
+#pragma once
+
+#include "core/page/kernels.h"
+#include "core/page/leaf.h"
+
+namespace hilbert {
+
+inline uint32_t first_bits(int count) {
+    return static_cast<uint32_t>((uint64_t{1} << count) - 1);
+}
+
+inline uint64_t saturating_minus(uint64_t a, uint64_t b) {
+    return a > b ? a - b : 0;
+}
+
+inline uint64_t greatest_delta(const Column &column) {
+    return column.base + (low_bits(column.bits) << column.shift);
+}
+
+// A query in the sketches of one leaf.
+template <int D>
+class SketchQuery {
+public:
+    SketchQuery(const Layout<D> &layout, const hc_query &query) {
+        entries_.columns = 0;
+        summaries_.columns = 2 * D;
+        for (int c = 0; c < 2 * D; c += 2) {
+            const Column &high_side = layout.column[c + 1];
+            Interval maybe{query.low_ordinal[c], query.high_ordinal[c]};
+            Interval sure = maybe;
+            const Interval high{query.low_ordinal[c + 1], query.high_ordinal[c + 1]};
+            const bool is_delta = high_side.coding == Coding::kDelta;
+            if (is_delta) {
+                maybe.narrow(high, greatest_delta(high_side), high_side.base);
+                sure.narrow(high, high_side.base, greatest_delta(high_side));
+            }
+            const Bytes lows = add(layout.column[c], maybe, sure);
+            const Bytes highs = is_delta ? lows : add(high_side, high, high);
+            set(summaries_, c, {0, lows.high}, kNoBytes);
+            set(summaries_, c + 1, {highs.low, 255}, kNoBytes);
+        }
+    }
+
+    // The groups that may hold an ordinary match.
+    uint32_t groups(const Leaf<D> &leaf) const {
+        if (!possible_)
+            return 0;
+        Verdict verdict;
+        active_kernels->test_sketches(leaf.summary[0], 0, 1, summaries_, &verdict);
+        return (verdict.maybe | ~first_bits(leaf.summarised_groups())) & first_bits(leaf.groups());
+    }
+
+    const SketchTest &entries() const { return entries_; }
+
+private:
+    struct Interval {
+        uint64_t low, high;
+
+        void narrow(const Interval &other, uint64_t off_low, uint64_t off_high) {
+            low = std::max(low, saturating_minus(other.low, off_low));
+            high = std::min(high, saturating_minus(other.high, off_high));
+        }
+    };
+
+    struct Bytes {
+        int low, high;
+    };
+    static constexpr Bytes kNoBytes{255, 0};
+
+    static Bytes clip(Bytes bytes) {
+        bytes = {std::max(bytes.low, 0), std::min(bytes.high, 255)};
+        return bytes.low <= bytes.high ? bytes : kNoBytes;
+    }
+
+    static void set(SketchTest &test, int index, Bytes maybe, Bytes sure) {
+        test.low[index] = static_cast<uint8_t>(maybe.low);
+        test.high[index] = static_cast<uint8_t>(maybe.high);
+        test.sure_low[index] = static_cast<uint8_t>(sure.low);
+        test.sure_high[index] = static_cast<uint8_t>(sure.high);
+    }
+
+    // Returns the sketches that may match. A sketch strictly between those of the bounds is sure
+    // to.
+    Bytes add(const Column &column, const Interval &maybe, const Interval &sure) {
+        if (!column.has_sketch()) {
+            possible_ &= maybe.low <= column.base && column.base <= maybe.high;
+            return {0, 255};
+        }
+        const Bytes bytes = clip({column.sketch(maybe.low), column.sketch(maybe.high)});
+        possible_ &= bytes.low <= bytes.high;
+        set(entries_, entries_.columns++, bytes,
+            clip({column.sketch(sure.low) + 1, column.sketch(sure.high) - 1}));
+        return bytes;
+    }
+
+    SketchTest entries_, summaries_;
+    bool possible_ = true;
+};
+
+template <int D>
+bool row_matches(const LeafReader<D> &reader, int slot, const hc_query &query) {
+    uint64_t ordinals[2 * D];
+    reader.ordinals(slot, ordinals);
+    bool matches = true;
+    for (int c = 0; c < 2 * D; c++)
+        matches &= (ordinals[c] >= query.low_ordinal[c]) & (ordinals[c] <= query.high_ordinal[c]);
+    return matches;
+}
+
+template <int D>
+bool cover_matches_whole(const Node<D> &node, const hc_query &query) {
+    bool inside = true;
+    for (int c = 0; c < 2 * D; c++)
+        inside &= (node.box[c - c % 2] >= query.low[c]) & (node.box[c | 1] <= query.high[c]);
+    return inside;
+}
+
+template <int D>
+hc_fault search_leaf(const void *page, const hc_query &query, uint32_t wanted,
+                     hc_matches &matches) {
+    const LeafReader<D> reader(page);
+    const Leaf<D> &leaf = reader.leaf;
+    const int size = leaf.count;
+    wanted &= first_bits(leaf.groups());
+    int count = 0;
+    bool sound = true;
+
+    const auto present = [&](int group) {
+        return first_bits(std::min(kGroupSize, size - group * kGroupSize));
+    };
+    const auto emit = [&](int group, uint32_t entries, unsigned kinds) {
+        for (; entries != 0; entries &= entries - 1) {
+            const int slot = group * kGroupSize + std::countr_zero(entries);
+            const Label label = reader.label(slot);
+            if ((kinds & HC_KIND_BIT(label.kind)) == 0)
+                continue;
+            sound &= label.has_valid_tid();
+            matches.tid[count] = {static_cast<uint16_t>(label.tid >> 32),
+                                  static_cast<uint16_t>(label.tid >> 16),
+                                  static_cast<uint16_t>(label.tid)};
+            matches.slot[count++] = static_cast<uint16_t>(slot);
+        }
+    };
+    const auto emit_all = [&](unsigned kinds) {
+        for (uint32_t groups = wanted; groups != 0; groups &= groups - 1)
+            emit(std::countr_zero(groups), present(std::countr_zero(groups)), kinds);
+    };
+
+    const unsigned kinds = query.kinds & leaf.kinds;
+    if ((kinds & kOrdinaryBit) != 0 && cover_matches_whole(leaf, query)) {
+        emit_all(kOrdinaryBit);
+    } else if ((kinds & kOrdinaryBit) != 0) {
+        const SketchQuery<D> sketches(leaf.layout, query);
+        uint32_t groups = sketches.groups(leaf) & wanted;
+        Verdict verdicts[kMaxGroups];
+        active_kernels->test_sketches(reader.first_group, reader.group_bytes, groups,
+                                      sketches.entries(), verdicts);
+        for (; groups != 0; groups &= groups - 1) {
+            const int group = std::countr_zero(groups);
+            uint32_t entries = verdicts[group].maybe & present(group);
+            for (uint32_t open = entries & ~verdicts[group].sure; open != 0; open &= open - 1) {
+                const int index = std::countr_zero(open);
+                entries ^= uint32_t{!row_matches(reader, group * kGroupSize + index, query)}
+                           << index;
+            }
+            emit(group, entries, kOrdinaryBit);
+        }
+    }
+    matches.ordinary = count;
+    if ((kinds & ~kOrdinaryBit) != 0)
+        emit_all(kinds & ~kOrdinaryBit);
+    matches.count = count;
+    return sound ? HC_SOUND : HC_BAD_ENTRY;
+}
+
+// An ordinal at or below every ordinary value with this sketch, and one at or above.
+inline uint64_t sketch_floor(const Column &column, int sketch) {
+    if (column.coding == Coding::kPrefix)
+        return column.base + (static_cast<uint64_t>(sketch) << (column.shift + column.bits));
+    if (sketch == 0)
+        return 0;
+    return to_ordinal(column.origin + (sketch - 0.01) * power_of_two(-column.exponent)) - 1;
+}
+
+inline uint64_t sketch_ceiling(const Column &column, int sketch) {
+    if (column.coding == Coding::kPrefix) {
+        const uint64_t floor = sketch_floor(column, sketch);
+        return floor + std::min(low_bits(column.shift + column.bits), ~floor);
+    }
+    if (sketch == 255)
+        return UINT64_MAX;
+    return to_ordinal(column.origin + (sketch + 1.01) * power_of_two(-column.exponent)) + 1;
+}
+
+// Bounds each group's ordinary entries: columns[c][g] is column c of the box around group g.
+template <int D>
+void bound_groups(const Leaf<D> &leaf, double (*columns)[kMaxGroups]) {
+    const int summarised = leaf.summarised_groups();
+    for (int c = 0; c < 2 * D; c++) {
+        std::fill_n(columns[c], kMaxGroups, leaf.box[c]);
+        const Column column = leaf.layout.column[leaf.summary_column(c)];
+        if (!column.has_sketch())
+            continue;
+        const uint64_t cover = to_ordinal(leaf.box[c]);
+        const uint64_t delta =
+            leaf.summary_column(c) != c ? greatest_delta(leaf.layout.column[c]) : 0;
+        for (int group = 0; group < summarised; group++) {
+            if (c % 2 == 0) {
+                columns[c][group] =
+                    from_ordinal(std::max(cover, sketch_floor(column, leaf.summary[c][group])));
+            } else {
+                const uint64_t ceiling = sketch_ceiling(column, leaf.summary[c][group]);
+                columns[c][group] =
+                    from_ordinal(std::min(cover, ceiling + std::min(delta, ~ceiling)));
+            }
+        }
+    }
+}
+
+} // namespace hilbert

@@ -1,0 +1,169 @@
+// Writing a leaf whole, and appending one entry to it.
+#pragma once
+
+#include "core/page/leaf.h"
+#include "core/page/patch.h"
+
+namespace hilbert {
+
+// Writes whole words, so up to 8 bytes past the last bit become zero.
+class BitWriter {
+public:
+    // The low `used` bits of *to are kept.
+    BitWriter(uint8_t *to, unsigned used)
+        : to_(to), pending_(*to & low_bits(static_cast<int>(used))), used_(used) {}
+
+    void put(uint64_t value, unsigned bits) {
+        if (bits > 56) [[unlikely]] {
+            put_short(value & UINT32_MAX, 32);
+            put_short(value >> 32, bits - 32);
+        } else {
+            put_short(value, bits);
+        }
+    }
+
+private:
+    void put_short(uint64_t value, unsigned bits) {
+        pending_ |= value << used_;
+        std::memcpy(to_, &pending_, sizeof pending_);
+        used_ += bits;
+        to_ += used_ / 8;
+        pending_ >>= used_ / 8 * 8;
+        used_ %= 8;
+    }
+
+    uint8_t *to_;
+    uint64_t pending_;
+    unsigned used_;
+};
+
+// What column c stores of a row, before its base is taken off.
+template <int D>
+uint64_t stored_ordinal(const Column &column, const Row<D> &row, int c) {
+    const uint64_t ordinal = to_ordinal(row.box[c]);
+    return c % 2 == 1 && column.coding == Coding::kDelta ? ordinal - to_ordinal(row.box[c - 1])
+                                                         : ordinal;
+}
+
+template <int D>
+bool can_express(const Layout<D> &layout, const Row<D> &row) {
+    const uint64_t tid = tid_of(row.position);
+    const hc_kind kind = kind_of(row.position);
+    bool fits = (tid >> 16) - layout.block_base <= low_bits(layout.block_bits) &&
+                (tid & 0xFFFF) <= low_bits(layout.offset_bits) &&
+                kind <= low_bits(layout.kind_bits);
+    for (int c = 0; c < 2 * D && has_box(kind); c++) {
+        const Column &column = layout.column[c];
+        const uint64_t ordinal = stored_ordinal(column, row, c);
+        const uint64_t allowed = low_bits(column.field_bits()) << column.shift;
+        fits &= ordinal >= column.base && ((ordinal - column.base) & ~allowed) == 0;
+    }
+    return fits;
+}
+
+// Writes a row that the layout can express. Its sketches go kGroupSize bytes apart.
+template <int D>
+[[gnu::always_inline]] inline void encode_row(const Layout<D> &layout, const Row<D> &row,
+                                              uint8_t *sketch, BitWriter &writer) {
+    const uint64_t tid = tid_of(row.position);
+    const hc_kind kind = kind_of(row.position);
+    const int kind_shift = layout.offset_bits + layout.block_bits;
+    writer.put((tid & 0xFFFF) | ((tid >> 16) - layout.block_base) << layout.offset_bits |
+                   uint64_t{kind} << kind_shift,
+               kind_shift + layout.kind_bits);
+    for (int c = 0; c < 2 * D; c++) {
+        const Column &column = layout.column[c];
+        uint64_t field =
+            has_box(kind) ? (stored_ordinal(column, row, c) - column.base) >> column.shift : 0;
+        if (column.coding == Coding::kPrefix) {
+            *sketch = static_cast<uint8_t>(field >> column.bits);
+            sketch += kGroupSize;
+            field &= (uint64_t{1} << column.bits) - 1;
+        } else if (column.coding == Coding::kLinear) {
+            *sketch = kind == HC_ORDINARY ? column.linear_sketch(row.box[c]) : 0;
+            sketch += kGroupSize;
+        }
+        writer.put(field, column.bits);
+    }
+}
+
+// Where column c's sketches start in a group.
+template <int D>
+int sketch_offset(const Layout<D> &layout, int c) {
+    int offset = 0;
+    for (int earlier = 0; earlier < c; earlier++)
+        offset += layout.column[earlier].has_sketch() ? kGroupSize : 0;
+    return offset;
+}
+
+// summary[c] for the first `count` entries of a group.
+template <int D>
+uint8_t summarise(const Leaf<D> &leaf, const uint8_t *group, int count, int c) {
+    const int source = leaf.summary_column(c);
+    if (!leaf.layout.column[source].has_sketch())
+        return 0;
+    const uint8_t *sketches = group + sketch_offset(leaf.layout, source);
+    // Complements turn the least into the greatest.
+    const uint8_t flip = c % 2 == 0 ? 255 : 0;
+    uint8_t extreme = 0;
+    for (int i = 0; i < count; i++)
+        extreme = std::max<uint8_t>(extreme, sketches[i] ^ flip);
+    return extreme ^ flip;
+}
+
+// The rows are in order, and the layout can express and hold them.
+template <int D>
+void write_leaf(void *page, const Place &place, const Cover<D> &cover, const Layout<D> layout,
+                const Row<D> *rows, int count) {
+    const Shape shape = Leaf<D>::shape_of(layout);
+    format_node(page, place, cover, count, shape.envelope_bytes(count));
+    auto &leaf = edit<Leaf<D>>(page);
+    leaf.layout = layout;
+    uint8_t *group = static_cast<uint8_t *>(page) + shape.header_bytes;
+    for (int first = 0; first < count; first += kGroupSize, group += shape.group_bytes()) {
+        const int size = std::min(kGroupSize, count - first);
+        BitWriter writer(group + shape.sketch_bytes(), 0);
+        for (int i = 0; i < size; i++)
+            encode_row(layout, rows[first + i], group + i, writer);
+        // Ordinary entries come first, and only they are summarised.
+        int ordinary = size;
+        while (ordinary > 0 && kind_of(rows[first + ordinary - 1].position) != HC_ORDINARY)
+            ordinary--;
+        for (int c = 0; c < 2 * D; c++)
+            leaf.summary[c][first / kGroupSize] = summarise(leaf, group, ordinary, c);
+    }
+}
+
+template <int D>
+hc_append append_row(const hc_config &config, const void *page, const Row<D> &row,
+                     hc_patch &patch) {
+    const LeafReader<D> reader(page);
+    const Leaf<D> &leaf = reader.leaf;
+    const Shape &shape = reader.shape;
+    const int slot = leaf.count;
+    if (!leaf.cover().contains(Cover<D>::of(row)))
+        return HC_UNCOVERED;
+    if (slot >= config.node_capacity || shape.bytes(slot + 1) > kLeafBytes)
+        return HC_FULL;
+    if (!can_express(leaf.layout, row))
+        return HC_MISFIT;
+
+    const uint8_t *group = reader.group(slot / kGroupSize);
+    const int bit = slot % kGroupSize * shape.row_bits;
+    const uint8_t *row_start = group + shape.sketch_bytes() + bit / 8;
+    uint8_t sketches[2 * D * kGroupSize];
+    uint8_t bytes[16 * D + 24];
+    bytes[0] = *row_start;
+    BitWriter bits(bytes, bit % 8);
+    encode_row(leaf.layout, row, sketches, bits);
+
+    PatchWriter writer(page, patch);
+    writer.set(leaf.envelope.lower, static_cast<uint16_t>(shape.envelope_bytes(slot + 1)));
+    writer.set(leaf.count, static_cast<uint16_t>(slot + 1));
+    for (int offset = 0; offset < shape.sketch_bytes(); offset += kGroupSize)
+        writer.set(group[offset + slot % kGroupSize], sketches[offset]);
+    writer.set_bytes(row_start, bytes, (bit % 8 + shape.row_bits + 7) / 8);
+    return HC_APPENDED;
+}
+
+} // namespace hilbert

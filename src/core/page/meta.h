@@ -1,0 +1,49 @@
+// The metapage.
+#pragma once
+
+#include "core/page/head.h"
+
+namespace hilbert {
+
+constexpr uint32_t kMagic = 0x44344248; // "HB4D"
+constexpr int kMaxScale = 1000;
+
+// The magic and the version keep their places in every format.
+struct MetaPage {
+    Envelope envelope;
+    Tag tag;
+    uint8_t unused[3];
+    uint32_t magic;
+    hc_meta meta;
+};
+static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 208);
+
+inline bool is_valid(const hc_config &config) {
+    const hc_order &order = config.order;
+    return ((order.dims >= 2 && order.dims <= 4) || order.dims == HC_MAX_DIMS) &&
+           order.mapping >= HC_H4CD && order.mapping <= HC_LOWX && order.curve >= HC_HAVERKORT &&
+           order.curve <= HC_MOORE && config.node_capacity >= HC_MIN_CAPACITY &&
+           config.node_capacity <= HC_MAX_ENTRIES &&
+           std::all_of(order.scale, order.scale + HC_MAX_DIMS,
+                       [](int scale) { return scale >= -kMaxScale && scale <= kMaxScale; });
+}
+
+inline hc_meta_status read_meta(const void *page, hc_meta &meta) {
+    const auto &stored = view<MetaPage>(page);
+    if (stored.tag != Tag::kMeta || stored.magic != kMagic)
+        return HC_META_DAMAGED;
+    meta = stored.meta;
+    if (meta.version != HC_FORMAT_VERSION || meta.features != 0)
+        return HC_META_UNKNOWN_FORMAT;
+    const bool sound = envelope_holds(stored.envelope, sizeof stored) && is_valid(meta.config);
+    return sound ? HC_META_READ : HC_META_DAMAGED;
+}
+
+inline void write_meta(const hc_config &config, const hc_summary &summary, void *page) {
+    format_page(page, Tag::kMeta, sizeof(MetaPage));
+    auto &stored = edit<MetaPage>(page);
+    stored.magic = kMagic;
+    stored.meta = {HC_FORMAT_VERSION, 0, config, summary};
+}
+
+} // namespace hilbert

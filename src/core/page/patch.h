@@ -1,0 +1,64 @@
+// Small changes to a page, in the form that generic WAL replays.
+#pragma once
+
+#include "core/page/head.h"
+
+namespace hilbert {
+
+class PatchWriter {
+public:
+    PatchWriter(const void *page, hc_patch &patch)
+        : page_(static_cast<const uint8_t *>(page)), patch_(patch) {
+        patch_.size = 0;
+    }
+
+    // `field` points into the page.
+    void set_bytes(const void *field, const void *bytes, size_t length) {
+        const uint16_t fragment[2] = {
+            static_cast<uint16_t>(static_cast<const uint8_t *>(field) - page_),
+            static_cast<uint16_t>(length)};
+        std::memcpy(patch_.bytes + patch_.size, fragment, sizeof fragment);
+        std::memcpy(patch_.bytes + patch_.size + sizeof fragment, bytes, length);
+        patch_.size += static_cast<uint32_t>(sizeof fragment + length);
+    }
+
+    template <class Field>
+    void set(const Field &field, std::type_identity_t<Field> value) {
+        if (field != value)
+            set_bytes(&field, &value, sizeof value);
+    }
+
+private:
+    const uint8_t *page_;
+    hc_patch &patch_;
+};
+
+inline void apply_patch(const hc_patch &patch, void *page) {
+    for (uint32_t at = 0; at < patch.size;) {
+        uint16_t fragment[2];
+        std::memcpy(fragment, patch.bytes + at, sizeof fragment);
+        at += sizeof fragment;
+        std::memcpy(static_cast<uint8_t *>(page) + fragment[0], patch.bytes + at, fragment[1]);
+        at += fragment[1];
+    }
+}
+
+// Compares by words. A fragment's 4 bytes of header are paid for by the equal word that ends it.
+inline void diff_pages(const void *old, const void *image, hc_patch &patch) {
+    constexpr int kWords = kPageSize / 8;
+    constexpr int kFirst = sizeof(Envelope) / 8;
+    const auto *from = static_cast<const uint8_t *>(old);
+    const auto *to = static_cast<const uint8_t *>(image);
+    const auto differs = [&](size_t w) { return std::memcmp(from + 8 * w, to + 8 * w, 8) != 0; };
+    PatchWriter writer(old, patch);
+    writer.set(view<Envelope>(old).lower, view<Envelope>(image).lower);
+    for (size_t w = kFirst; w < kWords; w++) {
+        const size_t first = w;
+        while (w < kWords && differs(w))
+            w++;
+        if (w > first)
+            writer.set_bytes(from + 8 * first, to + 8 * first, 8 * (w - first));
+    }
+}
+
+} // namespace hilbert

@@ -1,0 +1,66 @@
+// The Kamel-Faloutsos cost model, from sums over the covers of a tree's pages.
+#pragma once
+
+#include <cmath>
+
+#include "core/page/inner.h"
+
+namespace hilbert {
+
+template <int D>
+void begin_summary(const Node<D> &root, hc_summary &summary) {
+    summary = {};
+    summary.height = root.level + 1;
+    (root.level == 0 ? summary.leaves : summary.inner).unbounded = 1;
+    const Cover<D> extent = root.level == 0 ? root.cover() : Cover<D>::none();
+    std::copy_n(extent.box, 4, summary.extent);
+}
+
+template <int D>
+void add_to_summary(const Inner<D> &inner, hc_summary &summary) {
+    hc_sums &sums = inner.level == 1 ? summary.leaves : summary.inner;
+    for (int slot = 0; slot < inner.count; slot++) {
+        const Cover<D> cover = inner.link(slot).cover;
+        const double width = cover.box[1] - cover.box[0];
+        const double height = cover.box[3] - cover.box[2];
+        if ((cover.kinds & kOrdinaryBit) == 0)
+            continue;
+        if (!std::isfinite(sums.area + width * height) || !std::isfinite(sums.width + width) ||
+            !std::isfinite(sums.height + height)) {
+            sums.unbounded++;
+            continue;
+        }
+        sums.pages++;
+        sums.area += width * height;
+        sums.width += width;
+        sums.height += height;
+        for (int c = 0; c < 4 && inner.level == 1; c += 2) {
+            summary.extent[c] = std::min(summary.extent[c], cover.box[c]);
+            summary.extent[c + 1] = std::max(summary.extent[c + 1], cover.box[c + 1]);
+        }
+    }
+}
+
+// Area + width * Ly + height * Lx + N * width * height, in an extent scaled to the unit square.
+inline double expected_pages(const hc_summary &summary, const hc_sums &sums, double width,
+                             double height) {
+    const double extent_width = summary.extent[1] - summary.extent[0];
+    const double extent_height = summary.extent[3] - summary.extent[2];
+    // On an axis that the window spans, or on which the data is flat, it meets every page.
+    const bool all_x = width >= 1 || !(extent_width > 0);
+    const bool all_y = height >= 1 || !(extent_height > 0);
+    const double widths = sums.width / extent_width;
+    const double heights = sums.height / extent_height;
+    double pages = sums.pages;
+    if (!all_x && !all_y) {
+        pages = sums.area / extent_width / extent_height + width * heights + height * widths +
+                sums.pages * width * height;
+    } else if (!all_x) {
+        pages = widths + sums.pages * width;
+    } else if (!all_y) {
+        pages = heights + sums.pages * height;
+    }
+    return sums.unbounded + (pages < sums.pages ? pages : sums.pages);
+}
+
+} // namespace hilbert

@@ -1,0 +1,126 @@
+// What packing, splitting and merging need of a level, so that one code serves leaves and inner
+// pages.
+#pragma once
+
+#include "core/page/inner.h"
+#include "core/page/leaf_layout.h"
+#include "core/page/leaf_write.h"
+
+namespace hilbert {
+
+// How full a page may be made.
+struct Limit {
+    double fraction; // of what the page can hold
+    int capacity;    // entries
+    bool headroom;   // see Spread::frame
+};
+
+// The fraction of a leaf that `count` rows take.
+inline double leaf_fraction(const Shape &shape, int count) {
+    return std::max(static_cast<double>(shape.bytes(count) - shape.header_bytes) /
+                        (kLeafBytes - shape.header_bytes),
+                    static_cast<double>(count) / HC_MAX_ENTRIES);
+}
+
+template <int D>
+struct LeafLevel {
+    static constexpr int kDims = D;
+    static constexpr int kMaxItems = HC_MAX_ENTRIES;
+    using Item = Row<D>;
+    using Load = LeafLoad<D>;
+
+    static double fraction(const Load &load, bool headroom) {
+        return leaf_fraction(Leaf<D>::shape_of(load.layout(headroom)), load.count);
+    }
+
+    // The start of the largest cell of the curve that holds `next` but not `last`, so that later
+    // entries fall on the side that they are nearer to.
+    static hc_position fence(const Item &last, const Item &next) {
+        const int kept = shared_bits(last.position, next.position) + 1;
+        hc_position result = next.position;
+        for (int w = 0; w < 3; w++)
+            result.word[w] &= ~low_bits(std::clamp(64 * (w + 1) - kept, 0, 64));
+        return result;
+    }
+
+    static void write(void *page, const Place &place, const Load &load, bool headroom,
+                      const Item *items) {
+        Layout<D> layout = load.layout(headroom);
+        fit_linear_sketches(layout, items, load.count);
+        write_leaf(page, place, load.cover, layout, items, load.count);
+    }
+};
+
+template <int D>
+struct InnerLevel {
+    static constexpr int kDims = D;
+    static constexpr int kMaxItems = Inner<D>::kCapacity;
+    using Item = Link<D>;
+
+    struct Load {
+        Cover<D> cover = Cover<D>::none();
+        int count = 0;
+
+        void add(const Item &link) { add(Load{link.cover, 1}); }
+
+        void add(const Load &other) {
+            cover.add(other.cover);
+            count += other.count;
+        }
+    };
+
+    static double fraction(const Load &load, bool /*headroom*/) {
+        return static_cast<double>(load.count) / kMaxItems;
+    }
+
+    static hc_position fence(const Item & /*last*/, const Item &next) { return next.position; }
+
+    static void write(void *page, const Place &place, const Load &load, bool /*headroom*/,
+                      const Item *items) {
+        Inner<D>::write(page, place, load.cover, items, load.count);
+    }
+};
+
+// Any page can hold HC_MIN_CAPACITY items, so a low fillfactor never asks for fewer.
+template <class Level>
+bool fits(const typename Level::Load &load, const Limit &limit) {
+    return load.count <= limit.capacity &&
+           (load.count <= HC_MIN_CAPACITY ||
+            Level::fraction(load, limit.headroom) <= limit.fraction);
+}
+
+template <class Level>
+typename Level::Load load_of(const typename Level::Item *items, int count) {
+    typename Level::Load load;
+    for (int i = 0; i < count; i++)
+        load.add(items[i]);
+    return load;
+}
+
+// The load of as many of the first items as fit.
+template <class Level>
+typename Level::Load longest_fit(const typename Level::Item *items, int count, const Limit &limit) {
+    typename Level::Load load;
+    for (const int step : {64, 8, 1}) {
+        while (load.count < count) {
+            auto more = load_of<Level>(items + load.count, std::min(step, count - load.count));
+            more.add(load);
+            if (!fits<Level>(more, limit))
+                break;
+            load = more;
+        }
+    }
+    return load;
+}
+
+// How full a page is, by its space or by node_capacity.
+template <int D>
+double page_fill(const hc_config &config, const void *page) {
+    const auto &head = view<Head>(page);
+    const double fraction =
+        head.level == 0 ? leaf_fraction(Leaf<D>::shape_of(view<Leaf<D>>(page).layout), head.count)
+                        : static_cast<double>(head.count) / Inner<D>::kCapacity;
+    return std::max(fraction, static_cast<double>(head.count) / config.node_capacity);
+}
+
+} // namespace hilbert

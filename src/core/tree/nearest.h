@@ -1,0 +1,111 @@
+// Lower bounds on distances, for a best-first search.
+#pragma once
+
+#include <cmath>
+
+#include "core/tree/search.h"
+
+namespace hilbert {
+
+constexpr hc_rank kNanRank = kHighestOrdinal + 1;
+
+inline hc_rank rank_of(double distance) {
+    return std::isnan(distance) ? kNanRank : to_ordinal(distance + 0.0);
+}
+
+// The target's metric for each box, never above the true value by more than rounding.
+inline void measure_boxes(const BoxColumns &boxes, const hc_target &target, double *out) {
+    const auto column = [&](ptrdiff_t c) { return boxes.values + c * boxes.stride; };
+    if (target.metric == HC_EUCLIDEAN) {
+        // Outside these limits a square has lost its precision, or overflowed.
+        constexpr double kLeastSquare = 1e-290;
+        constexpr double kGreatestSquare = 1e300;
+        active_kernels->square_distances(boxes, target.box, out);
+        for (int i = 0; i < boxes.count; i++)
+            out[i] = out[i] > kLeastSquare ? __builtin_sqrt(std::min(out[i], kGreatestSquare)) : 0;
+    } else if (target.metric == HC_COORDINATE) {
+        std::copy_n(column(ptrdiff_t{2} * target.axis), boxes.count, out);
+    } else if (target.metric == HC_NEGATED_COORDINATE) {
+        std::transform(column(2 * target.axis + 1), column(2 * target.axis + 1) + boxes.count, out,
+                       [](double high) { return -high; });
+    } else {
+        std::fill_n(out, boxes.count, 0.0);
+        for (int c = 0; c < 2 * boxes.dims; c += 2) {
+            for (int i = 0; i < boxes.count; i++) {
+                // std::max keeps its first argument when the second is NaN.
+                const double gap = std::max(std::max(0.0, column(c)[i] - target.box[c + 1]),
+                                            target.box[c] - column(c + 1)[i]);
+                out[i] = target.metric == HC_TAXICAB ? out[i] + gap : std::max(out[i], gap);
+            }
+        }
+    }
+}
+
+inline void rank_boxes(const BoxColumns &boxes, const hc_target &target, hc_rank *ranks) {
+    double measures[HC_MAX_LINKS];
+    measure_boxes(boxes, target, measures);
+    for (ptrdiff_t c = 0; c < ptrdiff_t{2} * boxes.dims && target.side_slack != 0; c += 2) {
+        const double *low = boxes.values + c * boxes.stride;
+        for (int i = 0; i < boxes.count; i++)
+            measures[i] -= (low[i + boxes.stride] - low[i]) * target.side_slack;
+    }
+    const double floor = target.metric >= HC_COORDINATE ? -kInfinity : 0;
+    for (int i = 0; i < boxes.count; i++) {
+        const double bound = measures[i] * target.factor - target.slack;
+        ranks[i] = to_ordinal(std::max(floor, bound) + 0.0);
+    }
+}
+
+// The bound for a set of entries of these kinds, given that for its ordinary ones.
+inline hc_rank rank_kinds(unsigned kinds, hc_rank ordinary, const hc_target &target) {
+    if (kinds == kOrdinaryBit) [[likely]]
+        return ordinary;
+    hc_rank rank = (kinds & kOrdinaryBit) != 0 ? ordinary : HC_RANK_NONE;
+    for (const hc_kind kind : {HC_IRREGULAR, HC_EMPTY, HC_NULL}) {
+        if ((kinds & HC_KIND_BIT(kind)) != 0)
+            rank = std::min(rank, target.kind_rank[kind]);
+    }
+    return rank;
+}
+
+template <int D>
+int rank_links(const Inner<D> &inner, const hc_visit &from, const hc_query &query,
+               const hc_target &target, hc_rank *ranks) {
+    const LinkMatches<D> matches(inner, from, query);
+    rank_boxes(inner.boxes(), target, ranks);
+    for (int slot = 0; slot < inner.count; slot++) {
+        ranks[slot] = matches.has(slot)
+                          ? rank_kinds(inner.child_kinds[slot] & query.kinds, ranks[slot], target)
+                          : HC_RANK_NONE;
+    }
+    return inner.count;
+}
+
+template <int D>
+int rank_groups(const Leaf<D> &leaf, const hc_query &query, const hc_target &target,
+                hc_rank *ranks) {
+    double columns[2 * D][kMaxGroups];
+    bound_groups(leaf, columns);
+    rank_boxes({columns[0], kMaxGroups, leaf.groups(), D}, target, ranks);
+    for (int group = 0; group < leaf.groups(); group++)
+        ranks[group] = rank_kinds(leaf.kinds & query.kinds, ranks[group], target);
+    return leaf.groups();
+}
+
+template <int D>
+void rank_entries(const double *boxes, const uint8_t *kinds, int count, const hc_target &target,
+                  hc_rank *ranks) {
+    for (int first = 0; first < count; first += kGroupSize) {
+        const int size = std::min(kGroupSize, count - first);
+        double columns[2 * D][kGroupSize];
+        for (int i = 0; i < (size + 3) / 4 * 4; i++) {
+            for (int c = 0; c < 2 * D; c++)
+                columns[c][i] = i < size ? boxes[(first + i) * 2 * D + c] : 0;
+        }
+        rank_boxes({columns[0], kGroupSize, size, D}, target, ranks + first);
+    }
+    for (int i = 0; i < count; i++)
+        ranks[i] = kinds[i] == HC_ORDINARY ? ranks[i] : target.kind_rank[kinds[i]];
+}
+
+} // namespace hilbert

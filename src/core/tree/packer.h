@@ -1,0 +1,93 @@
+// Hilbert-Pack for one level, as a stream: items in order go in, pages come out.
+#pragma once
+
+#include "core/tree/adaptive.h"
+
+struct hc_packer {
+    hc_config config;
+    hc_packing packing;
+};
+
+namespace hilbert {
+
+template <class Level>
+class Packer : public hc_packer {
+public:
+    using Item = typename Level::Item;
+
+    Packer(const hc_config &config, const hc_packing &packing)
+        : hc_packer{config, packing},
+          low_(packing.low), limit_{packing.fillfactor / 100.0, config.node_capacity, false} {}
+
+    size_t room() const { return kBuffer - end_; }
+    Item &append() { return items_[end_++]; }
+    void close() { closed_ = true; }
+
+    bool take_page(void *page) {
+        if (done_ || (!closed_ && !has_enough()))
+            return false;
+        const typename Level::Load load = next_load();
+        const Item *items = items_ + first_;
+        first_ += load.count;
+        done_ = first_ == end_;
+        const hc_position high =
+            done_ ? packing.high : Level::fence(items_[first_ - 1], items_[first_]);
+        Level::write(page, {low_, high, packing.level, 1}, load, false, items);
+        low_ = high;
+        return true;
+    }
+
+private:
+    static constexpr int kBuffer = 16 * Level::kMaxItems;
+
+    // Before the input ends, a page is cut only with plenty of items in sight beyond it.
+    bool has_enough() {
+        if (planned_ > 0 || cuts_.has_page())
+            return true;
+        if (end_ < kBuffer)
+            return false;
+        if (first_ <= kBuffer / 2)
+            return true;
+        std::copy(items_ + first_, items_ + end_, items_);
+        end_ -= first_;
+        first_ = 0;
+        return false;
+    }
+
+    typename Level::Load next_load() {
+        const Item *items = items_ + first_;
+        const int count = end_ - first_;
+        if (!packing.adaptive)
+            return longest_fit<Level>(items, count, limit_);
+        if (planned_ == 0) {
+            if (!cuts_.has_page()) {
+                if (is_one_page(count))
+                    return load_of<Level>(items, count);
+                cuts_.plan(config.order, items, count, closed_, limit_);
+            }
+            const typename Level::Load load = cuts_.take_page();
+            if (fits<Level>(load, limit_))
+                return load;
+            planned_ = load.count;
+        }
+        const typename Level::Load load = longest_fit<Level>(items, planned_, limit_);
+        planned_ -= load.count;
+        return load;
+    }
+
+    // A level that fits one page is the root, however its box looks.
+    bool is_one_page(int count) const {
+        return closed_ && same(low_, packing.low) && count <= Level::kMaxItems &&
+               fits<Level>(load_of<Level>(items_ + first_, count), limit_);
+    }
+
+    hc_position low_; // of the next page
+    const Limit limit_;
+    int first_ = 0, end_ = 0;
+    int planned_ = 0; // items left of a planned page that did not fit
+    bool closed_ = false, done_ = false;
+    AdaptiveCuts<Level> cuts_;
+    Item items_[kBuffer];
+};
+
+} // namespace hilbert

@@ -1,0 +1,292 @@
+// Rewriting leaves, and the plans for deferred splits, borrowing and merging.
+#pragma once
+
+#include "core/tree/invariants.h"
+#include "core/tree/regroup.h"
+
+namespace hilbert {
+
+constexpr double kUnderfull = 0.45;
+
+// Lives in the caller's workspace, and holds a plan until it is written.
+template <int D>
+class Rebalancer {
+public:
+    hc_plan rewrite_leaf(const hc_config &config, const void *page, const Row<D> &row,
+                         void *image) {
+        const auto &leaf = view<Leaf<D>>(page);
+        if (!begin_plan(config, {nullptr, {page}, 0, 1, 0}, false))
+            return plan(0, false);
+        add_row(row, leaf.count);
+        if (!leaves_.cut(config.order, 0, leaf.count + 1, 1, {1, config.node_capacity, true}))
+            return plan(0, false);
+        LeafLevel<D>::write(image, next_place(leaf), leaves_.load[0], true, leaves_.items);
+        edit<Node<D>>(image).set_cover(leaf.cover());
+        edit<Head>(image).flags = leaf.flags;
+        return plan(1, true);
+    }
+
+    // Keeps the layout, under which fewer entries are sure to fit.
+    hc_fault remove_from_leaf(const hc_config &config, const void *page, const bool *dead,
+                              void *image) {
+        const auto &leaf = view<Leaf<D>>(page);
+        const int count = read_leaf(config, page, leaves_.items, dead);
+        write_leaf(image, next_place(leaf), leaf.cover(), leaf.layout, leaves_.items, count);
+        edit<Head>(image).flags = kShrunk;
+        return check_order(leaf, leaves_.items, count);
+    }
+
+    hc_plan plan_split(const hc_config &config, const hc_family &family, const Row<D> &row,
+                       int fillfactor) {
+        if (!begin_plan(config, family, false))
+            return plan(0, false);
+        if (!is_leaf_) {
+            const int capacity = Inner<D>::capacity(config) - 1;
+            return plan(split(config, family, inner_, {1, capacity, true}), false);
+        }
+        int *const start = leaves_.member_start;
+        const int first = start[family.focus];
+        const int old_count = start[family.focus + 1] - first;
+        add_row(row, start[family.count]);
+        for (int m = family.focus + 1; m <= family.count; m++)
+            start[m]++;
+
+        const Limit limit{1, config.node_capacity, true};
+        if (continues_run(config, family.member[family.focus], first) &&
+            split_run(family, limit, fillfactor))
+            return plan(2, true);
+        if (const int pages = split(config, family, leaves_, limit))
+            return plan(pages, true);
+
+        // The entry is so unlike its neighbours that half of them do not fit beside it. Cut the
+        // leaf where it belongs: the next attempt finds it at an edge, and gives it a page.
+        use_members(family.focus, 1);
+        const int place = std::clamp(new_row_ - first, 0, old_count);
+        if (place == 0 || place == old_count) {
+            leaves_.cut_at(first, first + std::max(place, 1), first + old_count + 1);
+            kept_layouts_ = place == 0 ? 2 : 1;
+            return plan(2, true);
+        }
+        std::copy(leaves_.items + new_row_ + 1, leaves_.items + first + old_count + 1,
+                  leaves_.items + new_row_);
+        leaves_.cut_at(first, new_row_, first + old_count);
+        kept_layouts_ = 3;
+        return plan(2, false);
+    }
+
+    hc_plan plan_merge(const hc_config &config, const hc_family &family) {
+        if (!begin_plan(config, family, true))
+            return plan(0, false);
+        return plan(is_leaf_ ? merge(config, family, leaves_) : merge(config, family, inner_),
+                    false);
+    }
+
+    void write(const hc_config &config, const hc_family &family, const uint32_t *blocks,
+               const void *const *old, void *const *images, void *parent_image) {
+        const int pages = is_leaf_ ? write_pages(family, leaves_, old, images)
+                                   : write_pages(family, inner_, old, images);
+        for (int p = 0; p < pages; p++) {
+            if (is_merge_ && pages < members_ && page_fill<D>(config, images[p]) < kUnderfull)
+                edit<Head>(images[p]).flags = kShrunk;
+        }
+        for (int p = pages; p < members_; p++)
+            format_free(old[p], images[p]);
+        write_parent(family, blocks, images, pages, parent_image);
+    }
+
+private:
+    // Sharing with a sibling rewrites two pages, which pays only if it leaves room for many
+    // entries.
+    static constexpr double kSharedFill = 0.88;
+    static constexpr double kMergedFill = 0.9;
+
+    static bool row_before(const Row<D> &a, const Row<D> &b) {
+        return before(a.position, b.position);
+    }
+
+    // Reads the entries that are not dead, in order. Returns their number.
+    int read_leaf(const hc_config &config, const void *page, Row<D> *rows,
+                  const bool *dead = nullptr) {
+        const LeafReader<D> reader(page);
+        int sorted = 0;
+        int appended = 0;
+        for (int slot = 0; slot < reader.leaf.count; slot++) {
+            if (dead == nullptr || !dead[slot])
+                reader.row(slot, slot < reader.leaf.sorted ? rows[sorted++] : spare_[appended++]);
+        }
+        const int count = sorted + appended;
+        give_keys(config.order, rows, sorted);
+        give_keys(config.order, spare_, appended);
+        std::sort(spare_, spare_ + appended, row_before);
+        while (appended > 0) {
+            Row<D> &last = rows[sorted + appended - 1];
+            if (sorted > 0 && row_before(spare_[appended - 1], rows[sorted - 1]))
+                last = rows[--sorted];
+            else
+                last = spare_[--appended];
+        }
+        return count;
+    }
+
+    void add_row(const Row<D> &row, int count) {
+        Row<D> *const rows = leaves_.items;
+        for (new_row_ = count; new_row_ > 0 && row_before(row, rows[new_row_ - 1]); new_row_--)
+            rows[new_row_] = rows[new_row_ - 1];
+        rows[new_row_] = row;
+    }
+
+    // Reads the members. Returns false at damage, which a rewrite would spread.
+    bool begin_plan(const hc_config &config, const hc_family &family, bool is_merge) {
+        is_leaf_ = view<Head>(family.member[0]).level == 0;
+        is_merge_ = is_merge;
+        kept_layouts_ = 0;
+        int *const start = is_leaf_ ? leaves_.member_start : inner_.member_start;
+        start[0] = 0;
+        use_members(-1, 0);
+        fault_ = family.parent != nullptr ? check_inner(view<Inner<D>>(family.parent)) : HC_SOUND;
+        for (int m = 0; m < family.count && fault_ == HC_SOUND; m++) {
+            const void *page = family.member[m];
+            const int count = view<Head>(page).count;
+            start[m + 1] = start[m] + count;
+            use_members(m, 1);
+            if (is_leaf_) {
+                read_leaf(config, page, leaves_.items + start[m]);
+                fault_ = check_order(view<Head>(page), leaves_.items + start[m], count);
+            } else {
+                for (int slot = 0; slot < count; slot++)
+                    inner_.items[start[m] + slot] = view<Inner<D>>(page).link(slot);
+                fault_ = check_inner(view<Inner<D>>(page));
+            }
+        }
+        return fault_ == HC_SOUND;
+    }
+
+    hc_plan plan(int pages, bool placed) const {
+        return {skipped_, members_, pages, placed, fault_};
+    }
+
+    void use_members(int first, int count) {
+        skipped_ = first;
+        members_ = count;
+    }
+
+    template <class Level>
+    bool regroup(const hc_config &config, Regrouping<Level> &items, int first, int count, int pages,
+                 const Limit &limit) {
+        use_members(first, count);
+        return items.cut(config.order, items.member_start[first], items.member_start[first + count],
+                         pages, limit);
+    }
+
+    template <class Level>
+    int split(const hc_config &config, const hc_family &family, Regrouping<Level> &items,
+              const Limit &limit) {
+        if (family.count == 2) {
+            if (regroup(config, items, 0, 2, 2, {kSharedFill, limit.capacity, true}))
+                return 2;
+            if (regroup(config, items, 0, 2, 3, limit))
+                return 3;
+        }
+        return regroup(config, items, family.focus, 1, 2, limit) ? 2 : 0;
+    }
+
+    template <class Level>
+    int merge(const hc_config &config, const hc_family &family, Regrouping<Level> &items) {
+        for (int pages = 1; pages <= family.count; pages++) {
+            const double fill = pages < family.count ? kMergedFill : 1;
+            if (regroup(config, items, 0, family.count, pages, {fill, config.node_capacity, true}))
+                return pages;
+        }
+        return 0;
+    }
+
+    // Whether entries seem to arrive in order: the new one follows the leaf's newest, or ends it.
+    bool continues_run(const hc_config &config, const void *page, int first) const {
+        constexpr int kLeastEvidence = 16;
+        const LeafReader<D> reader(page);
+        const int count = reader.leaf.count;
+        if (count < kLeastEvidence || new_row_ - first <= count / 2 || new_row_ - first > count)
+            return false;
+        Row<D> newest;
+        reader.row(count - 1, newest);
+        give_keys(config.order, &newest, 1);
+        return new_row_ - first == count ||
+               same(newest.position, leaves_.items[new_row_ - 1].position);
+    }
+
+    // Leaves behind a page as full as a build would, since the run will not come back to it.
+    bool split_run(const hc_family &family, const Limit &limit, int fillfactor) {
+        const int first = leaves_.member_start[family.focus];
+        const Limit full{std::max(fillfactor, 50) / 100.0, limit.capacity, true};
+        const int left =
+            longest_fit<LeafLevel<D>>(leaves_.items + first, new_row_ - first, full).count;
+        use_members(family.focus, 1);
+        leaves_.cut_at(first, first + left, leaves_.member_start[family.focus + 1]);
+        return fits<LeafLevel<D>>(leaves_.load[1], limit);
+    }
+
+    template <class Level>
+    int write_pages(const hc_family &family, const Regrouping<Level> &cut, const void *const *old,
+                    void *const *images) const {
+        const auto &first = view<Head>(family.member[skipped_]);
+        Place place{{}, first.low, first.level, 0};
+        const typename Level::Item *items = cut.items + cut.first_item;
+        for (int p = 0; p < cut.pages; p++) {
+            const int count = cut.load[p].count;
+            place.low = place.high;
+            place.high = p + 1 < cut.pages
+                             ? Level::fence(items[count - 1], items[count])
+                             : view<Head>(family.member[skipped_ + members_ - 1]).high;
+            place.stamp = view<Head>(old[p]).stamp + 1;
+            if constexpr (std::is_same_v<Level, LeafLevel<D>>) {
+                if ((kept_layouts_ >> p & 1) != 0)
+                    write_leaf(images[p], place, cut.load[p].cover, view<Leaf<D>>(&first).layout,
+                               items, count);
+            }
+            if ((kept_layouts_ >> p & 1) == 0)
+                Level::write(images[p], place, cut.load[p], true, items);
+            items += count;
+        }
+        return cut.pages;
+    }
+
+    // The parent keeps its cover, which still holds; VACUUM tightens it if it is marked.
+    void write_parent(const hc_family &family, const uint32_t *blocks, void *const *images,
+                      int pages, void *image) {
+        const bool is_new = family.parent == nullptr;
+        const auto &node = view<Node<D>>(is_new ? family.member[0] : family.parent);
+        const int first = is_new ? 0 : family.first + skipped_;
+        Link<D> *const links = inner_.items;
+        int count = 0;
+        for (int slot = 0; slot < first; slot++)
+            links[count++] = view<Inner<D>>(family.parent).link(slot);
+        for (int p = 0; p < pages; p++) {
+            const auto &child = view<Node<D>>(images[p]);
+            links[count++] = {child.low, child.cover(), blocks[p]};
+        }
+        for (int slot = first + members_; !is_new && slot < node.count; slot++)
+            links[count++] = view<Inner<D>>(family.parent).link(slot);
+        Place place = next_place(node);
+        place.level += is_new;
+        Inner<D>::write(image, place, node.cover(), links, count);
+        edit<Head>(image).flags = is_merge_ ? kShrunk : node.flags;
+    }
+
+    bool is_leaf_, is_merge_;
+    hc_fault fault_;
+    int skipped_, members_; // the plan passes over some members, and rewrites the next ones
+    unsigned kept_layouts_; // a bit for each page that is written in the layout of the split leaf
+    int new_row_;           // where the new entry stands among the items
+    Regrouping<LeafLevel<D>> leaves_;
+    Regrouping<InnerLevel<D>> inner_;
+    Row<D> spare_[HC_MAX_ENTRIES];
+};
+
+inline void lower_root(const void *root, const void *child, void *root_image, void *child_image) {
+    std::memcpy(root_image, child, kPageSize);
+    edit<Head>(root_image).stamp = view<Head>(root).stamp + 1;
+    edit<Head>(root_image).flags = kShrunk;
+    format_free(child, child_image);
+}
+
+} // namespace hilbert

@@ -1,0 +1,97 @@
+// The items of adjacent siblings, and the best way to share them out among a number of pages.
+#pragma once
+
+#include "core/tree/granules.h"
+
+namespace hilbert {
+
+template <class Level>
+class Regrouping {
+public:
+    using Item = typename Level::Item;
+    using Load = typename Level::Load;
+
+    // Cuts items [first, end) into `count` pages. Of the cuts that leave them about equally full,
+    // it takes those with the cheapest boxes. Returns false if none of them fits.
+    bool cut(const hc_order &order, int first, int end, int count, const Limit &limit) {
+        pages = count;
+        first_item = first;
+        if (count == 1) {
+            load[0] = load_of<Level>(items + first, end - first);
+            return fits<Level>(load[0], limit);
+        }
+        granules_.divide(items + first, end - first, (end - first) / (kGranules - 2) + 1);
+        const int total = granules_.count;
+        weight_[0] = 0;
+        for (int g = 0; g < total; g++)
+            weight_[g + 1] = weight_[g] + weight(granules_.load[g], limit);
+        before_[0] = after_[total] = {};
+        for (int g = 0; g < total; g++) {
+            (before_[g + 1] = before_[g]).add(granules_.load[g]);
+            (after_[total - g - 1] = after_[total - g]).add(granules_.load[total - g - 1]);
+        }
+
+        const BoxCost<Level::kDims> cost(order, before_[total].cover);
+        double least = kInfinity;
+        for (int a = 1; a < total; a++) {
+            if (!is_fair(0, a, count))
+                continue;
+            // With two pages the middle one is empty, and b stays at a.
+            Load middle;
+            for (int b = a; b < (count == 2 ? a + 1 : total); middle.add(granules_.load[b++])) {
+                if (!is_fair(b, total, count) || (count == 3 && (b == a || !is_fair(a, b, count))))
+                    continue;
+                const double sum =
+                    cost(before_[a].cover) + cost(middle.cover) + cost(after_[b].cover);
+                if (sum < least && fits<Level>(before_[a], limit) && fits<Level>(middle, limit) &&
+                    fits<Level>(after_[b], limit)) {
+                    least = sum;
+                    load[0] = before_[a];
+                    load[1] = middle;
+                    load[count - 1] = after_[b];
+                }
+            }
+        }
+        return least < kInfinity;
+    }
+
+    // Cuts items [first, end) into two pages at `middle`.
+    void cut_at(int first, int middle, int end) {
+        pages = 2;
+        first_item = first;
+        load[0] = load_of<Level>(items + first, middle - first);
+        load[1] = load_of<Level>(items + middle, end - middle);
+    }
+
+    Item items[HC_MAX_FAMILY * Level::kMaxItems + 1];
+    int member_start[HC_MAX_FAMILY + 1];
+    // The last cut: page p takes load[p].count items, from first_item on.
+    int pages, first_item;
+    Load load[HC_MAX_FAMILY];
+
+private:
+    static constexpr int kGranules = 64;
+    static constexpr double kTolerance = 0.25;
+
+    // Roughly the share of a page that a granule takes.
+    static double weight(const Load &granule, const Limit &limit) {
+        Load group = granule;
+        group.count = kGroupSize;
+        const double each = Level::fraction(group, limit.headroom) / kGroupSize;
+        return granule.count * std::max(each, 1.0 / limit.capacity);
+    }
+
+    // A few items can only be shared out to the nearest item.
+    bool is_fair(int first, int end, int count) const {
+        const double total = weight_[granules_.count];
+        const double tolerance =
+            std::max(kTolerance * total / count, 0.7 * total / granules_.count);
+        return std::abs(weight_[end] - weight_[first] - total / count) <= tolerance;
+    }
+
+    Granules<Level, kGranules> granules_;
+    double weight_[kGranules + 1];
+    Load before_[kGranules + 1], after_[kGranules + 1];
+};
+
+} // namespace hilbert

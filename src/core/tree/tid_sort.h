@@ -1,0 +1,10 @@
+// A radix sort of TIDs by their heap blocks.
+#pragma once
+
+#include "hilbert_core.h"
+
+namespace hilbert {
+
+void sort_by_block(hc_tid *tids, hc_tid *spare, int count);
+
+} // namespace hilbert

@@ -1,0 +1,117 @@
+/*
+ * Inserting. The usual insert locks one leaf and appends to it. When it cannot, it removes the
+ * obstacle in a change of its own, by widening a cover or by making room, and starts again.
+ */
+#include "pg/am/callbacks.h"
+
+#include "miscadmin.h"
+
+#include "pg/am/options.h"
+#include "pg/store/family.h"
+
+static hc_append place_in_leaf(const HilbertTree *tree, Buffer leaf, const hc_entry *entry) {
+    hc_patch patch;
+    hc_append result = hc_leaf_append(&tree->config, BufferGetPage(leaf), entry, &patch);
+
+    if (result == HC_APPENDED)
+        hilbert_change_pages(tree->index, &(PageChange){leaf, NULL, &patch}, 1);
+    if (result != HC_MISFIT)
+        return result;
+
+    PGAlignedBlock image;
+    hc_plan plan =
+        hc_leaf_rewrite(&tree->config, BufferGetPage(leaf), entry, image.data, hilbert_workspace());
+    hilbert_require(tree, BufferGetBlockNumber(leaf), plan.fault);
+    if (!plan.placed)
+        return HC_FULL;
+    hilbert_change_pages(tree->index, &(PageChange){leaf, image.data, NULL}, 1);
+    return HC_APPENDED;
+}
+
+/* Widens the covers on the entry's path, parent first (invariant 7). */
+static void widen_path(HilbertTree *tree, const hc_entry *entry) {
+    Family family;
+
+    for (int level = 0;
+         level >= 0 && hilbert_lock_family(tree, &entry->position, level, false, &family);) {
+        if (family.pages.parent == NULL ||
+            hc_page_covers(&tree->config, family.pages.parent, entry)) {
+            hc_patch parent_patch, patch;
+
+            hc_widen(&tree->config, &family.pages, entry, &parent_patch, &patch);
+            hilbert_patch_family(tree, &family, &parent_patch, &patch);
+            if (!hc_page_covers(&tree->config, family.pages.member[0], entry))
+                hilbert_corrupt(tree->index, BufferGetBlockNumber(family.member[0]), HC_BAD_COVER);
+            level--;
+        } else {
+            level++;
+        }
+        hilbert_unlock_family(&family);
+    }
+}
+
+/* Of two neighbours, keeps the emptier. */
+static void choose_sibling(const HilbertTree *tree, Family *family) {
+    hc_page_info left, right;
+
+    if (family->pages.count < 3)
+        return;
+    hc_page_describe(&tree->config, family->pages.member[0], &left);
+    hc_page_describe(&tree->config, family->pages.member[2], &right);
+    hilbert_narrow_family(family, left.fill < right.fill ? 0 : 1, 2);
+}
+
+/*
+ * Shares or splits the entry's leaf, or the lowest full page above it whose own parent has room
+ * for a link. Returns true if the entry was placed on the way.
+ */
+static bool make_room(HilbertTree *tree, const hc_entry *entry) {
+    HilbertOptions options = hilbert_options(tree->index);
+    Family family;
+
+    for (int level = 0;
+         hilbert_lock_family(tree, &entry->position, level, options.split_siblings > 1, &family);
+         level++) {
+        Buffer focus = hilbert_focus(&family);
+        /* Someone else may have made room meanwhile. */
+        hc_append state = level == 0 ? place_in_leaf(tree, focus, entry)
+                          : hc_inner_is_full(&tree->config, BufferGetPage(focus)) ? HC_FULL
+                                                                                  : HC_UNCOVERED;
+        bool placed = state == HC_APPENDED;
+        bool go_up = state == HC_FULL && family.pages.parent != NULL &&
+                     hc_inner_is_full(&tree->config, family.pages.parent);
+
+        if (state == HC_FULL && !go_up) {
+            choose_sibling(tree, &family);
+            hc_plan plan = hc_plan_split(&tree->config, &family.pages, entry, options.fillfactor,
+                                         hilbert_workspace());
+            hilbert_check_plan(tree, &family, plan);
+            hilbert_write_plan(tree, &family, plan);
+            placed = plan.placed;
+        }
+        hilbert_unlock_family(&family);
+        if (!go_up)
+            return placed;
+    }
+    return false;
+}
+
+bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
+                    IndexUniqueCheck unique, bool unchanged, IndexInfo *info) {
+    HilbertTree tree;
+    hc_entry entry;
+
+    hilbert_open(index, &tree);
+    hilbert_read_entry(&tree.column, values[0], isnull[0], tid, &entry);
+    hc_entry_place(&tree.config.order, &entry);
+    for (;;) {
+        Buffer leaf = hilbert_descend(&tree, &entry.position, 0, BUFFER_LOCK_EXCLUSIVE);
+        hc_append result = place_in_leaf(&tree, leaf, &entry);
+
+        UnlockReleaseBuffer(leaf);
+        if (result == HC_UNCOVERED)
+            widen_path(&tree, &entry);
+        else if (result == HC_APPENDED || make_room(&tree, &entry))
+            return false;
+    }
+}

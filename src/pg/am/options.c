@@ -1,0 +1,138 @@
+#include "pg/am/options.h"
+
+#include "access/reloptions.h"
+
+#define UNSET (-1)
+#define MAPPINGS "Valid values are \"h4cd\", \"h4xy\", \"h2\", \"z2\", and \"lowx\"."
+#define CURVES "Valid values are \"haverkort\", \"alber\", \"alber_rotated\", and \"moore\"."
+
+bool hilbert_explain = true;
+bool hilbert_curve_pruning = false;
+
+static int default_mapping = HC_H4CD;
+static int default_curve = HC_HAVERKORT;
+static bool use_simd = true;
+static relopt_kind option_kind;
+
+static const HilbertOptions defaults = {.mapping = UNSET,
+                                        .curve = UNSET,
+                                        .fillfactor = 90,
+                                        .node_capacity = HC_MAX_ENTRIES,
+                                        .packing = PACKING_ADAPTIVE,
+                                        .split_siblings = 2};
+
+/* In the order of their enums. */
+static relopt_enum_elt_def mappings[] = {{"h4cd", HC_H4CD}, {"h4xy", HC_H4XY}, {"h2", HC_H2},
+                                         {"z2", HC_Z2},     {"lowx", HC_LOWX}, {NULL, 0}};
+static relopt_enum_elt_def curves[] = {{"haverkort", HC_HAVERKORT},
+                                       {"alber", HC_ALBER},
+                                       {"alber_rotated", HC_ALBER_ROTATED},
+                                       {"moore", HC_MOORE},
+                                       {NULL, 0}};
+static relopt_enum_elt_def packings[] = {
+    {"adaptive", PACKING_ADAPTIVE}, {"full", PACKING_FULL}, {NULL, 0}};
+
+static void assign_simd(bool value, void *extra) {
+    hc_select_kernels(value);
+}
+
+/* An index option, and the setting that stands in for it. */
+static void define_choice(const char *option, const char *setting, const char *description,
+                          relopt_enum_elt_def *choices, struct config_enum_entry *entries,
+                          int *variable, const char *valid) {
+    for (int i = 0; choices[i].string_val != NULL; i++)
+        entries[i] =
+            (struct config_enum_entry){choices[i].string_val, choices[i].symbol_val, false};
+    add_enum_reloption(option_kind, option, description, choices, UNSET, valid,
+                       AccessExclusiveLock);
+    DefineCustomEnumVariable(setting, description,
+                             "Used by a build whose index has no such option.", variable, *variable,
+                             entries, PGC_USERSET, 0, NULL, NULL, NULL);
+}
+
+void hilbert_define_options(void) {
+    static struct config_enum_entry mapping_entries[lengthof(mappings)];
+    static struct config_enum_entry curve_entries[lengthof(curves)];
+
+    option_kind = add_reloption_kind();
+    define_choice("mapping", "hilbert4d.mapping", "Sets how a box becomes a point on a curve.",
+                  mappings, mapping_entries, &default_mapping, MAPPINGS);
+    define_choice("curve", "hilbert4d.curve", "Sets the order of the four-dimensional mappings.",
+                  curves, curve_entries, &default_curve, CURVES);
+    add_int_reloption(option_kind, "fillfactor", "Percentage of each page that a build fills",
+                      defaults.fillfactor, 10, 100, ShareUpdateExclusiveLock);
+    add_int_reloption(option_kind, "node_capacity", "Most entries in a page",
+                      defaults.node_capacity, HC_MIN_CAPACITY, INT_MAX, AccessExclusiveLock);
+    add_enum_reloption(option_kind, "packing", "How a build chooses page boundaries", packings,
+                       defaults.packing, "Valid values are \"adaptive\" and \"full\".",
+                       ShareUpdateExclusiveLock);
+    /* A generic WAL record holds four pages: two siblings, a new page and their parent. */
+    add_int_reloption(option_kind, "split_siblings",
+                      "Pages that share their entries before one is added", defaults.split_siblings,
+                      1, 2, ShareUpdateExclusiveLock);
+
+    DefineCustomBoolVariable("hilbert4d.explain",
+                             "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
+                             &hilbert_explain, hilbert_explain, PGC_USERSET, 0, NULL, NULL, NULL);
+    DefineCustomBoolVariable("hilbert4d.simd",
+                             "Searches pages with AVX2 where the processor has it.", NULL,
+                             &use_simd, use_simd, PGC_USERSET, 0, NULL, assign_simd, NULL);
+    DefineCustomBoolVariable("hilbert4d.curve_pruning",
+                             "Skips leaves of points whose stretch of the curve misses the window.",
+                             NULL, &hilbert_curve_pruning, hilbert_curve_pruning, PGC_USERSET, 0,
+                             NULL, NULL, NULL);
+    MarkGUCPrefixReserved("hilbert4d");
+}
+
+bytea *hilbert_parse_options(Datum options, bool validate) {
+    static const relopt_parse_elt fields[] = {
+        {"mapping", RELOPT_TYPE_ENUM, offsetof(HilbertOptions, mapping)},
+        {"curve", RELOPT_TYPE_ENUM, offsetof(HilbertOptions, curve)},
+        {"fillfactor", RELOPT_TYPE_INT, offsetof(HilbertOptions, fillfactor)},
+        {"node_capacity", RELOPT_TYPE_INT, offsetof(HilbertOptions, node_capacity)},
+        {"packing", RELOPT_TYPE_ENUM, offsetof(HilbertOptions, packing)},
+        {"split_siblings", RELOPT_TYPE_INT, offsetof(HilbertOptions, split_siblings)}};
+
+    return build_reloptions(options, validate, option_kind, sizeof(HilbertOptions), fields,
+                            lengthof(fields));
+}
+
+HilbertOptions hilbert_options(Relation index) {
+    return index->rd_options != NULL ? *(HilbertOptions *)index->rd_options : defaults;
+}
+
+void hilbert_choose_config(Relation index, int dims, hc_config *config) {
+    HilbertOptions options = hilbert_options(index);
+
+    *config = (hc_config){
+        .order = {.dims = dims,
+                  .mapping = options.mapping != UNSET ? options.mapping : default_mapping,
+                  .curve = options.curve != UNSET ? options.curve : default_curve},
+        .node_capacity = Min(options.node_capacity, HC_MAX_ENTRIES)};
+}
+
+const char *hilbert_mapping_name(hc_mapping mapping) {
+    return mappings[mapping].string_val;
+}
+
+const char *hilbert_curve_name(hc_curve curve) {
+    return curves[curve].string_val;
+}
+
+static int choice_named(const relopt_enum_elt_def *choices, const char *what, const char *name,
+                        const char *valid) {
+    for (; choices->string_val != NULL; choices++) {
+        if (pg_strcasecmp(choices->string_val, name) == 0)
+            return choices->symbol_val;
+    }
+    ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+            errmsg("invalid value for %s: \"%s\"", what, name), errdetail_internal("%s", valid));
+}
+
+hc_mapping hilbert_mapping_named(const char *name) {
+    return choice_named(mappings, "mapping", name, MAPPINGS);
+}
+
+hc_curve hilbert_curve_named(const char *name) {
+    return choice_named(curves, "curve", name, CURVES);
+}

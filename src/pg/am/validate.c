@@ -1,0 +1,92 @@
+/* amvalidate: whether an operator class agrees with the type that its support function names. */
+#include "pg/am/callbacks.h"
+
+#include "access/amvalidate.h"
+#include "access/htup_details.h"
+#include "catalog/pg_amop.h"
+#include "catalog/pg_amproc.h"
+#include "catalog/pg_opclass.h"
+#include "catalog/pg_type.h"
+#include "utils/catcache.h"
+#include "utils/lsyscache.h"
+#include "utils/regproc.h"
+#include "utils/syscache.h"
+
+#include "pg/types/type.h"
+
+typedef struct {
+    const char *name;
+    Oid family, input;
+    bool valid;
+} Validation;
+
+static void complain(Validation *class, const char *problem) {
+    ereport(INFO, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+            errmsg("operator class \"%s\" of access method hilbert4d %s", class->name, problem));
+    class->valid = false;
+}
+
+static const HilbertType *validate_functions(Validation *class) {
+    CatCList *functions = SearchSysCacheList1(AMPROCNUM, ObjectIdGetDatum(class->family));
+    const HilbertType *type = NULL;
+
+    for (int i = 0; i < functions->n_members; i++) {
+        Form_pg_amproc function = (Form_pg_amproc)GETSTRUCT(&functions->members[i]->tuple);
+
+        if (function->amproclefttype != function->amprocrighttype ||
+            !check_amproc_signature(function->amproc, INTERNALOID, true, 1, 1, INTERNALOID))
+            complain(class, psprintf("has function %s with the wrong signature",
+                                     format_procedure(function->amproc)));
+        else if (function->amproclefttype == class->input)
+            type = hilbert_type_from(function->amproc, class->input);
+    }
+    ReleaseCatCacheList(functions);
+    if (type == NULL)
+        complain(class, "has no support function for its type");
+    return type;
+}
+
+static void validate_operators(Validation *class, const HilbertType *type) {
+    CatCList *operators = SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(class->family));
+    int found = 0;
+
+    for (int i = 0; i < operators->n_members; i++) {
+        Form_pg_amop member = (Form_pg_amop)GETSTRUCT(&operators->members[i]->tuple);
+        bool orders = member->amoppurpose == AMOP_ORDER;
+        const HilbertStrategy *strategy = type->strategies;
+
+        if (member->amoplefttype != class->input)
+            continue;
+        while (strategy->number != 0 && strategy->number != member->amopstrategy)
+            strategy++;
+        found++;
+        if (strategy->number == 0 || strategy->orders != orders ||
+            strcmp(strategy->name, get_opname(member->amopopr)) != 0)
+            complain(class, psprintf("has operator %s under the wrong strategy number %d",
+                                     format_operator(member->amopopr), member->amopstrategy));
+        else if (!check_amop_signature(member->amopopr, orders ? FLOAT8OID : BOOLOID, class->input,
+                                       OidIsValid(strategy->argument) ? strategy->argument
+                                                                      : class->input) ||
+                 (orders && !opfamily_can_sort_type(member->amopsortfamily, FLOAT8OID)))
+            complain(class, psprintf("has operator %s with the wrong signature",
+                                     format_operator(member->amopopr)));
+    }
+    ReleaseCatCacheList(operators);
+    if (found == 0)
+        complain(class, "has no operator");
+}
+
+bool hilbert_validate(Oid opclass) {
+    HeapTuple tuple = SearchSysCache1(CLAOID, ObjectIdGetDatum(opclass));
+
+    if (!HeapTupleIsValid(tuple))
+        elog(ERROR, "cache lookup failed for operator class %u", opclass);
+    Form_pg_opclass form = (Form_pg_opclass)GETSTRUCT(tuple);
+    Validation class = {NameStr(form->opcname), form->opcfamily, form->opcintype, true};
+    const HilbertType *type = validate_functions(&class);
+
+    if (type != NULL)
+        validate_operators(&class, type);
+    ReleaseSysCache(tuple);
+    return class.valid;
+}

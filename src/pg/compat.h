@@ -1,0 +1,47 @@
+/* Every difference between PostgreSQL 15, 16, 17 and 18. */
+#ifndef HILBERT_COMPAT_H
+#define HILBERT_COMPAT_H
+
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/relscan.h"
+#include "commands/explain.h"
+#include "commands/vacuum.h"
+#include "storage/bufmgr.h"
+#include "utils/guc.h"
+#include "utils/rel.h"
+
+#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 190000
+#error "hilbert_rtree needs PostgreSQL 15 to 18"
+#endif
+
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#define RELATION_LOCATOR(relation) (&(relation)->rd_locator)
+#else
+#define RELATION_LOCATOR(relation) (&(relation)->rd_node)
+#define PG_IO_ALIGN_SIZE MAXIMUM_ALIGNOF
+extern PGDLLEXPORT void _PG_init(void);
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define test_for_old_snapshot(snapshot, relation, page) ((void)0)
+#define restrict_search_path() RestrictSearchPath()
+#else
+#define test_for_old_snapshot(snapshot, relation, page) TestForOldSnapshot(snapshot, relation, page)
+#define restrict_search_path() ((void)0)
+#endif
+
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+#define vacuum_pause() vacuum_delay_point(false)
+#define count_index_search(scan)                                                                   \
+    ((scan)->instrument ? (void)(scan)->instrument->nsearches++ : (void)0)
+#else
+#define vacuum_pause() vacuum_delay_point()
+#define count_index_search(scan) ((void)0)
+#endif
+
+#endif

@@ -1,0 +1,85 @@
+#include "pg/functions/access.h"
+
+#include "access/table.h"
+#include "access/xlog.h"
+#include "catalog/index.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/lsyscache.h"
+#include "utils/rls.h"
+
+#include "pg/am/callbacks.h"
+
+static void check_privileges(Oid heap) {
+    AclResult result = pg_class_aclcheck(heap, GetUserId(), ACL_SELECT);
+
+    if (result != ACLCHECK_OK)
+        aclcheck_error(result, OBJECT_TABLE, get_rel_name(heap));
+    if (check_enable_rls(heap, InvalidOid, true) == RLS_ENABLED)
+        ereport(
+            ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+            errmsg("cannot inspect an index of table \"%s\"", get_rel_name(heap)),
+            errdetail(
+                "Row-level security applies to the current user, and the index holds every row."));
+}
+
+static void check_readable(Relation index) {
+    const char *name = RelationGetRelationName(index);
+    const char *reason = NULL;
+
+    if (index->rd_rel->relkind == RELKIND_PARTITIONED_INDEX)
+        ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+                errmsg("\"%s\" is a partitioned index", name),
+                errhint("Inspect the index of each partition."));
+    if (!is_hilbert_index(index))
+        ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+                errmsg("\"%s\" is not a hilbert4d index", name));
+    if (RELATION_IS_OTHER_TEMP(index))
+        reason = "It is a temporary index of another session.";
+    else if (!index->rd_index->indisvalid)
+        reason = "It is not valid.";
+    else if (!RelationIsPermanent(index) && RecoveryInProgress())
+        reason = "Unlogged indexes cannot be read during recovery.";
+    if (reason != NULL)
+        ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+                errmsg("cannot inspect index \"%s\"", name), errdetail_internal("%s", reason));
+}
+
+/* The table is locked before its index, as everywhere, and neither before the privilege check. */
+void hilbert_begin_inspection(Oid index_oid, Inspection *inspection) {
+    Oid heap = IndexGetRelation(index_oid, true);
+
+    if (!OidIsValid(heap)) {
+        const char *name = get_rel_name(index_oid);
+
+        if (name == NULL)
+            ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                    errmsg("index with OID %u does not exist", index_oid));
+        ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE), errmsg("\"%s\" is not an index", name));
+    }
+    check_privileges(heap);
+    inspection->heap = table_open(heap, AccessShareLock);
+    /* They may have changed while we waited. */
+    check_privileges(heap);
+
+    Relation index = index_open(index_oid, AccessShareLock);
+    if (index->rd_index->indrelid != heap)
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                errmsg("index with OID %u was dropped", index_oid));
+    check_readable(index);
+    hilbert_open(index, &inspection->tree);
+}
+
+void hilbert_end_inspection(Inspection *inspection) {
+    index_close(inspection->tree.index, AccessShareLock);
+    table_close(inspection->heap, AccessShareLock);
+}
+
+BOX *hilbert_page_bounds(const hc_page_info *page) {
+    if (!(page->kinds & HC_KIND_BIT(HC_ORDINARY)))
+        return NULL;
+    BOX *bounds = palloc(sizeof *bounds);
+    *bounds = (BOX){.high = {page->box[X_HIGH], page->box[Y_HIGH]},
+                    .low = {page->box[X_LOW], page->box[Y_LOW]}};
+    return bounds;
+}

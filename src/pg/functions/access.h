@@ -1,0 +1,21 @@
+/* Opening an index for a function that reveals what is in it. */
+#ifndef HILBERT_ACCESS_H
+#define HILBERT_ACCESS_H
+
+#include "pg/store/tree.h"
+
+#include "utils/geo_decls.h"
+
+typedef struct {
+    Relation heap;
+    HilbertTree tree;
+} Inspection;
+
+/* The caller needs SELECT on the table, and must not be subject to its row-level security. */
+void hilbert_begin_inspection(Oid index, Inspection *inspection);
+void hilbert_end_inspection(Inspection *inspection);
+
+/* A page's cover on its first two axes, or NULL if it holds no ordinary entry. */
+BOX *hilbert_page_bounds(const hc_page_info *page);
+
+#endif

@@ -1,0 +1,158 @@
+/* Entries and rows go through one sort by TID, so the comparison is exact in bounded memory. */
+#include "pg/functions/heap_check.h"
+
+#include "access/htup_details.h"
+#include "access/tableam.h"
+#include "access/xact.h"
+#include "catalog/index.h"
+#include "miscadmin.h"
+#include "utils/snapmgr.h"
+
+#include "pg/build/runs.h"
+
+/* Sorts by its first three words: the entries for a TID, and then its row. */
+typedef struct {
+    uint64 tid;
+    uint64 block; /* the entry's leaf, or FROM_TABLE */
+    uint64 kind;
+    double box[FLEXIBLE_ARRAY_MEMBER];
+} Record;
+
+#define FROM_TABLE InvalidBlockNumber
+
+struct HeapCheck {
+    Inspection *inspection;
+    Snapshot snapshot;
+    Runs *runs;
+    Size box_bytes;
+    hc_matches matches;
+    uint8 kinds[HC_MAX_ENTRIES];
+    double boxes[HC_MAX_ENTRIES * HC_MAX_COLUMNS];
+};
+
+HeapCheck *hilbert_heap_check_begin(Inspection *inspection) {
+    HeapCheck *check = palloc(sizeof *check);
+    Relation index = inspection->tree.index;
+
+    check->inspection = inspection;
+    check->snapshot = RegisterSnapshot(GetTransactionSnapshot());
+    /* The planner would not use the index for this snapshot either. */
+    if (IsolationUsesXactSnapshot() && index->rd_index->indcheckxmin &&
+        !TransactionIdPrecedes(HeapTupleHeaderGetXmin(index->rd_indextuple->t_data),
+                               check->snapshot->xmin))
+        ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+                errmsg("index \"%s\" is newer than this transaction's snapshot",
+                       RelationGetRelationName(index)));
+
+    check->box_bytes = sizeof(double) * 2 * inspection->tree.config.order.dims;
+    SortPlan plan =
+        hilbert_sort_plan((int)((sizeof(Record) + check->box_bytes) / sizeof(uint64)),
+                          2.0 * RelationGetNumberOfBlocks(inspection->heap) * MaxHeapTuplesPerPage);
+    check->runs = hilbert_runs_begin(&plan, NULL, 0);
+    return check;
+}
+
+static void add_record(HeapCheck *check, ItemPointer tid, BlockNumber block, hc_kind kind,
+                       const double *box) {
+    Record *record = (Record *)hilbert_runs_add(check->runs, 1);
+
+    record->tid = (uint64)ItemPointerGetBlockNumber(tid) << 16 | ItemPointerGetOffsetNumber(tid);
+    record->block = block;
+    record->kind = kind;
+    memcpy(record->box, box, check->box_bytes);
+}
+
+void hilbert_heap_check_leaf(HeapCheck *check, BlockNumber block, const void *leaf,
+                             const hc_position *from) {
+    const HilbertTree *tree = &check->inspection->tree;
+    hc_matches *matches = &check->matches;
+    hc_visit rest;
+
+    hc_visit_root(NULL, &rest);
+    rest.low = *from;
+    hilbert_leaf_entries(tree, block, leaf, matches);
+    hc_leaf_refine(&tree->config, leaf, &rest, matches, hilbert_workspace());
+    hc_leaf_boxes(&tree->config, leaf, matches, check->boxes, check->kinds);
+    for (int i = 0; i < matches->count; i++)
+        add_record(check, (ItemPointer)&matches->tid[i], block, check->kinds[i],
+                   check->boxes + i * check->box_bytes / sizeof(double));
+}
+
+static void add_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool alive,
+                    void *state) {
+    HeapCheck *check = state;
+    const HilbertTree *tree = &check->inspection->tree;
+    hc_entry entry;
+
+    hilbert_read_entry(&tree->column, values[0], isnull[0], tid, &entry);
+    hc_entry_place(&tree->config.order, &entry);
+    add_record(check, tid, FROM_TABLE, hc_position_kind(&entry.position), entry.box);
+}
+
+/* Index expressions run as the table's owner, as they do in a build. */
+static void add_rows(HeapCheck *check) {
+    Relation heap = check->inspection->heap;
+    Relation index = check->inspection->tree.index;
+    Oid user;
+    int security;
+
+    GetUserIdAndSecContext(&user, &security);
+    SetUserIdAndSecContext(heap->rd_rel->relowner, security | SECURITY_RESTRICTED_OPERATION);
+    int nesting = NewGUCNestLevel();
+    restrict_search_path();
+
+    IndexInfo *info = BuildIndexInfo(index);
+    /* This makes the scan use our snapshot, and wait for no one. */
+    info->ii_Concurrent = true;
+    info->ii_ExclusionOps = NULL;
+    table_index_build_scan(heap, index, info, true, false, add_row, check,
+                           table_beginscan_strat(heap, check->snapshot, 0, NULL, true, true));
+    AtEOXact_GUC(false, nesting);
+    SetUserIdAndSecContext(user, security);
+}
+
+static void report(const HeapCheck *check, const Record *row, const char *problem) {
+    const HilbertTree *tree = &check->inspection->tree;
+    hc_entry entry;
+
+    /* Name the leaf in which the row's entry belongs. */
+    memcpy(entry.box, row->box, check->box_bytes);
+    hc_entry_label(&entry, row->kind, row->tid >> 16, (uint16)row->tid);
+    hc_entry_place(&tree->config.order, &entry);
+    Buffer leaf = hilbert_descend(&check->inspection->tree, &entry.position, 0, BUFFER_LOCK_SHARE);
+    hilbert_corrupt_because(tree->index, BufferGetBlockNumber(leaf), HC_BAD_HEAP,
+                            psprintf("Row (%u,%u) of the table %s.", (uint32)(row->tid >> 16),
+                                     (uint16)row->tid, problem));
+}
+
+void hilbert_heap_check_finish(HeapCheck *check) {
+    Size size = sizeof(Record) + check->box_bytes;
+    Record *entry = palloc0(size); /* the last one seen */
+    int entries = 0;               /* with its TID */
+    const uint64 *records;
+    Size count;
+
+    add_rows(check);
+    hilbert_runs_finish(check->runs);
+    Merge *merge = hilbert_merge_begin(check->runs, 0, 1);
+    while ((count = hilbert_merge_next(merge, &records)) > 0) {
+        for (Size i = 0; i < count; i++) {
+            const Record *record = (const Record *)((const char *)records + i * size);
+
+            entries = record->tid == entry->tid ? entries : 0;
+            if (record->block != FROM_TABLE) {
+                memcpy(entry, record, size);
+                entries++;
+            } else if (entries != 1) {
+                report(check, record, entries == 0 ? "has no entry" : "has several entries");
+            } else if (record->kind != entry->kind ||
+                       (record->kind != HC_NULL &&
+                        memcmp(record->box, entry->box, check->box_bytes) != 0)) {
+                report(check, record, "differs from its entry");
+            }
+        }
+    }
+    hilbert_merge_end(merge);
+    hilbert_runs_end(check->runs);
+    UnregisterSnapshot(check->snapshot);
+}

@@ -1,0 +1,158 @@
+/* hilbert4d_stats, _pages, _extent and _estimate. Beside writers, they see a moving tree. */
+#include "pg/functions/access.h"
+
+#include <math.h>
+
+#include "access/htup_details.h"
+#include "funcapi.h"
+#include "utils/builtins.h"
+
+#include "pg/am/options.h"
+#include "pg/store/summary.h"
+
+static Datum make_row(FunctionCallInfo fcinfo, Datum *values, int count) {
+    TupleDesc descriptor;
+
+    if (get_call_result_type(fcinfo, NULL, &descriptor) != TYPEFUNC_COMPOSITE ||
+        descriptor->natts > count)
+        elog(ERROR, "function is declared with the wrong result type");
+    return HeapTupleGetDatum(heap_form_tuple(descriptor, values, palloc0(count * sizeof(bool))));
+}
+
+typedef void (*PageVisitor)(BlockNumber block, const hc_page_info *page, void *state);
+
+/* From the root down, each level in key order. Returns the tree's height. */
+static int for_each_page(HilbertTree *tree, PageVisitor visit, void *state) {
+    hc_page_info root;
+
+    hilbert_read_root(tree, &root);
+    for (int level = root.level; level >= 0; level--) {
+        HilbertWalk walk = hilbert_walk_level(level);
+        Buffer buffer;
+
+        while (BufferIsValid(buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE))) {
+            BlockNumber block = BufferGetBlockNumber(buffer);
+
+            UnlockReleaseBuffer(buffer);
+            visit(block, &walk.page, state);
+        }
+    }
+    return root.level + 1;
+}
+
+typedef struct {
+    int64 leaves, inner, entries;
+    double fill, area, width, height;
+} Totals;
+
+static void add_to_totals(BlockNumber block, const hc_page_info *page, void *state) {
+    Totals *totals = state;
+    /* fmax gives 0 for a page with no box, and for the NaN of Infinity less itself or times 0. */
+    double width = fmax(page->box[X_HIGH] - page->box[X_LOW], 0);
+    double height = fmax(page->box[Y_HIGH] - page->box[Y_LOW], 0);
+
+    totals->area += fmax(width * height, 0);
+    totals->width += width;
+    totals->height += height;
+    totals->inner += page->level > 0;
+    if (page->level == 0) {
+        totals->leaves++;
+        totals->entries += page->count;
+        totals->fill += page->fill;
+    }
+}
+
+PG_FUNCTION_INFO_V1(hilbert4d_stats);
+Datum hilbert4d_stats(PG_FUNCTION_ARGS) {
+    Inspection inspection;
+    Totals totals = {0};
+    hc_meta meta;
+
+    hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
+    hilbert_read_meta(inspection.tree.index, &meta);
+    int height = for_each_page(&inspection.tree, add_to_totals, &totals);
+    int64 pages = RelationGetNumberOfBlocks(inspection.tree.index);
+    hilbert_end_inspection(&inspection);
+
+    Datum values[] = {Int32GetDatum(meta.version),
+                      CStringGetTextDatum(hilbert_mapping_name(meta.config.order.mapping)),
+                      CStringGetTextDatum(hilbert_curve_name(meta.config.order.curve)),
+                      Int32GetDatum(meta.config.order.dims),
+                      Int32GetDatum(height),
+                      Int64GetDatum(pages),
+                      Int64GetDatum(totals.leaves),
+                      Int64GetDatum(totals.inner),
+                      Int64GetDatum(Max(pages - 1 - totals.leaves - totals.inner, 0)),
+                      Int64GetDatum(totals.entries),
+                      Float8GetDatum(totals.fill / (double)totals.leaves),
+                      Float8GetDatum(totals.area),
+                      Float8GetDatum(totals.width),
+                      Float8GetDatum(totals.height)};
+    return make_row(fcinfo, values, lengthof(values));
+}
+
+static void add_page_row(BlockNumber block, const hc_page_info *page, void *state) {
+    const ReturnSetInfo *result = state;
+    BOX *bounds = hilbert_page_bounds(page);
+    Datum values[] = {Int64GetDatum(block), Int32GetDatum(page->level), Int32GetDatum(page->count),
+                      PointerGetDatum(bounds), Float8GetDatum(page->fill)};
+    bool nulls[] = {false, false, false, bounds == NULL, false};
+
+    tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+    if (bounds != NULL)
+        pfree(bounds);
+}
+
+PG_FUNCTION_INFO_V1(hilbert4d_pages);
+Datum hilbert4d_pages(PG_FUNCTION_ARGS) {
+    Inspection inspection;
+
+    InitMaterializedSRF(fcinfo, 0);
+    hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
+    for_each_page(&inspection.tree, add_page_row, fcinfo->resultinfo);
+    hilbert_end_inspection(&inspection);
+    return (Datum)0;
+}
+
+PG_FUNCTION_INFO_V1(hilbert4d_extent);
+Datum hilbert4d_extent(PG_FUNCTION_ARGS) {
+    Inspection inspection;
+    hc_page_info root;
+
+    hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
+    hilbert_read_root(&inspection.tree, &root);
+    hilbert_end_inspection(&inspection);
+
+    BOX *bounds = hilbert_page_bounds(&root);
+    if (bounds == NULL)
+        PG_RETURN_NULL();
+    PG_RETURN_BOX_P(bounds);
+}
+
+/* A window's side as a share of the extent's. */
+static double share_of(double side, const double *extent) {
+    if (!(side >= 0))
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("width and height must be numbers that are not negative"));
+    return side < extent[1] - extent[0] ? side / (extent[1] - extent[0]) : 1;
+}
+
+PG_FUNCTION_INFO_V1(hilbert4d_estimate);
+Datum hilbert4d_estimate(PG_FUNCTION_ARGS) {
+    Inspection inspection;
+    hc_meta meta;
+    hc_summary *summary = &meta.summary;
+
+    hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
+    hilbert_read_meta(inspection.tree.index, &meta);
+    /* The stored sums are the planner's. They are of no use once the index has outgrown them. */
+    if (RelationGetNumberOfBlocks(inspection.tree.index) > 1.05 * summary->blocks)
+        hilbert_measure(&inspection.tree, summary);
+    hilbert_end_inspection(&inspection);
+
+    double width = share_of(PG_GETARG_FLOAT8(1), &summary->extent[X_LOW]);
+    double height = share_of(PG_GETARG_FLOAT8(2), &summary->extent[Y_LOW]);
+    Datum values[] = {Float8GetDatum(hc_expected_pages(summary, &summary->leaves, width, height)),
+                      Float8GetDatum(hc_expected_pages(summary, &summary->inner, width, height))};
+    return make_row(fcinfo, values, lengthof(values));
+}

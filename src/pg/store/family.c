@@ -1,0 +1,99 @@
+#include "pg/store/family.h"
+
+bool hilbert_lock_family(HilbertTree *tree, const hc_position *position, int level, bool neighbours,
+                         Family *family) {
+    Buffer top = hilbert_descend(tree, position, level + 1, BUFFER_LOCK_EXCLUSIVE);
+    Page page = BufferGetPage(top);
+    hc_page_info info;
+
+    hc_page_describe(&tree->config, page, &info);
+    if (info.level < level) {
+        UnlockReleaseBuffer(top);
+        return false;
+    }
+    if (info.level == level) {
+        *family = (Family){InvalidBuffer, {top}, {.member = {page}, .count = 1}};
+        return true;
+    }
+
+    int slot = hc_inner_find(&tree->config, page, position);
+    int first = neighbours ? Max(slot - 1, 0) : slot;
+    int last = neighbours ? Min(slot + 1, info.count - 1) : slot;
+    *family = (Family){
+        top,
+        {0},
+        {.parent = page, .first = first, .count = last - first + 1, .focus = slot - first}};
+    for (int m = 0; m < family->pages.count; m++) {
+        family->member[m] =
+            hilbert_lock_child(tree, top, first + m, BUFFER_LOCK_EXCLUSIVE, family->member, m);
+        family->pages.member[m] = BufferGetPage(family->member[m]);
+    }
+    return true;
+}
+
+void hilbert_unlock_family(Family *family) {
+    for (int m = 0; m < family->pages.count; m++)
+        UnlockReleaseBuffer(family->member[m]);
+    if (BufferIsValid(family->parent))
+        UnlockReleaseBuffer(family->parent);
+}
+
+void hilbert_narrow_family(Family *family, int first, int count) {
+    for (int m = 0; m < family->pages.count; m++) {
+        if (m < first || m >= first + count) {
+            UnlockReleaseBuffer(family->member[m]);
+        } else {
+            family->member[m - first] = family->member[m];
+            family->pages.member[m - first] = family->pages.member[m];
+        }
+    }
+    family->pages.first += first;
+    family->pages.focus -= first;
+    family->pages.count = count;
+}
+
+void hilbert_patch_family(const HilbertTree *tree, const Family *family,
+                          const hc_patch *parent_patch, const hc_patch *patch) {
+    PageChange changes[] = {{family->parent, NULL, parent_patch}, {family->member[0], NULL, patch}};
+    int skipped = BufferIsValid(family->parent) ? 0 : 1;
+
+    hilbert_change_pages(tree->index, changes + skipped, 2 - skipped);
+}
+
+void hilbert_check_plan(const HilbertTree *tree, const Family *family, hc_plan plan) {
+    if (plan.fault != HC_SOUND)
+        hilbert_corrupt(
+            tree->index,
+            BufferGetBlockNumber(plan.first < 0 ? family->parent : family->member[plan.first]),
+            plan.fault);
+}
+
+/* Whatever can fail, a full disk included, comes before the first page changes. */
+void hilbert_write_plan(HilbertTree *tree, const Family *family, hc_plan plan) {
+    bool splits_root = !BufferIsValid(family->parent);
+    Buffer parent = splits_root ? family->member[0] : family->parent;
+    int kept = splits_root ? 0 : plan.members;
+    int count = Max(plan.pages, kept);
+    PGAlignedBlock parent_image, images[HC_MAX_FAMILY];
+    PageChange changes[HC_MAX_FAMILY + 1];
+    uint32 blocks[HC_MAX_FAMILY];
+    const void *old[HC_MAX_FAMILY];
+    void *fresh[HC_MAX_FAMILY];
+    hc_patch parent_patch;
+
+    for (int p = 0; p < count; p++) {
+        Buffer buffer = p < kept ? family->member[plan.first + p] : hilbert_new_page(tree);
+
+        blocks[p] = BufferGetBlockNumber(buffer);
+        old[p] = BufferGetPage(buffer);
+        fresh[p] = images[p].data;
+        changes[p + 1] = (PageChange){buffer, fresh[p], NULL};
+    }
+    hc_plan_write(&tree->config, &family->pages, blocks, old, fresh, parent_image.data,
+                  hilbert_workspace());
+    hc_patch_between(BufferGetPage(parent), parent_image.data, &parent_patch);
+    changes[0] = (PageChange){parent, splits_root ? parent_image.data : NULL, &parent_patch};
+    hilbert_change_pages(tree->index, changes, count + 1);
+    for (int p = kept; p < count; p++)
+        UnlockReleaseBuffer(changes[p + 1].buffer);
+}

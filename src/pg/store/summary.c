@@ -1,0 +1,35 @@
+#include "pg/store/summary.h"
+
+#include "pg/store/change.h"
+
+void hilbert_measure(HilbertTree *tree, hc_summary *summary) {
+    hc_position first = {{0}};
+    Buffer buffer = hilbert_descend(tree, &first, HC_MAX_LEVELS, BUFFER_LOCK_SHARE);
+
+    hc_summary_begin(&tree->config, BufferGetPage(buffer), summary);
+    UnlockReleaseBuffer(buffer);
+    for (int level = 1; level < (int)summary->height; level++) {
+        HilbertWalk walk = hilbert_walk_level(level);
+
+        while (BufferIsValid(buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE))) {
+            hc_summary_add(&tree->config, BufferGetPage(buffer), summary);
+            UnlockReleaseBuffer(buffer);
+            vacuum_pause();
+        }
+    }
+    summary->blocks = RelationGetNumberOfBlocks(tree->index);
+}
+
+void hilbert_refresh_summary(HilbertTree *tree) {
+    hc_summary summary;
+    PGAlignedBlock image;
+    hc_patch patch;
+
+    hilbert_measure(tree, &summary);
+    hc_meta_write(&tree->config, &summary, image.data);
+
+    Buffer buffer = hilbert_lock_block(tree, HC_META_BLOCK, BUFFER_LOCK_EXCLUSIVE);
+    hc_patch_between(BufferGetPage(buffer), image.data, &patch);
+    hilbert_change_pages(tree->index, &(PageChange){buffer, NULL, &patch}, 1);
+    UnlockReleaseBuffer(buffer);
+}

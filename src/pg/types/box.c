@@ -1,0 +1,58 @@
+/* box. Entries are exact, and so is every operator but ~=. A box with a NaN counts as empty. */
+#include "pg/types/builtin.h"
+
+/* box @> point, which unlike the others has no tolerance. */
+#define CONTAINS_POINT RTContainsElemStrategyNumber
+
+static hc_kind read_box(const HilbertColumn *column, Datum value, double *box) {
+    columns_of_box(DatumGetBoxP(value), box);
+    return has_nan(box) ? HC_EMPTY : HC_ORDINARY;
+}
+
+static bool narrow_box(const HilbertColumn *column, ScanKey key, hc_query *query) {
+    const Conditions *conditions = hilbert_box_conditions(key->sk_strategy);
+    double box[4];
+
+    if (key->sk_strategy == CONTAINS_POINT) {
+        columns_of_point(DatumGetPointP(key->sk_argument), box);
+        hilbert_narrow_exactly(query, hilbert_box_conditions(RTContainsStrategyNumber), box);
+        exclude_kind(query, HC_EMPTY);
+        return true;
+    }
+    if (conditions == NULL)
+        hilbert_unknown_strategy(column, key);
+    columns_of_box(DatumGetBoxP(key->sk_argument), box);
+    /* ~= takes a NaN to equal a NaN, and a positional operator may not look at it. */
+    bool is_same = key->sk_strategy == RTSameStrategyNumber;
+    if (is_same ? !has_nan(box) : !is_positional(key->sk_strategy))
+        exclude_kind(query, HC_EMPTY);
+    if (is_same)
+        hilbert_narrow_loosely(query, conditions, box, FUZZ);
+    else
+        hilbert_narrow_fuzzily(query, conditions, box);
+    return !is_same;
+}
+
+static void aim_box(const HilbertColumn *column, ScanKey key, hc_target *target) {
+    aim_at_point(key, FUZZ, target);
+}
+
+static void restore_box(const double *box, void *value) {
+    *(BOX *)value = (BOX){.high = {box[X_HIGH], box[Y_HIGH]}, .low = {box[X_LOW], box[Y_LOW]}};
+}
+
+static const HilbertStrategy strategies[] = {BOX_STRATEGIES("@>", "<@"),
+                                             {CONTAINS_POINT, "@>", POINTOID},
+                                             {RTKNNSearchStrategyNumber, "<->", POINTOID, true},
+                                             {0}};
+
+static const HilbertType box_type = {.name = "box",
+                                     .dims = 2,
+                                     .storage = HC_AS_DOUBLES,
+                                     .strategies = strategies,
+                                     .read = read_box,
+                                     .narrow = narrow_box,
+                                     .aim = aim_box,
+                                     .restore = restore_box};
+
+HILBERT_TYPE_FUNCTION(hilbert4d_box_type, box_type)

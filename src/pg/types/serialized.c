@@ -1,0 +1,128 @@
+#include "pg/types/serialized.h"
+
+#include <float.h>
+
+#include "access/gist.h"
+#include "access/htup_details.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/syscache.h"
+
+/* After the length: an SRID of 3 bytes and the flags; perhaps 8 more bytes of flags; perhaps the
+ * box; then a type and a count, for each level of nesting, and the coordinates. */
+#define FLAGS_OFFSET 3
+#define LONGEST_SIMPLE_VALUE (4 + 8 + 2 * 8 + 2 * 4 * 8)
+
+enum { POINT = 1, LINE = 2, MULTIPOINT = 4, MULTILINE = 5 };
+
+/* The nearest float on one side of `value`, but never an infinite one. */
+static inline double round_outwards(double value, bool up) {
+    if (!(value > -FLT_MAX && value < FLT_MAX))
+        return value > 0 ? FLT_MAX : value < 0 ? -FLT_MAX : value;
+
+    union {
+        float value;
+        uint32 bits;
+    } rounded = {(float)value};
+    uint32 step = (rounded.bits >> 31 == 0) == up ? 1 : UINT32_MAX;
+
+    rounded.bits += (up ? rounded.value < value : rounded.value > value) ? step : 0;
+    return rounded.value;
+}
+
+/* A point, a line of two points, or a collection of one of those. */
+static BoxSearch simple_box(const char *at, const char *end, int stride, int axes, double *box) {
+    uint32 head[2];
+
+    if (end - at < (ptrdiff_t)sizeof head)
+        return BOX_UNKNOWN;
+    memcpy(head, at, sizeof head);
+    at += sizeof head;
+    if (head[1] == 0)
+        return BOX_EMPTY;
+    if ((head[0] == MULTIPOINT || head[0] == MULTILINE) && head[1] == 1 &&
+        end - at >= (ptrdiff_t)sizeof head) {
+        memcpy(head, at, sizeof head);
+        at += sizeof head;
+    }
+    uint32 points = head[1];
+    if (!((head[0] == POINT && points == 1) || (head[0] == LINE && points == 2)) ||
+        (Size)(end - at) < sizeof(double) * points * stride)
+        return BOX_UNKNOWN;
+
+    for (Size axis = 0; axis < (Size)axes; axis++) {
+        double first, last;
+
+        memcpy(&first, at + sizeof first * axis, sizeof first);
+        memcpy(&last, at + sizeof last * ((Size)(points - 1) * stride + axis), sizeof last);
+        /* A NaN at either end shows in one side. */
+        box[2 * axis] = round_outwards(first < last ? first : last, false);
+        box[2 * axis + 1] = round_outwards(first < last ? last : first, true);
+    }
+    return BOX_FOUND;
+}
+
+BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flags) {
+    const struct varlena *stored = (const struct varlena *)DatumGetPointer(value);
+    char prefix[LONGEST_SIMPLE_VALUE];
+    const char *at, *end;
+
+    if (VARATT_IS_EXTERNAL(stored) || VARATT_IS_COMPRESSED(stored)) {
+        at = prefix;
+        end = at + hilbert_read_prefix(value, prefix, sizeof prefix);
+    } else {
+        at = VARDATA_ANY(stored);
+        end = at + VARSIZE_ANY_EXHDR(stored);
+    }
+    *flags = end - at > FLAGS_OFFSET ? at[FLAGS_OFFSET] : 0;
+    at += FLAGS_OFFSET + 1;
+    if ((*flags & SERIALIZED_VERSION_2) && (*flags & SERIALIZED_EXTENDED))
+        at += 8;
+
+    int stride = 2 + ((*flags & SERIALIZED_Z) != 0) + ((*flags & SERIALIZED_M) != 0);
+    axes = Min(axes, *flags & SERIALIZED_GEODETIC ? 3 : stride);
+    if (!(*flags & SERIALIZED_BOX))
+        return *flags & SERIALIZED_GEODETIC ? BOX_UNKNOWN : simple_box(at, end, stride, axes, box);
+    if (end - at < (ptrdiff_t)sizeof(float) * 2 * axes)
+        return BOX_UNKNOWN;
+    for (int c = 0; c < 2 * axes; c++) {
+        float side;
+
+        memcpy(&side, at + sizeof side * c, sizeof side);
+        box[c] = side;
+    }
+    return BOX_FOUND;
+}
+
+Oid hilbert_type_schema(Oid type_oid) {
+    HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type_oid));
+
+    if (!HeapTupleIsValid(tuple))
+        elog(ERROR, "cache lookup failed for type %u", type_oid);
+    Oid schema = ((Form_pg_type)GETSTRUCT(tuple))->typnamespace;
+    ReleaseSysCache(tuple);
+    return schema;
+}
+
+Oid hilbert_postgis_function(const HilbertColumn *column, const char *name) {
+    oidvector *arguments = buildoidvector(&(Oid){INTERNALOID}, 1);
+    Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+                                   PointerGetDatum(arguments),
+                                   ObjectIdGetDatum(hilbert_type_schema(column->type_oid)));
+
+    pfree(arguments);
+    if (!OidIsValid(function))
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
+                errmsg("this version of PostGIS has no function %s(internal)", name));
+    return function;
+}
+
+const void *hilbert_postgis_key(FmgrInfo *compress, Datum value) {
+    GISTENTRY entry;
+
+    gistentryinit(entry, value, NULL, NULL, 0, true);
+    const GISTENTRY *result =
+        (const GISTENTRY *)DatumGetPointer(FunctionCall1(compress, PointerGetDatum(&entry)));
+    return result->key != value ? DatumGetPointer(result->key) : NULL;
+}

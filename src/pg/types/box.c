@@ -35,6 +35,8 @@ static bool narrow_box(const HilbertColumn *column, ScanKey key, hc_query *query
 
 static void aim_box(const HilbertColumn *column, ScanKey key, hc_target *target) {
     aim_at_point(key, FUZZ, target);
+    /* The operator takes a point just past the end of an edge, for its length, to be on it. */
+    target->side_slack = ROUNDING;
 }
 
 static void restore_box(const double *box, void *value) {

@@ -165,8 +165,9 @@ BEGIN
                             OFFSET 0) found (hash, d1, d2)) answers
         WHERE a.id = ANY ($1)$query$,
         probe.a, probe.b,
-        CASE WHEN probe.distances IS NULL THEN 'NULL'
-             ELSE 'hash_array_extended(array_agg(d1) || array_agg(d2), 0)' END,
+        -- When the executor reorders rows, it takes two NULL distances as a tie on all later ones.
+        CASE WHEN probe.distances IS NULL THEN 'NULL' ELSE
+        'hash_array_extended(array_agg(d1) || array_agg(d2) FILTER (WHERE d1 IS NOT NULL), 0)' END,
         item, concat_ws(', ', probe.distances, 'NULL::float8, NULL::float8'), subject,
         coalesce(probe.condition, 'true'), 'ORDER BY ' || probe.distances);
 END $$;

@@ -285,7 +285,6 @@ private:
 inline void lower_root(const void *root, const void *child, void *root_image, void *child_image) {
     std::memcpy(root_image, child, kPageSize);
     edit<Head>(root_image).stamp = view<Head>(root).stamp + 1;
-    edit<Head>(root_image).flags = kShrunk;
     format_free(child, child_image);
 }
 

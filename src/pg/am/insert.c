@@ -4,7 +4,7 @@
  */
 #include "pg/am/callbacks.h"
 
-#include "miscadmin.h"
+#include "storage/predicate.h"
 
 #include "pg/am/options.h"
 #include "pg/store/family.h"
@@ -86,6 +86,8 @@ static bool make_room(HilbertTree *tree, const hc_entry *entry) {
             hc_plan plan = hc_plan_split(&tree->config, &family.pages, entry, options.fillfactor,
                                          hilbert_workspace());
             hilbert_check_plan(tree, &family, plan);
+            hilbert_require(tree, BufferGetBlockNumber(focus),
+                            plan.pages > 0 ? HC_SOUND : HC_BAD_COVER);
             hilbert_write_plan(tree, &family, plan);
             placed = plan.placed;
         }
@@ -112,6 +114,9 @@ bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid
         if (result == HC_UNCOVERED)
             widen_path(&tree, &entry);
         else if (result == HC_APPENDED || make_room(&tree, &entry))
-            return false;
+            break;
     }
+    /* PostgreSQL checked before the entry was there. A reader that came since has not seen it. */
+    CheckForSerializableConflictIn(index, NULL, InvalidBlockNumber);
+    return false;
 }

@@ -151,8 +151,11 @@ static void tidy_tree(HilbertTree *tree, IndexBulkDeleteResult *stats) {
     } while (tidying.stranded && tidying.regrouped);
 }
 
-/* Enters free pages in the free space map, those that a crash left unused too, and counts. */
-static void sweep_blocks(const HilbertTree *tree, IndexBulkDeleteResult *stats) {
+/* Enters free pages in the free space map, those that a crash left unused too, and counts.
+ * Returns true if it met a page that is marked as shrunk. */
+static bool sweep_blocks(const HilbertTree *tree, IndexBulkDeleteResult *stats) {
+    bool shrunk = false;
+
     stats->num_pages = RelationGetNumberOfBlocks(tree->index);
     stats->num_index_tuples = 0;
     stats->pages_free = 0;
@@ -162,6 +165,7 @@ static void sweep_blocks(const HilbertTree *tree, IndexBulkDeleteResult *stats) 
         bool in_use = hilbert_describe_block(tree, buffer, &info);
 
         UnlockReleaseBuffer(buffer);
+        shrunk |= in_use && info.shrunk;
         if (!in_use) {
             RecordFreeIndexPage(tree->index, block);
             stats->pages_free++;
@@ -173,6 +177,7 @@ static void sweep_blocks(const HilbertTree *tree, IndexBulkDeleteResult *stats) 
     stats->pages_deleted = stats->pages_free;
     if (stats->pages_free > 0)
         IndexFreeSpaceMapVacuum(tree->index);
+    return shrunk;
 }
 
 IndexBulkDeleteResult *hilbert_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats) {
@@ -180,11 +185,13 @@ IndexBulkDeleteResult *hilbert_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDe
 
     open_for_vacuum(info, &tree);
     if (!info->analyze_only) {
-        if (stats != NULL)
-            tidy_tree(&tree, stats);
-        else
+        if (stats == NULL)
             stats = palloc0(sizeof *stats);
-        sweep_blocks(&tree, stats);
+        /* A VACUUM that was interrupted may have left its tidying to this one. */
+        if (stats->tuples_removed > 0 || sweep_blocks(&tree, stats)) {
+            tidy_tree(&tree, stats);
+            sweep_blocks(&tree, stats);
+        }
         /* An entry that moves to a later block meanwhile is counted twice. */
         if (!info->estimated_count)
             stats->num_index_tuples = Min(stats->num_index_tuples, info->num_heap_tuples);

@@ -126,3 +126,52 @@ CREATE FUNCTION hilbert4d_estimate(
     AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL RESTRICTED;
 COMMENT ON FUNCTION hilbert4d_estimate(regclass, float8, float8)
     IS 'the pages that a window of this size is expected to read';
+
+-- The Hilbert index on an integer grid
+
+CREATE FUNCTION hilbert4d_encode(coordinates bigint[], bits integer) RETURNS numeric
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_encode(bigint[], integer)
+    IS 'Hilbert index of a grid cell';
+
+CREATE FUNCTION hilbert4d_encode(coordinates bigint[], bits integer[]) RETURNS numeric
+    AS 'MODULE_PATHNAME', 'hilbert4d_encode_compact' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_encode(bigint[], integer[])
+    IS 'compact Hilbert index of a grid cell, with a bit count per axis';
+
+CREATE FUNCTION hilbert4d_decode(key numeric, dimensions integer, bits integer) RETURNS bigint[]
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_decode(numeric, integer, integer)
+    IS 'grid cell with a given Hilbert index';
+
+CREATE FUNCTION hilbert4d_decode(key numeric, bits integer[]) RETURNS bigint[]
+    AS 'MODULE_PATHNAME', 'hilbert4d_decode_compact' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_decode(numeric, integer[])
+    IS 'grid cell with a given compact Hilbert index';
+
+CREATE FUNCTION hilbert4d_next_match(key numeric, low bigint[], high bigint[], bits integer)
+    RETURNS numeric
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_next_match(numeric, bigint[], bigint[], integer)
+    IS 'least Hilbert index at or after a key that lies in a region, or null';
+
+CREATE FUNCTION hilbert4d_next_match(key numeric, low bigint[], high bigint[], bits integer[])
+    RETURNS numeric
+    AS 'MODULE_PATHNAME', 'hilbert4d_next_match_compact' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_next_match(numeric, bigint[], bigint[], integer[])
+    IS 'least compact Hilbert index at or after a key that lies in a region, or null';
+
+CREATE FUNCTION hilbert4d_ranges(low bigint[], high bigint[], bits integer,
+                                 max_ranges integer DEFAULT 100000)
+    RETURNS TABLE (first_key numeric, last_key numeric)
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 100;
+COMMENT ON FUNCTION hilbert4d_ranges(bigint[], bigint[], integer, integer)
+    IS 'runs of Hilbert indexes in a region, joined across the smallest gaps to fit max_ranges';
+
+CREATE FUNCTION hilbert4d_ranges(low bigint[], high bigint[], bits integer[],
+                                 max_ranges integer DEFAULT 100000)
+    RETURNS TABLE (first_key numeric, last_key numeric)
+    AS 'MODULE_PATHNAME', 'hilbert4d_ranges_compact'
+    LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 100;
+COMMENT ON FUNCTION hilbert4d_ranges(bigint[], bigint[], integer[], integer)
+    IS 'runs of compact Hilbert indexes in a region, joined across the smallest gaps to fit max_ranges';

@@ -18,6 +18,7 @@ std::vector<size_t> ranks_of(const std::vector<T> &values) {
     std::vector<T> sorted = values;
     std::ranges::sort(sorted);
     std::vector<size_t> ranks;
+    ranks.reserve(values.size());
     for (const T &value : values)
         ranks.push_back(std::ranges::lower_bound(sorted, value) - sorted.begin());
     return ranks;
@@ -84,6 +85,7 @@ TEST(CurveKey, TheUnitSquareIsOrderedAsPublished) {
         if (order.mapping == HC_LOWX)
             continue;
         std::vector<std::vector<int>> reference;
+        reference.reserve(boxes.size());
         for (const Box &box : boxes)
             reference.push_back(reference_digits(order, box));
         EXPECT_EQ(ranks_of(keys_of(order, boxes)), ranks_of(reference)) << name_of(order);

@@ -39,10 +39,12 @@ std::vector<Words> keys_of(const hc_order &order, const std::vector<std::array<d
         std::array<double, N> box;
     };
     std::vector<Row> rows;
+    rows.reserve(boxes.size());
     for (const auto &box : boxes)
         rows.push_back({{{UINT64_MAX, UINT64_MAX, ~hilbert::kTidMask | tid}}, box});
     hilbert::assign_keys(order, reinterpret_cast<hc_position *>(rows.data()), rows.size());
     std::vector<Words> keys;
+    keys.reserve(rows.size());
     for (const Row &row : rows)
         keys.push_back(words_of(row.position));
     return keys;

@@ -22,3 +22,30 @@ CREATE OPERATOR CLASS hilbert4d_geometry_ops_2d DEFAULT FOR TYPE geometry USING 
     FUNCTION 1 hilbert4d_geometry_type(internal);
 COMMENT ON OPERATOR CLASS hilbert4d_geometry_ops_2d USING hilbert4d IS '2D boxes';
 COMMENT ON OPERATOR FAMILY hilbert4d_geometry_ops_2d USING hilbert4d IS '2D boxes';
+
+CREATE FUNCTION hilbert4d_geometry_nd_type(internal) RETURNS internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_geometry_nd_type(internal)
+    IS 'describes geometry with Z and M to hilbert4d';
+
+CREATE OPERATOR CLASS hilbert4d_geometry_ops_nd FOR TYPE geometry USING hilbert4d AS
+    OPERATOR 3 &&&,
+    OPERATOR 6 ~~=,
+    OPERATOR 7 ~~,
+    OPERATOR 8 @@,
+    OPERATOR 13 <<->> FOR ORDER BY pg_catalog.float_ops,
+    OPERATOR 20 |=| FOR ORDER BY pg_catalog.float_ops,
+    FUNCTION 1 hilbert4d_geometry_nd_type(internal);
+COMMENT ON OPERATOR CLASS hilbert4d_geometry_ops_nd USING hilbert4d IS 'boxes in X, Y, Z and M';
+COMMENT ON OPERATOR FAMILY hilbert4d_geometry_ops_nd USING hilbert4d IS 'boxes in X, Y, Z and M';
+
+CREATE FUNCTION hilbert4d_geography_type(internal) RETURNS internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION hilbert4d_geography_type(internal) IS 'describes geography to hilbert4d';
+
+CREATE OPERATOR CLASS hilbert4d_geography_ops DEFAULT FOR TYPE geography USING hilbert4d AS
+    OPERATOR 3 &&,
+    OPERATOR 13 <-> FOR ORDER BY pg_catalog.float_ops,
+    FUNCTION 1 hilbert4d_geography_type(internal);
+COMMENT ON OPERATOR CLASS hilbert4d_geography_ops USING hilbert4d IS 'geocentric boxes';
+COMMENT ON OPERATOR FAMILY hilbert4d_geography_ops USING hilbert4d IS 'geocentric boxes';

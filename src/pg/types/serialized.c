@@ -1,6 +1,7 @@
 #include "pg/types/serialized.h"
 
 #include <float.h>
+#include <math.h>
 
 #include "access/gist.h"
 #include "access/htup_details.h"
@@ -63,6 +64,33 @@ static BoxSearch simple_box(const char *at, const char *end, int stride, int axe
     return BOX_FOUND;
 }
 
+/* A point of longitude and latitude, as a place on the unit sphere. */
+static BoxSearch geodetic_box(const char *at, const char *end, int axes, double *box) {
+    uint32 head[2];
+    double degrees[2];
+
+    if (end - at < (ptrdiff_t)sizeof head)
+        return BOX_UNKNOWN;
+    memcpy(head, at, sizeof head);
+    if (head[1] == 0)
+        return BOX_EMPTY;
+    if (head[0] != POINT || end - at < (ptrdiff_t)(sizeof head + sizeof degrees))
+        return BOX_UNKNOWN;
+    memcpy(degrees, at + sizeof head, sizeof degrees);
+
+    /* Multiplying first rounds as PostGIS does, which shows where a coordinate is nearly 0. */
+    double longitude = degrees[0] * M_PI / 180;
+    double latitude = degrees[1] * M_PI / 180;
+    double place[] = {cos(longitude) * cos(latitude), sin(longitude) * cos(latitude),
+                      sin(latitude)};
+
+    for (Size axis = 0; axis < Min((Size)axes, lengthof(place)); axis++) {
+        box[2 * axis] = round_outwards(place[axis], false);
+        box[2 * axis + 1] = round_outwards(place[axis], true);
+    }
+    return BOX_FOUND;
+}
+
 BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flags) {
     const struct varlena *stored = (const struct varlena *)DatumGetPointer(value);
     char prefix[LONGEST_SIMPLE_VALUE];
@@ -83,7 +111,8 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
     int stride = 2 + ((*flags & SERIALIZED_Z) != 0) + ((*flags & SERIALIZED_M) != 0);
     axes = Min(axes, *flags & SERIALIZED_GEODETIC ? 3 : stride);
     if (!(*flags & SERIALIZED_BOX))
-        return *flags & SERIALIZED_GEODETIC ? BOX_UNKNOWN : simple_box(at, end, stride, axes, box);
+        return *flags & SERIALIZED_GEODETIC ? geodetic_box(at, end, axes, box)
+                                            : simple_box(at, end, stride, axes, box);
     if (end - at < (ptrdiff_t)sizeof(float) * 2 * axes)
         return BOX_UNKNOWN;
     for (int c = 0; c < 2 * axes; c++) {

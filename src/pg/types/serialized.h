@@ -11,11 +11,19 @@
 #define SERIALIZED_EXTENDED 0x10 /* in version 2 */
 #define SERIALIZED_VERSION_2 0x40
 
+/* A point of two coordinates, for putting questions to an operator. Its type is 1. */
+typedef struct {
+    int32 length;
+    uint8 srid[3], flags;
+    uint32 type, count;
+    double x, y;
+} SerializedPoint;
+
 typedef enum { BOX_FOUND, BOX_EMPTY, BOX_UNKNOWN } BoxSearch;
 
 /*
  * Finds the box in floats that PostGIS's operators use, for the first `axes` of the value's own:
- * the stored box, or that of a planar value too simple to store one. Sets `flags` in any case.
+ * the stored box, or that of a value too simple to store one. Sets `flags` in any case.
  */
 BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flags);
 

@@ -1,0 +1,17 @@
+/*
+ * The boxes that PostGIS's n-dimensional operators compare, which it calls gidx: X, Y, Z and M of
+ * a geometry, or X, Y and Z on the unit sphere of a geography, all as floats.
+ *
+ * The operators skip an axis that either value lacks. Such an axis is [-FLT_MAX, FLT_MAX] here,
+ * which overlaps and contains every other.
+ */
+#ifndef HILBERT_GIDX_H
+#define HILBERT_GIDX_H
+
+#include "pg/types/type.h"
+
+/* The `read` and `narrow` of a type with 3 or 4 dimensions. */
+hc_kind hilbert_read_gidx(const HilbertColumn *column, Datum value, double *box);
+bool hilbert_narrow_gidx(const HilbertColumn *column, ScanKey key, hc_query *query);
+
+#endif

@@ -1,0 +1,77 @@
+// Patches, which go into WAL as they are, against a replay written from generic WAL's format.
+#include <gtest/gtest.h>
+
+#include "tree_pager.h"
+
+namespace tree_test {
+namespace {
+
+constexpr int kPostgresHeader = 24;
+
+Page replayed(Page page, const hc_patch &patch) {
+    require(patch.size <= sizeof patch.bytes, "the patch overflows");
+    for (size_t at = 0; at < patch.size;) {
+        const size_t offset = patch.bytes[at] | patch.bytes[at + 1] << 8;
+        const size_t length = patch.bytes[at + 2] | patch.bytes[at + 3] << 8;
+        at += 4;
+        require(offset + length <= HC_PAGE_SIZE && at + length <= patch.size, "bad fragment");
+        std::copy_n(patch.bytes + at, length, page.bytes + offset);
+        at += length;
+    }
+    return page;
+}
+
+bool same(const Page &a, const Page &b) {
+    return std::ranges::equal(a.bytes, b.bytes);
+}
+
+TEST(Patch, TurnsOnePageIntoAnotherWhateverDiffers) {
+    Random random(1);
+    for (const int stride : {1, 2, 7, 8, 9, 16, 17, 24, 1000, HC_PAGE_SIZE}) {
+        Page before;
+        std::ranges::generate(before.bytes, [&] { return static_cast<uint8_t>(random()); });
+        Page after = before;
+        after.bytes[12]++; // pd_lower
+        for (int at = HC_PAGE_SIZE - 1; at >= kPostgresHeader; at -= stride)
+            after.bytes[at]++;
+        hc_patch patch;
+        hc_patch_between(&before, &after, &patch);
+        EXPECT_TRUE(same(replayed(before, patch), after)) << stride;
+        hc_patch_apply(&patch, &before);
+        EXPECT_TRUE(same(before, after)) << stride;
+    }
+}
+
+TEST(Patch, LeavesTheLsnAndTheChecksumToPostgres) {
+    Page before{}, after{};
+    std::fill_n(after.bytes, 10, 0xFF);
+    hc_patch patch;
+    hc_patch_between(&before, &after, &patch);
+    EXPECT_EQ(patch.size, 0);
+}
+
+TEST(Patch, OfAnAppendIsSmallAndAddsTheEntry) {
+    Samples samples(2, Data::kUniform, 2);
+    Tree tree(config_for(2, HC_MAX_ENTRIES));
+    int appended = 0;
+    for (const hc_entry &labelled : samples.entries(150)) {
+        const Page &leaf = tree.pages[HC_ROOT_BLOCK];
+        hc_entry entry = labelled;
+        hc_patch patch;
+        hc_entry_place(&tree.config.order, &entry);
+        if (hc_leaf_append(&tree.config, &leaf, &entry, &patch) == HC_APPENDED) {
+            const Page after = replayed(leaf, patch);
+            const hc_matches entries = entries_of(tree.config, after);
+            EXPECT_LT(patch.size, 100);
+            EXPECT_EQ(hc_check_page(&tree.config, &after, workspace()), HC_SOUND);
+            ASSERT_EQ(entries.count, tree.info(HC_ROOT_BLOCK).count + 1);
+            EXPECT_EQ(tid_of(entries.tid[entries.count - 1]), tid_of(entry));
+            appended++;
+        }
+        tree.insert(labelled);
+    }
+    EXPECT_GT(appended, 75);
+}
+
+} // namespace
+} // namespace tree_test

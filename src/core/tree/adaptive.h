@@ -46,7 +46,7 @@ private:
     static constexpr int kGranulesPerPage = kIsLeaf ? 24 : Level::kMaxItems;
     static constexpr int kUndecidedPages = 2;
     // Leaves make up the index's size, while inner pages cost next to nothing.
-    static constexpr double kPagePrice = kIsLeaf ? 1.5 : 0.3;
+    static constexpr double kPagePrice = kIsLeaf ? 4 : 0.3;
     static constexpr double kHighestRelativeCost = 1e6;
 
     // A window slides over the granules. Its load is that of suffix_[first], the part before
@@ -90,6 +90,13 @@ private:
             const double nearby = std::min(full_cost_[earlier], full_cost_[g]);
             density_[g] = 1 / std::max(nearby, 1 / BoxCost<Level::kDims>::kHugeCost);
         }
+        // Large boxes lie over small ones, so the windows that reach them are as dense as those.
+        std::copy_n(density_, count, total_);
+        std::nth_element(total_, total_ + count / 2, total_ + count);
+        const double median = total_[count / 2];
+        for (int g = 0; g < count; g++)
+            density_[g] = std::max(density_[g], median);
+
         total_[0] = 0;
         std::fill_n(total_ + 1, count, kInfinity);
         for (int first = 0; first < count; first++) {

@@ -17,7 +17,10 @@ public:
 
     Packer(const hc_config &config, const hc_packing &packing)
         : hc_packer{config, packing},
-          low_(packing.low), limit_{packing.fillfactor / 100.0, config.node_capacity, false} {}
+          low_(packing.low), limit_{std::min(packing.fillfactor / 100.0 *
+                                                 (packing.adaptive ? kOvershoot : 1),
+                                             1.0),
+                                    config.node_capacity, false} {}
 
     size_t room() const { return kBuffer - end_; }
     Item &append() { return items_[end_++]; }
@@ -39,6 +42,8 @@ public:
 
 private:
     static constexpr int kBuffer = 16 * Level::kMaxItems;
+    // Adaptive pages stop short of their limit, so a higher one brings their mean near fillfactor.
+    static constexpr double kOvershoot = 1.06;
 
     // Before the input ends, a page is cut only with plenty of items in sight beyond it.
     bool has_enough() {

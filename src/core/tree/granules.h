@@ -43,11 +43,14 @@ struct Granules {
 template <int D>
 class BoxCost {
 public:
-    // Axes on which `whole` is flat are left out.
+    // Axes on which `whole` is flat are left out, as are absent ones, which span every float.
     BoxCost(const hc_order &order, const Cover<D> &whole) {
         int axes = 0;
         for (int axis = 0; axis < D; axis++) {
-            const bool flat = !(whole.box[2 * axis] < whole.box[2 * axis + 1]);
+            constexpr double kWidest = std::numeric_limits<float>::max();
+            const double low = whole.box[2 * axis];
+            const double high = whole.box[2 * axis + 1];
+            const bool flat = !(low < high) || (D > 2 && low <= -kWidest && high >= kWidest);
             weight_[axis] = flat ? 0 : power_of_two(order.scale[axis]);
             axes += !flat;
         }

@@ -6,6 +6,7 @@
 #include "pgstat.h"
 #include "utils/snapmgr.h"
 
+#include "hilbert_curves.h"
 #include "pg/am/bitmap.h"
 #include "pg/am/callbacks.h"
 #include "pg/am/options.h"
@@ -91,13 +92,35 @@ Buffer hilbert_scan_visit(IndexScanDesc scan, hc_visit *visit, hc_match *match) 
     return buffer;
 }
 
+/* Keeps the leaves whose stretch of the curve meets the window. Returns their number. */
+static int prune_by_curve(const HilbertScan *state, hc_visit *leaves, int count) {
+    const hc_query *query = &state->query;
+    const double window[] = {query->low[X_HIGH], query->high[X_LOW], query->low[Y_HIGH],
+                             query->high[Y_LOW]};
+    int kept = 0;
+
+    for (int i = 0; i < count; i++) {
+        if (hc_stretch_meets_window(&state->tree.config.order, &leaves[i].low, &leaves[i].high,
+                                    window))
+            leaves[kept++] = leaves[i];
+    }
+    return kept;
+}
+
 static void push_children(HilbertScan *state, const void *page, const hc_visit *visit) {
     if (state->depth + HC_MAX_LINKS > state->stack_size) {
         state->stack_size *= 2;
         state->stack = repalloc(state->stack, state->stack_size * sizeof *state->stack);
     }
-    state->depth += hc_inner_search(&state->tree.config, page, visit, &state->query,
-                                    state->stack + state->depth);
+    hc_visit *children = state->stack + state->depth;
+    int count = hc_inner_search(&state->tree.config, page, visit, &state->query, children);
+
+    /* Only points lie on the curve, and none of them is irregular. */
+    if (hilbert_curve_pruning && state->tree.column.type->storage == HC_AS_POINT &&
+        hc_page_level(page) == 1 &&
+        !(state->query.kinds & (HC_KIND_BIT(HC_EMPTY) | HC_KIND_BIT(HC_NULL))))
+        count = prune_by_curve(state, children, count);
+    state->depth += count;
 }
 
 /* Fills `matches` from the next leaf that has any. With `in_order` they follow the curve. */

@@ -34,7 +34,8 @@ static bool ask_postgis(const HilbertColumn *column, Datum value, double *box) {
     return found;
 }
 
-static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *box) {
+/* The box that the operators compare, unless it is not ordinary. */
+static inline hc_kind find_box(const HilbertColumn *column, Datum value, double *box) {
     uint8 flags;
     BoxSearch search = hilbert_serialized_box(value, 2, box, &flags);
 
@@ -43,6 +44,16 @@ static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *b
         return HC_ORDINARY;
     memset(box, 0, 4 * sizeof *box);
     return search == BOX_EMPTY ? HC_EMPTY : HC_IRREGULAR;
+}
+
+/* A side at FLT_MAX may stand for any larger coordinate, on which <-> can overflow and give 0. */
+static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *box) {
+    hc_kind kind = find_box(column, value, box);
+
+    if (likely(Min(box[X_LOW], box[Y_LOW]) > -FLT_MAX && Max(box[X_HIGH], box[Y_HIGH]) < FLT_MAX))
+        return kind;
+    memset(box, 0, 4 * sizeof *box);
+    return HC_IRREGULAR;
 }
 
 /* Asks the operator itself about a stand-in row: POINT(0 0), or POINT EMPTY. */
@@ -66,7 +77,7 @@ static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *
 
     if (conditions == NULL)
         hilbert_unknown_strategy(column, key);
-    hc_kind kind = read_geometry(column, key->sk_argument, box);
+    hc_kind kind = find_box(column, key->sk_argument, box);
     if (kind == HC_ORDINARY) {
         hilbert_narrow_exactly(query, conditions, box);
         if (!is_containment || !holds_for_point(key, true))

@@ -1,6 +1,7 @@
 #include "pg/am/options.h"
 
 #include "access/reloptions.h"
+#include "utils/memutils.h"
 
 #define UNSET (-1)
 #define MAPPINGS "Valid values are \"h4cd\", \"h4xy\", \"h2\", \"z2\", and \"lowx\"."
@@ -9,8 +10,6 @@
 bool hilbert_explain = true;
 bool hilbert_curve_pruning = false;
 
-static int default_mapping = HC_H4CD;
-static int default_curve = HC_HAVERKORT;
 static bool use_simd = true;
 static relopt_kind option_kind;
 
@@ -32,33 +31,62 @@ static relopt_enum_elt_def curves[] = {{"haverkort", HC_HAVERKORT},
 static relopt_enum_elt_def packings[] = {
     {"adaptive", PACKING_ADAPTIVE}, {"full", PACKING_FULL}, {NULL, 0}};
 
+_Static_assert(lengthof(curves) <= lengthof(mappings), "Choice.entries is too short");
+
+/* An index option, and the setting that stands in for it. */
+typedef struct {
+    const char *option, *setting, *valid;
+    relopt_enum_elt_def *values;
+    struct config_enum_entry entries[lengthof(mappings)];
+    int value;
+    /* A bad value set before the library was loaded, which PostgreSQL drops with a warning. */
+    const char *dropped;
+} Choice;
+
+static Choice mapping_choice = {"mapping", "hilbert4d.mapping", MAPPINGS, mappings,
+                                .value = HC_H4CD};
+static Choice curve_choice = {"curve", "hilbert4d.curve", CURVES, curves, .value = HC_HAVERKORT};
+
+static void assign_mapping(int value, void *extra) {
+    mapping_choice.dropped = NULL;
+}
+
+static void assign_curve(int value, void *extra) {
+    curve_choice.dropped = NULL;
+}
+
 static void assign_simd(bool value, void *extra) {
     hc_select_kernels(value);
 }
 
-/* An index option, and the setting that stands in for it. */
-static void define_choice(const char *option, const char *setting, const char *description,
-                          relopt_enum_elt_def *choices, struct config_enum_entry *entries,
-                          int *variable, const char *valid) {
-    for (int i = 0; choices[i].string_val != NULL; i++)
-        entries[i] =
-            (struct config_enum_entry){choices[i].string_val, choices[i].symbol_val, false};
-    add_enum_reloption(option_kind, option, description, choices, UNSET, valid,
-                       AccessExclusiveLock);
-    DefineCustomEnumVariable(setting, description,
-                             "Used by a build whose index has no such option.", variable, *variable,
-                             entries, PGC_USERSET, 0, NULL, NULL, NULL);
+static int find_value(const Choice *choice, const char *name) {
+    for (const relopt_enum_elt_def *value = choice->values; value->string_val != NULL; value++) {
+        if (pg_strcasecmp(value->string_val, name) == 0)
+            return value->symbol_val;
+    }
+    return UNSET;
+}
+
+static void define_choice(Choice *choice, const char *description, GucEnumAssignHook assign) {
+    const char *early = GetConfigOption(choice->setting, true, false);
+    bool is_bad = early != NULL && early[0] != '\0' && find_value(choice, early) == UNSET;
+    const char *dropped = is_bad ? MemoryContextStrdup(TopMemoryContext, early) : NULL;
+
+    for (int i = 0; choice->values[i].string_val != NULL; i++)
+        choice->entries[i] = (struct config_enum_entry){choice->values[i].string_val,
+                                                        choice->values[i].symbol_val, false};
+    add_enum_reloption(option_kind, choice->option, description, choice->values, UNSET,
+                       choice->valid, AccessExclusiveLock);
+    DefineCustomEnumVariable(choice->setting, description,
+                             "Used by a build whose index has no such option.", &choice->value,
+                             choice->value, choice->entries, PGC_USERSET, 0, NULL, assign, NULL);
+    choice->dropped = dropped;
 }
 
 void hilbert_define_options(void) {
-    static struct config_enum_entry mapping_entries[lengthof(mappings)];
-    static struct config_enum_entry curve_entries[lengthof(curves)];
-
     option_kind = add_reloption_kind();
-    define_choice("mapping", "hilbert4d.mapping", "Sets how a box becomes a point on a curve.",
-                  mappings, mapping_entries, &default_mapping, MAPPINGS);
-    define_choice("curve", "hilbert4d.curve", "Sets the order of the four-dimensional mappings.",
-                  curves, curve_entries, &default_curve, CURVES);
+    define_choice(&mapping_choice, "Sets how a box becomes a point on a curve.", assign_mapping);
+    define_choice(&curve_choice, "Sets the order of the four-dimensional mappings.", assign_curve);
     add_int_reloption(option_kind, "fillfactor", "Percentage of each page that a build fills",
                       defaults.fillfactor, 10, 100, ShareUpdateExclusiveLock);
     add_int_reloption(option_kind, "node_capacity", "Most entries in a page",
@@ -101,14 +129,23 @@ HilbertOptions hilbert_options(Relation index) {
     return index->rd_options != NULL ? *(HilbertOptions *)index->rd_options : defaults;
 }
 
+static int choose(const Choice *choice, int option) {
+    if (option == UNSET && choice->dropped != NULL)
+        ereport(
+            ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+            errmsg("invalid value for parameter \"%s\": \"%s\"", choice->setting, choice->dropped),
+            errdetail_internal("%s", choice->valid),
+            errhint("Set it again, or give the index the option \"%s\".", choice->option));
+    return option != UNSET ? option : choice->value;
+}
+
 void hilbert_choose_config(Relation index, int dims, hc_config *config) {
     HilbertOptions options = hilbert_options(index);
 
-    *config = (hc_config){
-        .order = {.dims = dims,
-                  .mapping = options.mapping != UNSET ? options.mapping : default_mapping,
-                  .curve = options.curve != UNSET ? options.curve : default_curve},
-        .node_capacity = Min(options.node_capacity, HC_MAX_ENTRIES)};
+    *config = (hc_config){.order = {.dims = dims,
+                                    .mapping = choose(&mapping_choice, options.mapping),
+                                    .curve = choose(&curve_choice, options.curve)},
+                          .node_capacity = Min(options.node_capacity, HC_MAX_ENTRIES)};
 }
 
 const char *hilbert_mapping_name(hc_mapping mapping) {
@@ -119,20 +156,20 @@ const char *hilbert_curve_name(hc_curve curve) {
     return curves[curve].string_val;
 }
 
-static int choice_named(const relopt_enum_elt_def *choices, const char *what, const char *name,
-                        const char *valid) {
-    for (; choices->string_val != NULL; choices++) {
-        if (pg_strcasecmp(choices->string_val, name) == 0)
-            return choices->symbol_val;
-    }
-    ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-            errmsg("invalid value for %s: \"%s\"", what, name), errdetail_internal("%s", valid));
+static int value_named(const Choice *choice, const char *name) {
+    int value = find_value(choice, name);
+
+    if (value == UNSET)
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("invalid value for %s: \"%s\"", choice->option, name),
+                errdetail_internal("%s", choice->valid));
+    return value;
 }
 
 hc_mapping hilbert_mapping_named(const char *name) {
-    return choice_named(mappings, "mapping", name, MAPPINGS);
+    return value_named(&mapping_choice, name);
 }
 
 hc_curve hilbert_curve_named(const char *name) {
-    return choice_named(curves, "curve", name, CURVES);
+    return value_named(&curve_choice, name);
 }

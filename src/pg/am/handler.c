@@ -2,6 +2,7 @@
 #include "pg/am/callbacks.h"
 
 #include "pg/am/options.h"
+#include "pg/am/validate.h"
 #include "pg/types/type.h"
 
 /* PostgreSQL leaves this one property to the access method. Every class has a distance. */
@@ -35,6 +36,7 @@ Datum hilbert4d_handler(PG_FUNCTION_ARGS) {
     am->amoptions = hilbert_parse_options;
     am->amproperty = report_property;
     am->amvalidate = hilbert_validate;
+    am->amadjustmembers = hilbert_check_members;
     am->ambeginscan = hilbert_begin_scan;
     am->amrescan = hilbert_rescan;
     am->amgettuple = hilbert_get_tuple;

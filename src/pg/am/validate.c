@@ -1,5 +1,5 @@
 /* amvalidate: whether an operator class agrees with the type that its support function names. */
-#include "pg/am/callbacks.h"
+#include "pg/am/validate.h"
 
 #include "access/amvalidate.h"
 #include "access/htup_details.h"
@@ -12,6 +12,7 @@
 #include "utils/regproc.h"
 #include "utils/syscache.h"
 
+#include "pg/am/callbacks.h"
 #include "pg/types/type.h"
 
 typedef struct {
@@ -26,6 +27,24 @@ static void complain(Validation *class, const char *problem) {
     class->valid = false;
 }
 
+static bool has_signature(Oid function) {
+    return check_amproc_signature(function, INTERNALOID, true, 1, 1, INTERNALOID);
+}
+
+void hilbert_check_members(Oid family, Oid opclass, List *operators, List *functions) {
+    ListCell *cell;
+
+    foreach (cell, functions) {
+        Oid function = ((const OpFamilyMember *)lfirst(cell))->object;
+
+        if (!has_signature(function))
+            ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+                    errmsg("%s cannot be a support function of access method hilbert4d",
+                           format_procedure(function)),
+                    errdetail("It must take one argument of type internal, and return internal."));
+    }
+}
+
 static const HilbertType *validate_functions(Validation *class) {
     CatCList *functions = SearchSysCacheList1(AMPROCNUM, ObjectIdGetDatum(class->family));
     const HilbertType *type = NULL;
@@ -34,7 +53,7 @@ static const HilbertType *validate_functions(Validation *class) {
         Form_pg_amproc function = (Form_pg_amproc)GETSTRUCT(&functions->members[i]->tuple);
 
         if (function->amproclefttype != function->amprocrighttype ||
-            !check_amproc_signature(function->amproc, INTERNALOID, true, 1, 1, INTERNALOID))
+            !has_signature(function->amproc))
             complain(class, psprintf("has function %s with the wrong signature",
                                      format_procedure(function->amproc)));
         else if (function->amproclefttype == class->input)

@@ -1,0 +1,71 @@
+-- The page counters of EXPLAIN ANALYZE.
+CREATE TABLE explained WITH (autovacuum_enabled = off) AS
+SELECT i AS id, point(i % 100, i / 100) AS p FROM generate_series(0, 9999) i;
+CREATE INDEX explained_idx ON explained USING hilbert4d (p) WITH (node_capacity = 20);
+VACUUM ANALYZE explained;
+CREATE TABLE one_page AS SELECT 1 AS id, point(1, 1) AS p;
+CREATE INDEX ON one_page USING hilbert4d (p);
+
+-- On a connection's first query.
+\c
+SET enable_seqscan = off;
+EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF)
+SELECT id FROM one_page WHERE p <@ box '(0,0),(2,2)';
+
+CREATE FUNCTION pg_temp.explain(options text, query text) RETURNS SETOF text LANGUAGE plpgsql AS $$
+DECLARE
+    part text;
+BEGIN
+    FOR part IN EXECUTE format('EXPLAIN (%s) %s', options, query) LOOP
+        RETURN QUERY SELECT btrim(line) FROM string_to_table(part, E'\n') line WHERE line ~ 'Pages.Read';
+    END LOOP;
+END $$;
+\set small 'SELECT id FROM one_page WHERE p <@ box ''(0,0),(2,2)'''
+SELECT format, pg_temp.explain('ANALYZE, VERBOSE, BUFFERS, FORMAT ' || format, :'small')
+FROM unnest('{text,json,yaml,xml}'::text[]) format;
+
+-- Nothing without ANALYZE, when switched off, or for another access method.
+SELECT count(*) FROM pg_temp.explain('VERBOSE', :'small');
+SET hilbert4d.explain = off;
+SELECT count(*) FROM pg_temp.explain('ANALYZE', :'small');
+RESET hilbert4d.explain;
+SELECT count(*) FROM pg_temp.explain('ANALYZE', 'SELECT relname FROM pg_class WHERE oid = 1259');
+
+-- Totals over all loops, wherever the scan stands in the plan.
+PREPARE probe (box) AS SELECT id FROM one_page WHERE p <@ $1;
+SELECT place, leaf_pages, inner_pages FROM (VALUES
+    ('subplan', 'SELECT (SELECT id FROM one_page WHERE p ~= point(i, i)) FROM generate_series(1, 7) i'),
+    ('initplan', format('SELECT (%s)', :'small')),
+    ('CTE', format('WITH c AS MATERIALIZED (%s) SELECT * FROM c, c d', :'small')),
+    ('two scans', format('%s UNION ALL %1$s', :'small')),
+    ('never executed', :'small' || ' LIMIT 0'),
+    ('EXECUTE', 'EXECUTE probe (''(0,0),(2,2)'')'),
+    ('UPDATE in a CTE', 'WITH u AS (UPDATE one_page SET id = 1 WHERE p ~= point(1, 1)) SELECT'),
+    ('CREATE TABLE AS', 'CREATE TEMP TABLE copied AS ' || :'small')) places (place, query),
+    pages_read(query);
+
+-- A bitmap index scan touches no buffers but the index's.
+CALL force_scan('Bitmap Index Scan');
+\set probes 'SELECT (SELECT count(id) FROM explained WHERE p <@ box(point(i, i), point(2 * i, 2 * i))) FROM generate_series(1, 40) i'
+SELECT (node->'Shared Hit Blocks')::bigint + (node->'Shared Read Blocks')::bigint =
+       (counters->'Leaf Pages Read')::bigint + (counters->'Inner Pages Read')::bigint AS equals_buffers
+FROM plan_nodes(:'probes', 'ANALYZE, BUFFERS') node, jsonb_path_query(node, '$.Plans[0]') counters
+WHERE node->>'Node Type' = 'Bitmap Index Scan';
+
+-- The other scans read the same pages, and a search reads just those whose boxes it meets.
+SELECT pages_read(:'probes') AS by_bitmap \gset
+CALL force_scan('Index Scan');
+SELECT pages_read(:'probes')::text = :'by_bitmap' AS index_scan;
+CALL force_scan('Index Only Scan');
+SELECT pages_read(replace(:'probes', 'count(id)', 'count(p)'))::text = :'by_bitmap' AS index_only_scan;
+SELECT (pages_read('SELECT count(*) FROM explained')) = (leaf_pages, inner_pages) AS whole_index
+FROM hilbert4d_stats('explained_idx');
+
+-- Workers' counts are missing, and the output says so.
+BEGIN;
+SELECT FROM pg_settings, set_config(name, 'on', true)
+WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
+EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF) :small;
+COMMIT;
+
+DROP TABLE explained, one_page;

@@ -50,22 +50,43 @@ struct LeafLoad {
     uint32_t least_block = UINT32_MAX, greatest_block = 0, offset_bits = 0;
     int count = 0;
 
-    void add(const Row<D> &row) {
-        const uint64_t tid = tid_of(row.position);
-        least_block = std::min(least_block, static_cast<uint32_t>(tid >> 16));
-        greatest_block = std::max(greatest_block, static_cast<uint32_t>(tid >> 16));
-        offset_bits |= static_cast<uint16_t>(tid);
-        count++;
-        cover.add(row);
-        if (!has_box(kind_of(row.position))) [[unlikely]]
-            return;
-        for (int c = 0; c < 2 * D; c += 2) {
-            const uint64_t low = to_ordinal(row.box[c]);
-            const uint64_t high = to_ordinal(row.box[c + 1]);
-            side[c].add(low);
-            side[c + 1].add(high);
-            delta[c / 2].add(high - low);
+    // Of rows in order. It takes an axis at a time, so that the sums stay in registers.
+    static LeafLoad of(const Row<D> *rows, int count) {
+        LeafLoad load;
+        load.count = count;
+        const Row<D> *end = rows + count;
+        for (const Row<D> *row = rows; row < end; row++) {
+            const auto block = static_cast<uint32_t>(tid_of(row->position) >> 16);
+            load.least_block = std::min(load.least_block, block);
+            load.greatest_block = std::max(load.greatest_block, block);
+            load.offset_bits |= static_cast<uint16_t>(tid_of(row->position));
         }
+        const bool all_ordinary = count > 0 && kind_of(end[-1].position) == HC_ORDINARY;
+        for (const Row<D> *row = rows; row < end && !all_ordinary; row++)
+            load.cover.add(*row);
+        while (end > rows && !has_box(kind_of(end[-1].position)))
+            end--;
+        for (int c = 0; c < 2 * D; c += 2) {
+            Spread lows;
+            Spread highs;
+            Spread deltas;
+            for (const Row<D> *row = rows; row < end; row++) {
+                const uint64_t low = to_ordinal(row->box[c]);
+                const uint64_t high = to_ordinal(row->box[c + 1]);
+                lows.add(low);
+                highs.add(high);
+                deltas.add(high - low);
+            }
+            load.side[c] = lows;
+            load.side[c + 1] = highs;
+            load.delta[c / 2] = deltas;
+            if (all_ordinary) {
+                load.cover.box[c] = from_ordinal(lows.least);
+                load.cover.box[c + 1] = from_ordinal(highs.greatest);
+                load.cover.kinds = kOrdinaryBit;
+            }
+        }
+        return load;
     }
 
     void add(const LeafLoad &other) {

@@ -25,7 +25,7 @@ struct Granules {
                 cut = shared < least_shared ? i : cut;
                 least_shared = std::min(shared, least_shared);
             }
-            load[count] = load_of<Level>(items + start[count], cut - start[count]);
+            load[count] = Level::Load::of(items + start[count], cut - start[count]);
             start[++count] = cut;
         }
     }

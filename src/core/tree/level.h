@@ -61,7 +61,12 @@ struct InnerLevel {
         Cover<D> cover = Cover<D>::none();
         int count = 0;
 
-        void add(const Item &link) { add(Load{link.cover, 1}); }
+        static Load of(const Item *links, int count) {
+            Load load;
+            for (int i = 0; i < count; i++)
+                load.add({links[i].cover, 1});
+            return load;
+        }
 
         void add(const Load &other) {
             cover.add(other.cover);
@@ -89,21 +94,13 @@ bool fits(const typename Level::Load &load, const Limit &limit) {
             Level::fraction(load, limit.headroom) <= limit.fraction);
 }
 
-template <class Level>
-typename Level::Load load_of(const typename Level::Item *items, int count) {
-    typename Level::Load load;
-    for (int i = 0; i < count; i++)
-        load.add(items[i]);
-    return load;
-}
-
 // The load of as many of the first items as fit.
 template <class Level>
 typename Level::Load longest_fit(const typename Level::Item *items, int count, const Limit &limit) {
     typename Level::Load load;
     for (const int step : {64, 8, 1}) {
         while (load.count < count) {
-            auto more = load_of<Level>(items + load.count, std::min(step, count - load.count));
+            auto more = Level::Load::of(items + load.count, std::min(step, count - load.count));
             more.add(load);
             if (!fits<Level>(more, limit))
                 break;

@@ -67,7 +67,7 @@ private:
         if (planned_ == 0) {
             if (!cuts_.has_page()) {
                 if (is_one_page(count))
-                    return load_of<Level>(items, count);
+                    return Level::Load::of(items, count);
                 cuts_.plan(config.order, items, count, closed_, limit_);
             }
             const typename Level::Load load = cuts_.take_page();
@@ -83,7 +83,7 @@ private:
     // A level that fits one page is the root, however its box looks.
     bool is_one_page(int count) const {
         return closed_ && same(low_, packing.low) && count <= Level::kMaxItems &&
-               fits<Level>(load_of<Level>(items_ + first_, count), limit_);
+               fits<Level>(Level::Load::of(items_ + first_, count), limit_);
     }
 
     hc_position low_; // of the next page

@@ -17,7 +17,7 @@ public:
         pages = count;
         first_item = first;
         if (count == 1) {
-            load[0] = load_of<Level>(items + first, end - first);
+            load[0] = Level::Load::of(items + first, end - first);
             return fits<Level>(load[0], limit);
         }
         granules_.divide(items + first, end - first, (end - first) / (kGranules - 2) + 1);
@@ -59,8 +59,8 @@ public:
     void cut_at(int first, int middle, int end) {
         pages = 2;
         first_item = first;
-        load[0] = load_of<Level>(items + first, middle - first);
-        load[1] = load_of<Level>(items + middle, end - middle);
+        load[0] = Level::Load::of(items + first, middle - first);
+        load[1] = Level::Load::of(items + middle, end - middle);
     }
 
     Item items[HC_MAX_FAMILY * Level::kMaxItems + 1];

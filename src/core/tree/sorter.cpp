@@ -1,11 +1,15 @@
 #include "core/tree/sorter.h"
 
+#include <numeric>
+
 namespace {
 
-constexpr uint32_t kFew = 24;
+constexpr uint32_t kFew = 32;
+// The tags of a bucket this large stay in the second-level cache through several passes.
+constexpr uint32_t kCachedBucket = 32 * 1024;
 constexpr size_t kStepWork = 1 << 20;
 constexpr int kPositionBits = 192;
-constexpr int kPrefetchAhead = 16;
+constexpr uint32_t kPrefetchAhead = 16;
 
 // 64 bits of a position, from bit `first` on.
 uint64_t window_at(const uint64_t *record, int first) {
@@ -21,27 +25,32 @@ hc_sorter::hc_sorter(const uint64_t *records, int words, size_t count)
       index_bits_(static_cast<int>(std::bit_width(count))),
       index_mask_((uint64_t{1} << index_bits_) - 1), tags_(reinterpret_cast<uint64_t *>(this + 1)),
       spare_(tags_ + count) {
-    // The first window starts at the first bit in which a sample of the records differs.
+    // The first window starts at the first bit in which the records differ. A sample nearly
+    // always shows which that is.
+    const hc_position &first = hilbert::position_of(records);
     int window = kPositionBits - 1;
     for (size_t i = 1; i < count; i += count / 64 + 1)
-        window = std::min(window, hilbert::shared_bits(hilbert::position_of(records),
-                                                       hilbert::position_of(record(i))));
-    for (bool holds = false; !holds;) {
-        int shared = window;
-        for (size_t i = 0; i < count; i++) {
-            shared = std::min(shared, hilbert::shared_bits(hilbert::position_of(records),
-                                                           hilbert::position_of(record(i))));
-            tags_[i] = (window_at(record(i), window) & ~index_mask_) | i;
+        window = std::min(window, hilbert::shared_bits(first, hilbert::position_of(record(i))));
+    for (int tried = kPositionBits; window < tried;) {
+        hc_position differences{};
+        for (size_t i = 0; i < count; i++, records += words) {
+            for (int w = 0; w < hilbert::kPositionWords; w++)
+                differences.word[w] |= records[w] ^ first.word[w];
+            tags_[i] = (window_at(records, window) & ~index_mask_) | i;
         }
-        holds = shared == window;
-        window = shared;
+        records = records_;
+        tried = window;
+        window = std::min(window, hilbert::shared_bits(differences, {}));
     }
     sort_bucket(0, static_cast<uint32_t>(count), window);
 }
 
 void hc_sorter::load_windows(uint32_t first, uint32_t end, int window) {
-    for (uint32_t i = first; i < end; i++)
-        tags_[i] = (window_at(record(tags_[i]), window) & ~index_mask_) | (tags_[i] & index_mask_);
+    const uint64_t index_mask = index_mask_;
+    for (uint32_t i = first; i < end; i++) {
+        __builtin_prefetch(record(tags_[std::min(i + 2 * kPrefetchAhead, end - 1)]) + window / 64);
+        tags_[i] = (window_at(record(tags_[i]), window) & ~index_mask) | (tags_[i] & index_mask);
+    }
 }
 
 // Ranks each tag by counting, which has no branch to mispredict, then settles equal windows.
@@ -65,63 +74,82 @@ void hc_sorter::sort_few(uint32_t first, uint32_t end) {
     }
 }
 
+// Sorts tags by `Passes` digits of `bits` each, from bit `shift` up, least significant first.
+template <int Passes>
+void hc_sorter::sort_digits(uint64_t *tags, uint32_t size, int shift, int bits) {
+    const uint32_t digits = uint32_t{1} << bits;
+    uint32_t *const counts = counts_;
+    std::fill_n(counts, Passes * digits, 0);
+    for (uint32_t i = 0; i < size; i++) {
+        for (int pass = 0; pass < Passes; pass++)
+            counts[pass * digits + (tags[i] >> (shift + pass * bits) & (digits - 1))]++;
+    }
+    uint64_t *from = tags;
+    uint64_t *to = spare_;
+    for (size_t pass = 0; pass < Passes; pass++, shift += bits) {
+        uint32_t *const starts = counts + pass * digits;
+        std::exclusive_scan(starts, starts + digits, starts, 0U);
+        for (uint32_t i = 0; i < size; i++)
+            to[starts[from[i] >> shift & (digits - 1)]++] = from[i];
+        std::swap(from, to);
+    }
+    if (from != tags)
+        std::copy_n(from, size, tags);
+}
+
 void hc_sorter::sort_bucket(uint32_t first, uint32_t end, int window) {
-    if (end - first <= kFew) {
+    const uint32_t size = end - first;
+    uint64_t *const tags = tags_ + first;
+    if (size <= kFew) {
         sort_few(first, end);
         return;
     }
-    uint64_t varying = 0;
-    while (true) {
-        for (uint32_t i = first; i < end; i++)
-            varying |= (tags_[i] ^ tags_[first]) & ~index_mask_;
-        if (varying != 0)
+    // Small boxes use 4 of a level's 16 digits, so it takes twice the usual bits to part them.
+    const int window_bits = 64 - index_bits_;
+    const int wanted = size > kCachedBucket
+                           ? kMaxDigitBits
+                           : std::min(2 * static_cast<int>(std::bit_width(size)) + 6, window_bits);
+    int top = 0; // the tags differ below this bit
+    for (bool reloaded = false;; reloaded = true) {
+        uint64_t varying = 0;
+        for (uint32_t i = 0; i < size; i++)
+            varying |= tags[i] ^ tags[0];
+        top = std::max(static_cast<int>(std::bit_width(varying)), index_bits_);
+        if (top - index_bits_ >= (reloaded ? 1 : wanted))
             break;
-        window += 64 - index_bits_;
+        window += 64 - top;
         if (window >= kPositionBits)
             return;
         load_windows(first, end, window);
     }
 
-    // Small boxes use 4 of a level's 16 digits, so even a wide digit fills few buckets.
-    const int top = static_cast<int>(std::bit_width(varying));
-    const int bits = std::min(
-        {static_cast<int>(std::bit_width(end - first)) + 1, kMaxDigitBits, top - index_bits_});
-    const int shift = top - bits;
-    const uint32_t digits = uint32_t{1} << bits;
-    const auto digit = [=](uint64_t tag) { return tag >> shift & (digits - 1); };
-    uint64_t *const tags = tags_ + first;
-    const uint32_t size = end - first;
-    std::fill_n(counts_, digits, 0);
-    for (uint32_t i = 0; i < size; i++) {
-        spare_[i] = tags[i];
-        counts_[digit(tags[i])]++;
-    }
-    for (uint32_t d = 0, start = 0; d < digits; d++) {
-        const uint32_t bucket = counts_[d];
-        counts_[d] = start;
-        start += bucket;
-    }
-    for (uint32_t i = 0; i < size; i++)
-        tags[counts_[digit(spare_[i])]++] = spare_[i];
+    const int bits = std::min(wanted, top - index_bits_);
+    const int passes = size > kCachedBucket || bits < 3 ? 1 : 3;
+    const int shift = top - bits / passes * passes;
+    if (passes == 1)
+        sort_digits<1>(tags, size, shift, bits);
+    else
+        sort_digits<3>(tags, size, shift, bits / passes);
     frames_[depth_++] = {first, end, shift, window};
 }
 
 bool hc_sorter::step() {
     for (size_t work = 0; depth_ > 0 && work < kStepWork;) {
         Frame &frame = frames_[depth_ - 1];
-        if (frame.next == frame.end) {
+        const auto ties = [&](uint32_t i) { return (tags_[i] ^ tags_[i - 1]) >> frame.shift == 0; };
+        uint32_t second = frame.next + 1;
+        while (second < frame.end && !ties(second))
+            second++;
+        if (second >= frame.end) {
             depth_--;
             continue;
         }
-        const uint32_t first = frame.next;
-        const uint64_t digit = tags_[first] >> frame.shift;
-        uint32_t end = first + 1;
-        while (end < frame.end && tags_[end] >> frame.shift == digit)
+        uint32_t end = second + 1;
+        while (end < frame.end && ties(end))
             end++;
+        work += end - frame.next;
         frame.next = end;
-        work += end - first;
-        if (end - first > 1)
-            sort_bucket(first, end, frame.window);
+        sort_bucket(second - 1, end, frame.window);
     }
     return depth_ == 0;
 }

@@ -1,11 +1,11 @@
-// A most-significant-digit radix sort of fixed-size records, in steps that can be cancelled
+// A radix sort of fixed-size records, in steps that can be cancelled
 // between.
 #pragma once
 
 #include "core/tree/records.h"
 
 // Records stay in place. What moves is a tag for each: its index in the low bits, under a window
-// of its position. A bucket whose windows are all equal loads the next window from its records.
+// of its position. A bucket whose windows have too few bits left loads later ones from its records.
 struct hc_sorter {
 public:
     static size_t size(size_t count) { return sizeof(hc_sorter) + 2 * count * sizeof(uint64_t); }
@@ -20,7 +20,7 @@ public:
 
 private:
     static constexpr int kMaxDigitBits = 16;
-    // A pass pushes at most one frame, and uses up at least one bit.
+    // A bucket pushes at most one frame, and uses up at least one bit.
     static constexpr int kMaxFrames = 192 + 1;
 
     // Tags [next, end) are in order by their bits from `shift` up, and not yet by the lower ones.
@@ -32,6 +32,8 @@ private:
 
     const uint64_t *record(uint64_t tag) const { return records_ + (tag & index_mask_) * words_; }
     void load_windows(uint32_t first, uint32_t end, int window);
+    template <int Passes>
+    void sort_digits(uint64_t *tags, uint32_t size, int shift, int bits);
     void sort_bucket(uint32_t first, uint32_t end, int window);
     void sort_few(uint32_t first, uint32_t end);
 

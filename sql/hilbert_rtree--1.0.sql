@@ -127,6 +127,50 @@ CREATE FUNCTION hilbert4d_estimate(
 COMMENT ON FUNCTION hilbert4d_estimate(regclass, float8, float8)
     IS 'the pages that a window of this size is expected to read';
 
+CREATE FUNCTION hilbert4d_svg(index regclass, level integer DEFAULT 0) RETURNS text
+    AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL RESTRICTED;
+COMMENT ON FUNCTION hilbert4d_svg(regclass, integer) IS 'a picture of the boxes of one level';
+
+-- Keys, for sorting and partitioning
+
+CREATE FUNCTION hilbert4d_key(value box, mapping text DEFAULT 'h4cd',
+                              curve text DEFAULT 'haverkort') RETURNS bytea
+    AS 'MODULE_PATHNAME', 'hilbert4d_box_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION hilbert4d_key(box, text, text) IS 'sort key on the curve, of 18 bytes';
+
+CREATE FUNCTION hilbert4d_key(value point, mapping text DEFAULT 'h4cd',
+                              curve text DEFAULT 'haverkort') RETURNS bytea
+    AS 'MODULE_PATHNAME', 'hilbert4d_point_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION hilbert4d_key(point, text, text) IS 'sort key on the curve, of 18 bytes';
+
+CREATE FUNCTION hilbert4d_key(value polygon, mapping text DEFAULT 'h4cd',
+                              curve text DEFAULT 'haverkort') RETURNS bytea
+    AS 'MODULE_PATHNAME', 'hilbert4d_polygon_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION hilbert4d_key(polygon, text, text) IS 'sort key on the curve, of 18 bytes';
+
+CREATE FUNCTION hilbert4d_key(value circle, mapping text DEFAULT 'h4cd',
+                              curve text DEFAULT 'haverkort') RETURNS bytea
+    AS 'MODULE_PATHNAME', 'hilbert4d_circle_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION hilbert4d_key(circle, text, text) IS 'sort key on the curve, of 18 bytes';
+
+CREATE FUNCTION hilbert4d_key_ranges(
+    "window" box, mapping text DEFAULT 'h4cd', curve text DEFAULT 'haverkort',
+    max_ranges integer DEFAULT 256, max_size float8 DEFAULT 'Infinity')
+    RETURNS TABLE (first_key bytea, last_key bytea)
+    AS 'MODULE_PATHNAME', 'hilbert4d_box_key_ranges'
+    LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 256;
+COMMENT ON FUNCTION hilbert4d_key_ranges(box, text, text, integer, float8)
+    IS 'ranges that hold the key of every value that meets the window';
+
+CREATE FUNCTION hilbert4d_key_ranges(
+    "window" point, mapping text DEFAULT 'h4cd', curve text DEFAULT 'haverkort',
+    max_ranges integer DEFAULT 256, max_size float8 DEFAULT 'Infinity')
+    RETURNS TABLE (first_key bytea, last_key bytea)
+    AS 'MODULE_PATHNAME', 'hilbert4d_point_key_ranges'
+    LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 256;
+COMMENT ON FUNCTION hilbert4d_key_ranges(point, text, text, integer, float8)
+    IS 'ranges that hold the key of every value that meets the window';
+
 -- The Hilbert index on an integer grid
 
 CREATE FUNCTION hilbert4d_encode(coordinates bigint[], bits integer) RETURNS numeric

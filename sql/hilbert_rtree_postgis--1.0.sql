@@ -49,3 +49,19 @@ CREATE OPERATOR CLASS hilbert4d_geography_ops DEFAULT FOR TYPE geography USING h
     FUNCTION 1 hilbert4d_geography_type(internal);
 COMMENT ON OPERATOR CLASS hilbert4d_geography_ops USING hilbert4d IS 'geocentric boxes';
 COMMENT ON OPERATOR FAMILY hilbert4d_geography_ops USING hilbert4d IS 'geocentric boxes';
+
+-- Keys, for sorting and partitioning
+
+CREATE FUNCTION hilbert4d_key(value geometry, mapping text DEFAULT 'h4cd',
+                              curve text DEFAULT 'haverkort') RETURNS bytea
+    AS 'MODULE_PATHNAME', 'hilbert4d_geometry_key' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION hilbert4d_key(geometry, text, text) IS 'sort key on the curve, of 18 bytes';
+
+CREATE FUNCTION hilbert4d_key_ranges(
+    "window" geometry, mapping text DEFAULT 'h4cd', curve text DEFAULT 'haverkort',
+    max_ranges integer DEFAULT 256, max_size float8 DEFAULT 'Infinity')
+    RETURNS TABLE (first_key bytea, last_key bytea)
+    AS 'MODULE_PATHNAME', 'hilbert4d_geometry_key_ranges'
+    LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 256;
+COMMENT ON FUNCTION hilbert4d_key_ranges(geometry, text, text, integer, float8)
+    IS 'ranges that hold the key of every value that meets the window';

@@ -8,9 +8,20 @@
 
 #include "pg/store/tree.h"
 
-/* Searching a page takes about as long as this many calls of a simple operator, on the scale of
- * PostgreSQL's other estimators, which charge nothing for the pages that overlap adds. */
+/* Searching a page takes about as long as this many calls of a simple operator. */
 #define OPERATORS_PER_PAGE 2
+/* What GiST charges to descend two levels. It charges nothing for the pages that overlap adds. */
+#define OPERATORS_PER_DESCENT 100
+/* PostGIS's histogram leaves out the fringe of the data, so this much may well be every row. */
+#define NEARLY_ALL 0.9
+
+/* The cost of the pages that matches do not fill. It grows with their number, which ranks our own
+ * trees, but stays below GiST's charge, since the same data would make GiST's pages overlap too. */
+static Cost overhead_cost(double pages) {
+    double operators = OPERATORS_PER_PAGE * pages;
+
+    return cpu_operator_cost * operators / (1 + operators / OPERATORS_PER_DESCENT);
+}
 
 /* The pages that a square window over this share of the extent reads. */
 static double expected_pages(const hc_summary *summary, double share) {
@@ -50,16 +61,18 @@ void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count
     }
     /* The index may have grown since the sums were taken, and damaged sums may be anything. */
     first_pages = fmin(fmax(first_pages, 1), info->pages);
-    all_pages = fmin(fmax(all_pages, first_pages + costs.numIndexPages - 1), info->pages);
+    all_pages = fmin(all_pages, info->pages);
 
     /* No operator is called for an entry. */
     double operators = list_length(get_quals_from_indexclauses(path->indexclauses));
     Cost saved = costs.numIndexTuples * costs.num_sa_scans * operators * cpu_operator_cost;
-    Cost page_cost = OPERATORS_PER_PAGE * cpu_operator_cost;
+    double filled = fmax(costs.numIndexPages - 1, 0);
+    Cost search = filled * OPERATORS_PER_PAGE * cpu_operator_cost +
+                  overhead_cost(fmax(all_pages - filled, first_pages));
 
-    *startup_cost = costs.indexStartupCost + first_pages * page_cost;
-    *total_cost = costs.indexTotalCost - saved + costs.num_sa_scans * all_pages * page_cost;
-    *selectivity = costs.indexSelectivity;
+    *startup_cost = costs.indexStartupCost + overhead_cost(first_pages);
+    *total_cost = costs.indexTotalCost - saved + costs.num_sa_scans * search;
+    *selectivity = costs.indexSelectivity < NEARLY_ALL ? costs.indexSelectivity : 1;
     *correlation = costs.indexCorrelation;
     *pages = costs.numIndexPages;
 }

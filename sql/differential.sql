@@ -19,7 +19,10 @@ LANGUAGE sql AS $$
 $$;
 
 CREATE FUNCTION pg_temp.a_circle(wild float8, extreme boolean DEFAULT false) RETURNS circle
-LANGUAGE sql AS 'SELECT circle(pg_temp.a_point(wild, extreme), abs(awkward_number(wild)))';
+LANGUAGE sql AS $$
+    -- Unlike the input function, circle() takes a negative radius.
+    SELECT circle(pg_temp.a_point(wild, extreme), abs(awkward_number(wild)) * sign(random() - 0.05))
+$$;
 
 CREATE FUNCTION pg_temp.a_polygon(wild float8) RETURNS polygon LANGUAGE sql AS $$
     SELECT CASE WHEN random() < 0.01 THEN polygon(150, circle(pg_temp.a_point(0), 1))
@@ -115,12 +118,27 @@ FROM unnest('{box,point,circle}'::text[]) type,
                   trees => '{1,2}')
 GROUP BY type ORDER BY type;
 
--- The test can fail. One class lacks operators, and the other has << and >> the wrong way round.
+-- Whole numbers and short decimals with nothing wild among them, which pack into fewer bits.
+CALL pg_temp.make('whole_box', 'box', 'box(point(floor(random() * 30) - 9, floor(random() * 30)),
+                                           point(floor(random() * 30) - 9, floor(random() * 30)))',
+                  1500 * :scale, 15 * :scale);
+CALL pg_temp.make('decimal_point', 'point', 'point(floor(random() * 600 - 300) / 100,
+                                                   floor(random() * 300) / 100)',
+                  1500 * :scale, 15 * :scale);
+SELECT * FROM differential('whole_box_rows', 'hilbert4d_box_ops', 'box_ops',
+                           '{whole_box_arguments,decimal_point_arguments}', trees => '{1,4}')
+WHERE verdict <> 'ok';
+SELECT * FROM differential('decimal_point_rows', 'hilbert4d_point_ops', 'point_ops',
+                           '{decimal_point_arguments,box_arguments,polygon_arguments,circle_arguments}',
+                           trees => '{1,4}')
+WHERE verdict <> 'ok';
+
+-- The test can fail. This class lacks operators, and has << and >> the wrong way round.
 BEGIN;
 CREATE OPERATOR CLASS swapped_ops FOR TYPE point USING hilbert4d AS
     OPERATOR 1 >>, OPERATOR 5 <<, OPERATOR 6 ~=, FUNCTION 1 hilbert4d_point_type(internal);
-SELECT probe, regexp_replace(verdict, 'argument.*', 'wrong rows') AS verdict
+SELECT DISTINCT probe, regexp_replace(verdict, 'argument.*', 'wrong rows') AS verdict
 FROM differential('point_rows', 'swapped_ops', 'point_ops',
                   '{point_arguments,box_arguments,polygon_arguments,circle_arguments}', '{1}')
-WHERE probe IN ('<< point', '>> point', '~= point', '<@ box', 'ORDER BY <-> point');
+WHERE probe IN ('<< point', '>> point', '~= point', '<@ box', 'ORDER BY <-> point') ORDER BY 1;
 ROLLBACK;

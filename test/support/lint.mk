@@ -48,8 +48,9 @@ tidy = @output=$$($(TIDY) $(1) $< -- $(2) 2>&1) || \
 tidy/src/%.c: src/%.c FORCE
 	$(call tidy,,-std=gnu11 -Wall $(subst -I/,-isystem /,$(CPPFLAGS)))
 
+# The analyzer explores each instance of a template anew, so each gets a smaller budget.
 tidy/src/%.cpp: src/%.cpp FORCE
-	$(call tidy,,$(CORE_FLAGS))
+	$(call tidy,,$(CORE_FLAGS) -Xclang -analyzer-config -Xclang max-nodes=20000)
 
 # The path-sensitive analyzer spends minutes in the expansions of GoogleTest's macros.
 tidy/test/%.cpp: test/%.cpp FORCE

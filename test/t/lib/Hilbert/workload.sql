@@ -1,0 +1,128 @@
+-- The server's side of Workload.pm. Every row lies between 0 and 64 on each axis.
+
+ALTER DATABASE postgres SET min_parallel_index_scan_size = 0;
+ALTER DATABASE postgres SET max_parallel_workers_per_gather = 0;
+
+CREATE TABLE types (name text, overlap text, distance text, row_count integer);
+CREATE TABLE observations (name text, free_pages bigint);
+CREATE SEQUENCE moves;
+
+-- Gives some rows new places in one of 16 regions. A few become NULL.
+CREATE PROCEDURE place(name text, condition text, region bigint) LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format($sql$
+        UPDATE %1$s_rows SET (deep, wide) = (
+            SELECT v, v FROM (
+                SELECT CASE WHEN random() > 0.02 THEN %1$s_shape(x, y, z, s) END
+                FROM (SELECT $1 + random() * 14, $2 + random() * 14, random() * 62, random() ^ 4, id
+                      OFFSET 0) place (x, y, z, s)) shape (v))
+        WHERE %2$s$sql$, name, condition)
+    USING region % 4 * 16, region / 4 % 4 * 16;
+END $$;
+
+-- Each of up to four clients has rows of its own, so that writers never wait for a row.
+CREATE PROCEDURE move(name text, client integer, seed integer) LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM setseed(seed / 1e9);
+    CALL place(name, format('id %% 4 = %s AND id / 4 %% 8 = %s', client, seed % 8),
+               nextval('moves') / 100 * 7);
+END $$;
+
+CREATE PROCEDURE observe(name text) LANGUAGE sql AS $$
+    INSERT INTO observations SELECT name, free_pages FROM hilbert4d_stats(name || '_deep')
+$$;
+
+-- Lets writers overtake a scan.
+CREATE FUNCTION dawdle() RETURNS void LANGUAGE sql AS $$
+    SELECT CASE WHEN random() < 0.002 THEN pg_sleep(0.002) END
+$$;
+
+CREATE FUNCTION answer(scan text, query text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    plan json;
+    result text;
+BEGIN
+    PERFORM set_config('enable_seqscan', (scan = 'Seq Scan')::text, true),
+            set_config('enable_sort', (scan = 'Seq Scan')::text, true),
+            set_config('enable_indexscan', (scan LIKE 'Index%')::text, true),
+            set_config('enable_bitmapscan', (scan LIKE 'Bitmap%')::text, true);
+    EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
+    IF strpos(plan::text, format('"Node Type": "%s"', scan)) = 0 THEN
+        RAISE 'no % in the plan of %', scan, query;
+    END IF;
+    EXECUTE query INTO result;
+    RETURN result;
+END $$;
+
+-- Compares one scan of a window with a sequential scan, in the caller's snapshot. A side of NULL
+-- stands for the whole table, NULLs included, where the scan allows it.
+CREATE PROCEDURE compare(type types, col text, scan text, x float8, y float8, side float8)
+LANGUAGE plpgsql AS $$
+DECLARE
+    condition text := format('%s %s %s_shape(%s, %s, -1, %s)', col, type.overlap, type.name, x, y,
+                             coalesce(side, 66));
+    index regclass := type.name || '_' || col;
+    distance text := 'NULL::float8';
+    item text := 'id';
+    query text;
+    found text;
+    truth text;
+BEGIN
+    IF scan = 'nearest' THEN
+        distance := format('%s %s %s_spot(%s, %s, 30)', col, type.distance, type.name, x, y);
+        condition := CASE WHEN side IS NULL THEN 'true' ELSE condition END || ' ORDER BY 2';
+        scan := 'Index Scan';
+    ELSIF scan = 'Index Only Scan' THEN
+        item := col || '::text';
+        IF NOT pg_index_column_has_property(index, 1, 'returnable') THEN
+            SELECT '''''', 'true' INTO item, condition;
+        END IF;
+    END IF;
+    query := format($sql$
+        SELECT format('%%s rows, set %%s, distances %%s', count(*),
+                      sum(hashtextextended(item::text, 0)), hash_array_extended(array_agg(d), 0))
+        FROM (SELECT %s, %s, dawdle() FROM %s_rows WHERE %s) found (item, d)$sql$,
+        item, distance, type.name, condition);
+    found := answer(scan, query);
+    truth := answer('Seq Scan', replace(query, 'dawdle()', 'NULL'));
+    IF found <> truth THEN
+        RAISE '% gives %, not %', scan, found, truth USING DETAIL = query;
+    END IF;
+END $$;
+
+CREATE FUNCTION scans() RETURNS text[]
+    RETURN '{Index Scan,Bitmap Index Scan,Index Only Scan,nearest}'::text[];
+
+CREATE PROCEDURE probe(name text, seed integer) LANGUAGE plpgsql AS $$
+DECLARE
+    type types := (SELECT types FROM types WHERE types.name = probe.name);
+    col text := CASE WHEN seed % 3 = 0 THEN 'wide' ELSE 'deep' END;
+    scan text := (scans())[seed % 4 + 1];
+BEGIN
+    PERFORM setseed(seed / 1e9);
+    IF random() < 0.5 THEN
+        CALL compare(type, col, scan, -1, -1, NULL);
+    ELSE
+        CALL compare(type, col, scan, random() * 40 - 10, random() * 40 - 10, 20 + random() * 20);
+    END IF;
+END $$;
+
+CREATE PROCEDURE audit() LANGUAGE plpgsql AS $$
+DECLARE
+    type types;
+    col text;
+    scan text;
+BEGIN
+    FOR type IN TABLE types LOOP
+        IF answer('Seq Scan', format('SELECT count(*) FROM %s_rows', type.name)) <>
+           type.row_count::text THEN
+            RAISE 'rows of type % are lost', type.name;
+        END IF;
+        FOREACH col IN ARRAY '{deep,wide}'::text[] LOOP
+            PERFORM hilbert4d_check(type.name || '_' || col, heapallindexed => true);
+            FOREACH scan IN ARRAY scans() LOOP
+                CALL compare(type, col, scan, -1, -1, NULL);
+            END LOOP;
+        END LOOP;
+    END LOOP;
+END $$;

@@ -23,4 +23,3 @@ CREATE UNIQUE INDEX ON able USING hilbert4d (b);
 CREATE INDEX ON able USING hilbert4d (b DESC);
 CREATE INDEX ON able USING hilbert4d (l);
 CREATE INDEX ON able USING hilbert4d (b hilbert4d_point_ops);
-CREATE INDEX ON able USING hilbert4d (b hilbert4d_box_ops (siglen = 8));

@@ -60,8 +60,9 @@ DECLARE
         ELSE a END;
 BEGIN
     -- PostGIS can leave a NaN vertex out of the box, and then <-> is not bounded by it.
-    IF ST_AsText(shape) ~ 'NaN' AND
-       'NaN' NOT IN (ST_XMin(shape), ST_XMax(shape), ST_YMin(shape), ST_YMax(shape)) THEN
+    -- And a NaN in a ring makes most distances raise an error.
+    IF ST_AsText(shape) ~ 'NaN' AND (GeometryType(shape) = 'POLYGON' OR
+       'NaN' NOT IN (ST_XMin(shape), ST_XMax(shape), ST_YMin(shape), ST_YMax(shape))) THEN
         shape := a;
     END IF;
     shape := CASE floor(random() * 10) WHEN 0 THEN ST_Force3DZ(shape, 7) WHEN 1 THEN

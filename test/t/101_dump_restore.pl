@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # pg_dump with a parallel restore, and pg_upgrade, with each extension in a schema of its own.
 use strict;
 use warnings;

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # A build reports its phases and tuples, and can be cancelled in each phase.
 use strict;
 use warnings;

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # GDAL and a vector tile query use the index, on OpenStreetMap's Aachen.
 use strict;
 use warnings;

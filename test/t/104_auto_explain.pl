@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # The hooks work beside other modules', whichever is loaded first.
 use strict;
 use warnings;

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # The examples of docs/migrating.md run in order, and leave what the page says.
 use strict;
 use warnings;

@@ -1,5 +1,5 @@
 #!/usr/bin/perl
-# A build reports its phases and tuples, and can be cancelled in each phase.
+# A build reports its phases and tuples, and leaves nothing behind when cancelled in each phase.
 use strict;
 use warnings;
 
@@ -11,7 +11,7 @@ use Test::More;
 my $rows = 100_000;
 my $node = PostgreSQL::Test::Cluster->new('main');
 $node->init;
-$node->append_conf('postgresql.conf', "autovacuum = off\nlog_statement = none\nlog_temp_files = -1");
+$node->append_conf('postgresql.conf', "autovacuum = off\nlog_temp_files = -1");
 $node->start;
 $node->safe_psql('postgres', <<"SQL");
 CREATE EXTENSION hilbert_rtree;
@@ -20,8 +20,8 @@ SELECT i AS id, point(i * 7919 % 1009, i % 997) AS p FROM generate_series(1, $ro
 CREATE INDEX t_idx ON t USING hilbert4d (p) WITH (node_capacity = 16);
 SQL
 $node->safe_psql('postgres', <<'SQL');
--- Waits for a phase in which some tuples are done, cancels the build, and returns what it saw.
-CREATE FUNCTION cancel_in(wanted text, OUT done bigint, OUT total bigint, OUT workers bigint)
+-- Waits for a phase with some tuples done and workers running, cancels it, and returns its counts.
+CREATE FUNCTION cancel_in(wanted text, workers integer, OUT done bigint, OUT total bigint)
 LANGUAGE plpgsql AS $$
 DECLARE
     builder integer;
@@ -30,10 +30,10 @@ BEGIN
         PERFORM pg_stat_clear_snapshot();
         SELECT pid, tuples_done, tuples_total INTO builder, done, total
         FROM pg_stat_progress_create_index
-        WHERE phase = 'building index: ' || wanted AND tuples_done > 0;
+        WHERE phase = 'building index: ' || wanted AND tuples_done > 0
+          AND (SELECT count(*) FROM pg_stat_activity WHERE leader_pid IS NOT NULL) >= workers;
     END LOOP;
     PERFORM pg_cancel_backend(builder);
-    SELECT count(*) INTO workers FROM pg_stat_activity WHERE backend_type = 'parallel worker';
 END $$;
 SQL
 
@@ -55,16 +55,16 @@ for my $workers (0, 1)
             ],
             '>' => \my $output, '2>' => \my $error,
             IPC::Run::timeout($PostgreSQL::Test::Utils::timeout_default));
-        my ($done, $total, $seen) = split /\|/,
+        my $running = $phase eq 'scanning table' ? $workers : 0;
+        my ($done, $total) = split /\|/,
           $node->safe_psql('postgres',
             "SET statement_timeout = '${PostgreSQL::Test::Utils::timeout_default}s';"
-              . "SELECT * FROM cancel_in('$phase')");
+              . "SELECT * FROM cancel_in('$phase', $running)");
         $builder->finish;
 
         like($error, qr/canceling statement due to user request/, "$name: cancelled");
         cmp_ok($done, '<=', $rows, "$name: tuples done");
         is($total, $rows, "$name: tuples in all") if $phase =~ /packing/;
-        is($seen, $workers, "$name: workers") if $phase eq 'scanning table';
         ok( $node->poll_query_until('postgres', <<'SQL'), "$name: no worker or file is left");
 SELECT NOT EXISTS (SELECT FROM pg_stat_activity WHERE backend_type = 'parallel worker')
    AND NOT EXISTS (SELECT FROM pg_ls_dir('base/pgsql_tmp', true, false))

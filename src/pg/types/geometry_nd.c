@@ -6,6 +6,8 @@
 
 #include "access/stratnum.h"
 
+#include "pg/types/serialized.h"
+
 enum { DISTANCE = 13, CLOSEST_APPROACH = 20 };
 
 /* More than the error of a distance, relative to itself and to the coordinates. */
@@ -16,7 +18,9 @@ static void aim_geometry_nd(const HilbertColumn *column, ScanKey key, hc_target 
     int columns = key->sk_strategy == CLOSEST_APPROACH ? 6 : 8;
     double box[8];
 
-    if (hilbert_read_gidx(column, key->sk_argument, box) != HC_ORDINARY)
+    /* Between two arcs PostGIS may measure from a point that lies on neither. */
+    if (hilbert_read_gidx(column, key->sk_argument, box) != HC_ORDINARY ||
+        hilbert_serialized_is_curved(key->sk_argument))
         return;
     memcpy(target->box, box, columns * sizeof *box);
     target->factor = 1 - DISTANCE_ERROR;

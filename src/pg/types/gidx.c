@@ -73,7 +73,7 @@ hc_kind hilbert_read_gidx(const HilbertColumn *column, Datum value, double *box)
     int columns = 2 * column->type->dims;
     Gidx gidx;
     BoxSearch search = find_gidx(column, value, &gidx);
-    bool regular = search == BOX_FOUND;
+    bool regular = search == BOX_FOUND && !hilbert_serialized_has_nan(value);
 
     for (int c = 0; c < columns && regular; c += 2) {
         bool present = HAS_AXIS(&gidx, c);

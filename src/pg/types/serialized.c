@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "access/detoast.h"
 #include "access/gist.h"
 #include "access/htup_details.h"
 #include "catalog/pg_proc.h"
@@ -14,8 +15,26 @@
  * box; then a type and a count, for each level of nesting, and the coordinates. */
 #define FLAGS_OFFSET 3
 #define LONGEST_SIMPLE_VALUE (4 + 8 + 2 * 8 + 2 * 4 * 8)
+#define LONGEST_SEARCHED_VALUE 8192
 
-enum { POINT = 1, LINE = 2, MULTIPOINT = 4, MULTILINE = 5 };
+enum { POINT = 1, LINE = 2, MULTIPOINT = 4, MULTILINE = 5, ARCS = 8, MULTISURFACE = 12 };
+
+static inline Size box_offset(uint8 flags) {
+    bool extended = (flags & SERIALIZED_VERSION_2) && (flags & SERIALIZED_EXTENDED);
+
+    return FLAGS_OFFSET + 1 + (extended ? 8 : 0);
+}
+
+/* The coordinates of one point. */
+static inline int stride_of(uint8 flags) {
+    return 2 + ((flags & SERIALIZED_Z) != 0) + ((flags & SERIALIZED_M) != 0);
+}
+
+static inline Size type_offset(uint8 flags) {
+    Size axes = flags & SERIALIZED_GEODETIC ? 3 : stride_of(flags);
+
+    return box_offset(flags) + (flags & SERIALIZED_BOX ? 2 * axes * sizeof(float) : 0);
+}
 
 /* The nearest float on one side of `value`, but never an infinite one. */
 static inline double round_outwards(double value, bool up) {
@@ -104,11 +123,9 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
         end = at + VARSIZE_ANY_EXHDR(stored);
     }
     *flags = end - at > FLAGS_OFFSET ? at[FLAGS_OFFSET] : 0;
-    at += FLAGS_OFFSET + 1;
-    if ((*flags & SERIALIZED_VERSION_2) && (*flags & SERIALIZED_EXTENDED))
-        at += 8;
+    at += box_offset(*flags);
 
-    int stride = 2 + ((*flags & SERIALIZED_Z) != 0) + ((*flags & SERIALIZED_M) != 0);
+    int stride = stride_of(*flags);
     axes = Min(axes, *flags & SERIALIZED_GEODETIC ? 3 : stride);
     if (!(*flags & SERIALIZED_BOX))
         return *flags & SERIALIZED_GEODETIC ? geodetic_box(at, end, axes, box)
@@ -122,6 +139,36 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
         box[c] = side;
     }
     return BOX_FOUND;
+}
+
+/* After the box, every 8 bytes are a coordinate or two counts, too small to look like a NaN. */
+bool hilbert_serialized_has_nan(Datum value) {
+    if (toast_raw_datum_size(value) > LONGEST_SEARCHED_VALUE)
+        return false;
+
+    struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
+    Size size = VARSIZE_ANY_EXHDR(plain);
+    uint8 flags = size > FLAGS_OFFSET ? VARDATA_ANY(plain)[FLAGS_OFFSET] : 0;
+    bool found = false;
+
+    for (Size at = type_offset(flags); at + sizeof(double) <= size; at += sizeof(double)) {
+        double word;
+
+        memcpy(&word, VARDATA_ANY(plain) + at, sizeof word);
+        found |= isnan(word) != 0;
+    }
+    if ((Pointer)plain != DatumGetPointer(value))
+        pfree(plain);
+    return found;
+}
+
+bool hilbert_serialized_is_curved(Datum value) {
+    uint8 prefix[LONGEST_SIMPLE_VALUE] = {0};
+    uint32 type;
+
+    hilbert_read_prefix(value, prefix, sizeof prefix);
+    memcpy(&type, prefix + type_offset(prefix[FLAGS_OFFSET]), sizeof type);
+    return type >= ARCS && type <= MULTISURFACE;
 }
 
 Oid hilbert_type_schema(Oid type_oid) {

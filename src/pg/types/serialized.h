@@ -27,6 +27,14 @@ typedef enum { BOX_FOUND, BOX_EMPTY, BOX_UNKNOWN } BoxSearch;
  */
 BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flags);
 
+/*
+ * PostGIS's box can forget a NaN along with the points before it, and then bounds no distance.
+ * A value of over 8 kB is not searched, so that a build need not fetch it.
+ */
+bool hilbert_serialized_has_nan(Datum value);
+/* Whether the value's own type is one of those that are made of arcs. */
+bool hilbert_serialized_is_curved(Datum value);
+
 /* One of PostGIS's GiST support functions, which take one argument of type internal. */
 Oid hilbert_postgis_function(const HilbertColumn *column, const char *name);
 /* The key that such a compress function gives, or NULL. It is left in the current context. */

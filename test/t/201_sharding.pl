@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # The recipe of docs/scaling.md, on three servers: windows give the rows that a sequential scan
 # gives, and reach only the shards that they must.
 use strict;

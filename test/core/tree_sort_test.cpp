@@ -55,10 +55,12 @@ void expect_sorted(std::vector<Record> records, int words) {
 TEST(Sorter, SortsAnyNumberOfRecordsWhicheverBitsVary) {
     Random random(1);
     for (const auto &mask : kMasks) {
-        for (const size_t count : {0, 1, 2, 24, 25, 255, 256, 257, 5000}) {
+        for (const size_t count : {0, 1, 2, 32, 33, 255, 256, 257, 5000}) {
             for (const int words : {5, 7, 19})
                 expect_sorted(random_records(random, count, words, mask), words);
         }
+        // A bucket that outgrows the cache is sorted in another way.
+        expect_sorted(random_records(random, 40000, 5, mask), 5);
     }
 }
 

@@ -35,7 +35,8 @@ my %scripts = (
         SERIALIZING
 
 for my $table (sort keys %scripts) {
-    my $scripts = [[100, $scripts{$table}], [1, "VACUUM (INDEX_CLEANUP ON) $table;"]];
+    my $scripts =
+      [[100, $scripts{$table}], [1, "VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) $table;"]];
     my $run =
       Hilbert::Pgbench->start($node, clients => 6, transactions => 600, scripts => $scripts);
     is($run->finish, '', "$table: the clients finish");

@@ -22,7 +22,8 @@ sub start {
         push @command, "--file=$folder/$number\@$script->[0]";
     }
     $self->{process} = IPC::Run::start([@command, $node->connstr('postgres')],
-        '<', \undef, '>&', \$self->{output});
+        '<', \undef, '>&', \$self->{output},
+        IPC::Run::timeout(5 * $PostgreSQL::Test::Utils::timeout_default));
     return $self;
 }
 

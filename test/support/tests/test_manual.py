@@ -1,0 +1,54 @@
+"""Every SQL example of the README and the docs runs, and every link in them leads somewhere."""
+
+import re
+import subprocess
+import textwrap
+import unittest
+
+from harness.cluster import throwaway_cluster
+from harness.project import ROOT
+from harness.psql import PSQL
+
+PAGES = sorted([ROOT / "README.md", ROOT / "src/README.md", *ROOT.glob("docs/*.md")])
+EXAMPLE = re.compile(r"^ *```sql\n(.*?)^ *```", re.M | re.S)
+# A one-line query whose comment is a number or an array states its result.
+STATED = re.compile(r"^(SELECT .*;) +-- (\d+|\{.*\})(?:,.*)?$", re.M)
+
+
+def examples(page):
+    return [textwrap.dedent(example) for example in EXAMPLE.findall(page.read_text())]
+
+
+class Manual(unittest.TestCase):
+    def test_examples_run_in_order(self):
+        pages = [page for page in PAGES if examples(page)]
+        self.assertIn(ROOT / "README.md", pages)
+        with throwaway_cluster() as cluster:
+            def psql(database, script):
+                done = subprocess.run(
+                    [*PSQL, "-At", "-v", "ON_ERROR_STOP=1", "-d", database], input=script,
+                    env=cluster.environment(), text=True, capture_output=True)
+                self.assertEqual(done.returncode, 0, done.stderr)
+                return done.stdout.strip()
+
+            for number, page in enumerate(pages):
+                with self.subTest(page=page.name):
+                    script = "\n".join(examples(page))
+                    database = f"page{number}"
+                    psql("postgres", f"CREATE DATABASE {database}")
+                    if "CREATE EXTENSION" not in script:
+                        psql(database, "CREATE EXTENSION hilbert_rtree")
+                    psql(database, script)
+                    for query, result in STATED.findall(script):
+                        self.assertEqual(psql(database, query), result, query)
+
+    def test_links_lead_somewhere(self):
+        for page in PAGES:
+            for file, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text()):
+                with self.subTest(page=page.name, link=f"{file}#{anchor}"):
+                    target = page.parent / file if file else page
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+                        self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading.lower())
+                                               .replace(" ", "-") for heading in headings])

@@ -22,9 +22,9 @@ PG_CPPFLAGS = -Isrc
 PG_CFLAGS = -std=gnu11 -Wno-declaration-after-statement $(STRICT)
 
 # The core gets no PostgreSQL include path, and needs no C++ runtime library.
-CXX_LANGUAGE := -std=c++20 -Isrc -g -Wall -Wextra $(STRICT)
+CXX_LANGUAGE := -std=c++20 -Isrc -g -Wall -Wextra -Wno-missing-field-initializers $(STRICT)
 CORE_FLAGS := $(CXX_LANGUAGE) -fno-exceptions -fno-rtti -fvisibility=hidden -fPIC
-RELEASE_FLAGS = -O3 -fno-omit-frame-pointer $(COPT)
+RELEASE_FLAGS = -O3 -fno-math-errno -fno-omit-frame-pointer $(COPT)
 
 SQL_TESTS := $(basename $(notdir $(filter-out $(DATA),$(sort $(wildcard sql/*.sql)))))
 REGRESS = setup $(filter-out setup,$(SQL_TESTS))

@@ -59,11 +59,13 @@ DECLARE
             ]::geometry[]) END
         ELSE a END;
 BEGIN
-    -- PostGIS can leave a NaN vertex out of the box, and then <-> is not bounded by it.
-    -- And a NaN in a ring makes most distances raise an error.
-    IF ST_AsText(shape) ~ 'NaN' AND (GeometryType(shape) = 'POLYGON' OR
-       'NaN' NOT IN (ST_XMin(shape), ST_XMax(shape), ST_YMin(shape), ST_YMax(shape))) THEN
+    -- A NaN in a ring makes most distances raise an error. PostGIS can leave another NaN vertex
+    -- out of the box, and the index finds those only in two dimensions.
+    IF ST_AsText(shape) ~ 'NaN' AND GeometryType(shape) = 'POLYGON' THEN
         shape := a;
+    ELSIF ST_AsText(shape) ~ 'NaN' AND
+          'NaN' NOT IN (ST_XMin(shape), ST_XMax(shape), ST_YMin(shape), ST_YMax(shape)) THEN
+        RETURN shape;
     END IF;
     shape := CASE floor(random() * 10) WHEN 0 THEN ST_Force3DZ(shape, 7) WHEN 1 THEN
         ST_Force3DM(shape, 8) WHEN 2 THEN ST_Force4D(shape, 7, 8) ELSE shape END;

@@ -59,6 +59,7 @@ FROM (VALUES ('%1$s - point(0.5, 0.5)'),
              ('%1$s * point(1e200, 0)'),
              ('%1$s * point(1000, 0) + point(500000, 5600000)'),
              ('%1$s + point(1e6, -1e6)'),
+             ('%1$s + point(1e10, -3e11)'),
              ('pg_temp.stretch(%1$s, 1e9)')
      ) frames (frame);
 

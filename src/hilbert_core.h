@@ -49,16 +49,20 @@ typedef enum {
 
 /* Everything that a key depends on. */
 typedef struct {
-    int32_t dims;               /* 2, 3, 4 or 8 */
-    int32_t mapping;            /* hc_mapping; above 2 dimensions the key is that of the centre */
-    int32_t curve;              /* hc_curve */
-    int32_t scale[HC_MAX_DIMS]; /* axis a is multiplied by 2^scale[a] before it meets the curve */
+    int32_t dims;    /* 2, 3, 4 or 8 */
+    int32_t mapping; /* hc_mapping; above 2 dimensions the key is that of the centre */
+    int32_t curve;   /* hc_curve */
+    /* A coordinate x on axis a meets the curve as (x - origin[a]) * 2^scale[a]. */
+    int32_t scale[HC_MAX_DIMS];
+    int32_t unused;
+    double origin[HC_MAX_DIMS];
 } hc_order;
 
 /* What a build freezes in the metapage. */
 typedef struct {
     hc_order order;
     int32_t node_capacity; /* HC_MIN_CAPACITY to HC_MAX_ENTRIES */
+    int32_t unused;
 } hc_config;
 
 /* A place in the total order: 144 bits of key, then 48 of heap TID. word[0] is most significant. */
@@ -360,7 +364,8 @@ typedef struct {
 typedef struct hc_sorter hc_sorter;
 typedef struct hc_packer hc_packer;
 
-/* Sets the scale of each axis from labelled entries. `scratch` holds `count` doubles. */
+/* Sets the scale and the origin of each axis from labelled entries. `scratch` holds `count`
+ * doubles. */
 void hc_order_fit(hc_order *order, const hc_entry *sample, int count, double *scratch);
 
 /* A record is hc_record_words 64-bit words, and starts with its position. */

@@ -29,7 +29,7 @@ size_t hc_key_ranges_workspace(int32_t max_ranges);
  * Writes at most max_ranges (1 to HC_MAX_KEY_RANGES) sorted, disjoint ranges and returns their
  * number. They hold the key of every box that shares a point with the window and whose width and
  * height are at most max_size[0] and max_size[1]. Pass infinity for no limit. order->dims must
- * be 2.
+ * be 2, and its origin 0.
  */
 int32_t hc_key_ranges(const hc_order *order, const double window[4], const double max_size[2],
                       int32_t max_ranges, void *workspace, hc_key_range *ranges);

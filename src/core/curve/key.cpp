@@ -1,15 +1,44 @@
 #include "core/curve/key.h"
 
+#include <algorithm>
+
 #include "core/curve/plane_key.h"
+#include "core/curve/row.h"
 #include "core/curve/space_key.h"
 
 namespace hilbert {
+namespace {
 
-void assign_keys(const hc_order &order, hc_position *rows, size_t count) {
+void assign_keys_from_zero(const hc_order &order, hc_position *rows, size_t count) {
     if (order.dims == 2)
         assign_plane_keys(order, rows, count);
     else
         assign_space_keys(order, rows, count);
+}
+
+} // namespace
+
+void assign_keys(const hc_order &order, hc_position *rows, size_t count) {
+    if (std::all_of(order.origin, order.origin + order.dims, [](double x) { return x == 0; })) {
+        assign_keys_from_zero(order, rows, count);
+        return;
+    }
+    constexpr size_t kBatch = 16;
+    hc_entry storage[kBatch];
+    hc_position *const moved = &storage[0].position;
+    for (size_t first = 0; first < count; first += kBatch) {
+        const size_t size = std::min(kBatch, count - first);
+        for (size_t i = 0; i < size; i++) {
+            const hc_position *row = row_at(rows, order.dims, first + i);
+            hc_position *copy = row_at(moved, order.dims, i);
+            *copy = *row;
+            for (int c = 0; c < 2 * order.dims; c++)
+                reinterpret_cast<double *>(copy + 1)[c] = box_of(row)[c] - order.origin[c / 2];
+        }
+        assign_keys_from_zero(order, moved, size);
+        for (size_t i = 0; i < size; i++)
+            *row_at(rows, order.dims, first + i) = *row_at(moved, order.dims, i);
+    }
 }
 
 } // namespace hilbert

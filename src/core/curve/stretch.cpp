@@ -155,7 +155,7 @@ bool stretch_meets_window(const hc_order &order, const hc_position &low, const h
     double scaled[4];
     bool bounded = true;
     for (int i = 0; i < 4; i++) {
-        scaled[i] = window[i] * scale_factor(order.scale[i / 2]);
+        scaled[i] = (window[i] - order.origin[i / 2]) * scale_factor(order.scale[i / 2]);
         if (__builtin_isnan(scaled[i]))
             return true;
         bounded &= is_finite(scaled[i]);

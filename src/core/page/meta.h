@@ -1,6 +1,8 @@
 // The metapage.
 #pragma once
 
+#include <cmath>
+
 #include "core/page/head.h"
 
 namespace hilbert {
@@ -16,7 +18,7 @@ struct MetaPage {
     uint32_t magic;
     hc_meta meta;
 };
-static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 208);
+static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 280);
 
 inline bool is_valid(const hc_config &config) {
     const hc_order &order = config.order;
@@ -24,6 +26,8 @@ inline bool is_valid(const hc_config &config) {
            order.mapping >= HC_H4CD && order.mapping <= HC_LOWX && order.curve >= HC_HAVERKORT &&
            order.curve <= HC_MOORE && config.node_capacity >= HC_MIN_CAPACITY &&
            config.node_capacity <= HC_MAX_ENTRIES &&
+           std::all_of(order.origin, order.origin + HC_MAX_DIMS,
+                       [](double x) { return std::isfinite(x); }) &&
            std::all_of(order.scale, order.scale + HC_MAX_DIMS,
                        [](int scale) { return scale >= -kMaxScale && scale <= kMaxScale; });
 }

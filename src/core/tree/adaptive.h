@@ -122,8 +122,8 @@ private:
     // Where the last page may stop, the cut that is cheapest for the items that it has packed.
     int likeliest_end() const {
         const int count = granules_.count;
-        const double item_cost =
-            (kPagePrice + 1) / (granules_.start[reach_[count / 2]] - granules_.start[count / 2]);
+        const int page_items = granules_.start[reach_[count / 2]] - granules_.start[count / 2];
+        const double item_cost = (kPagePrice + 1) / page_items;
         const auto excess = [&](int end) { return total_[end] - item_cost * granules_.start[end]; };
         int best = count;
         for (int end = count - 1; end > count / 2 && reach_[end] == count; end--)

@@ -12,6 +12,9 @@ constexpr int kLeastSample = 64;
 // still searched with square windows.
 constexpr int kTolerance = 6;
 
+// Data this many times its spread from zero would spend most of a key's digits on getting there.
+constexpr double kFarthest = 1 << 20;
+
 struct Middle {
     double low = 0, high = 0;
 };
@@ -50,9 +53,17 @@ void fit_scale(hc_order &order, const hc_entry *sample, int count, double *scrat
         in_unit_cube &= middle.low >= 0 && middle.high <= 1;
         exponents[axis] = spread > 0 ? std::ilogb(spread) : kFlat;
         widest = std::max(widest, exponents[axis]);
+        order.origin[axis] = 0;
+        if (spread > 0 && std::abs(middle.low) / kFarthest > 2 * spread) {
+            const double step = std::ldexp(4.0, exponents[axis]);
+            order.origin[axis] = std::floor(middle.low / step) * step;
+        }
     }
-    for (int axis = 0; axis < order.dims && !in_unit_cube; axis++) {
-        if (exponents[axis] != kFlat && widest - exponents[axis] > kTolerance)
+    for (int axis = 0; axis < order.dims; axis++) {
+        // In the unit cube the order is the published one.
+        if (in_unit_cube || !std::isfinite(order.origin[axis]))
+            order.origin[axis] = 0;
+        if (!in_unit_cube && exponents[axis] != kFlat && widest - exponents[axis] > kTolerance)
             order.scale[axis] = std::min(widest - exponents[axis], kMaxScale);
     }
 }

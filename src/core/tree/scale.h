@@ -1,4 +1,4 @@
-// Fitting the scale of each axis, for data whose axes have very different units.
+// Fitting the scale and the origin of each axis, for data in very different units or far from zero.
 #pragma once
 
 #include "hilbert_core.h"

@@ -1,9 +1,12 @@
 #include "pg/build/runs.h"
 
+#include <sys/mman.h>
+
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
 #define KB ((Size)1024)
+#define HUGE_PAGE_BYTES (2 * KB * KB)
 #define CHUNK_BYTES (64 * KB) /* of one read or write, where memory allows */
 #define LEAST_CHUNK_BYTES (16 * KB)
 #define MOST_MERGE_BYTES (HC_MAX_CURSORS * LEAST_CHUNK_BYTES)
@@ -61,6 +64,21 @@ SortPlan hilbert_sort_plan(int words, double most_records) {
     return plan;
 }
 
+/* Sort memory is touched once, so with small pages its faults cost as much as the sort. */
+static void *allocate_in_huge_pages(Size size) {
+    char *memory = MemoryContextAllocHuge(CurrentMemoryContext, size);
+
+#ifdef MADV_HUGEPAGE
+    /* Past the first few megabytes only, so that a small build stays small. It is only advice. */
+    if (size > 3 * HUGE_PAGE_BYTES) {
+        char *first = (char *)TYPEALIGN(HUGE_PAGE_BYTES, memory + HUGE_PAGE_BYTES);
+
+        (void)madvise(first, TYPEALIGN_DOWN(HUGE_PAGE_BYTES, memory + size - first), MADV_HUGEPAGE);
+    }
+#endif
+    return memory;
+}
+
 Runs *hilbert_runs_begin(const SortPlan *plan, FileSet *files, int process) {
     Runs *runs = palloc(sizeof *runs);
 
@@ -74,10 +92,8 @@ Runs *hilbert_runs_begin(const SortPlan *plan, FileSet *files, int process) {
     Size allowed = Min((plan->memory - runs->merge_bytes) / each, MOST_RUN_RECORDS);
     runs->capacity = Max((Size)Min((double)allowed, plan->most_records), RUN_BATCH);
     runs->chunk_records = CHUNK_BYTES / runs->record_bytes;
-    runs->records =
-        MemoryContextAllocHuge(CurrentMemoryContext, runs->capacity * runs->record_bytes);
-    runs->sorter_memory =
-        MemoryContextAllocHuge(CurrentMemoryContext, hc_sorter_size(runs->capacity));
+    runs->records = allocate_in_huge_pages(runs->capacity * runs->record_bytes);
+    runs->sorter_memory = allocate_in_huge_pages(hc_sorter_size(runs->capacity));
     runs->chunk = palloc(CHUNK_BYTES);
     return runs;
 }

@@ -10,7 +10,7 @@ static void check_metapage(const HilbertTree *tree) {
     hc_meta meta;
 
     hilbert_read_meta(tree->index, &meta);
-    if (memcmp(&meta.config, &tree->config, sizeof meta.config) != 0)
+    if (memcmp((const char *)&meta.config, (const char *)&tree->config, sizeof meta.config) != 0)
         hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
 }
 

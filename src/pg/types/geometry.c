@@ -35,9 +35,9 @@ static bool ask_postgis(const HilbertColumn *column, Datum value, double *box) {
 }
 
 /* The box that the operators compare, unless it is not ordinary. */
-static inline hc_kind find_box(const HilbertColumn *column, Datum value, double *box) {
-    uint8 flags;
-    BoxSearch search = hilbert_serialized_box(value, 2, box, &flags);
+static inline hc_kind find_box(const HilbertColumn *column, Datum value, double *box,
+                               uint8 *flags) {
+    BoxSearch search = hilbert_serialized_box(value, 2, box, flags);
 
     if ((search == BOX_FOUND || (search == BOX_UNKNOWN && ask_postgis(column, value, box))) &&
         box[X_LOW] <= box[X_HIGH] && box[Y_LOW] <= box[Y_HIGH])
@@ -46,11 +46,19 @@ static inline hc_kind find_box(const HilbertColumn *column, Datum value, double 
     return search == BOX_EMPTY ? HC_EMPTY : HC_IRREGULAR;
 }
 
-/* A side at FLT_MAX may stand for any larger coordinate, on which <-> can overflow and give 0. */
-static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *box) {
-    hc_kind kind = find_box(column, value, box);
+/* A NaN in Z or M is common and harmless, and must not make every row irregular. */
+static inline bool has_nan_vertex(Datum value, uint8 flags) {
+    return !(flags & (SERIALIZED_Z | SERIALIZED_M)) && hilbert_serialized_has_nan(value);
+}
 
-    if (likely(Min(box[X_LOW], box[Y_LOW]) > -FLT_MAX && Max(box[X_HIGH], box[Y_HIGH]) < FLT_MAX))
+/* A box does not bound <-> if it leaves out a NaN vertex, or if a side at FLT_MAX stands for a
+ * coordinate on which the distance overflows. */
+static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *box) {
+    uint8 flags;
+    hc_kind kind = find_box(column, value, box, &flags);
+
+    if (likely(Min(box[X_LOW], box[Y_LOW]) > -FLT_MAX && Max(box[X_HIGH], box[Y_HIGH]) < FLT_MAX &&
+               !has_nan_vertex(value, flags)))
         return kind;
     memset(box, 0, 4 * sizeof *box);
     return HC_IRREGULAR;
@@ -58,12 +66,7 @@ static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *b
 
 /* Asks the operator itself about a stand-in row: POINT(0 0), or POINT EMPTY. */
 static bool holds_for_point(ScanKey key, bool empty) {
-    struct {
-        int32 length;
-        uint8 srid[3], flags;
-        uint32 type, count;
-        double x, y;
-    } point = {.flags = SERIALIZED_VERSION_2, .type = 1, .count = !empty};
+    SerializedPoint point = {.flags = SERIALIZED_VERSION_2, .type = 1, .count = !empty};
 
     SET_VARSIZE(&point, sizeof point - (empty ? 2 * sizeof(double) : 0));
     return DatumGetBool(FunctionCall2(&key->sk_func, PointerGetDatum(&point), key->sk_argument));
@@ -77,7 +80,7 @@ static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *
 
     if (conditions == NULL)
         hilbert_unknown_strategy(column, key);
-    hc_kind kind = find_box(column, key->sk_argument, box);
+    hc_kind kind = find_box(column, key->sk_argument, box, &(uint8){0});
     if (kind == HC_ORDINARY) {
         hilbert_narrow_exactly(query, conditions, box);
         if (!is_containment || !holds_for_point(key, true))
@@ -94,7 +97,9 @@ static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *
 static void aim_geometry(const HilbertColumn *column, ScanKey key, hc_target *target) {
     double box[4];
 
-    if (read_geometry(column, key->sk_argument, box) != HC_ORDINARY)
+    /* From an arc PostGIS may measure to a point that lies on neither shape. */
+    if (read_geometry(column, key->sk_argument, box) != HC_ORDINARY ||
+        (key->sk_strategy == DISTANCE && hilbert_serialized_is_curved(key->sk_argument)))
         return;
     memcpy(target->box, box, sizeof box);
     target->factor = 1 - DISTANCE_ERROR;

@@ -87,8 +87,9 @@ void hilbert_define_options(void) {
     option_kind = add_reloption_kind();
     define_choice(&mapping_choice, "Sets how a box becomes a point on a curve.", assign_mapping);
     define_choice(&curve_choice, "Sets the order of the four-dimensional mappings.", assign_curve);
-    add_int_reloption(option_kind, "fillfactor", "Percentage of each page that a build fills",
-                      defaults.fillfactor, 10, 100, ShareUpdateExclusiveLock);
+    add_int_reloption(option_kind, "fillfactor",
+                      "Percentage of a page that a build fills, on average", defaults.fillfactor,
+                      10, 100, ShareUpdateExclusiveLock);
     add_int_reloption(option_kind, "node_capacity", "Most entries in a page",
                       defaults.node_capacity, HC_MIN_CAPACITY, INT_MAX, AccessExclusiveLock);
     add_enum_reloption(option_kind, "packing", "How a build chooses page boundaries", packings,

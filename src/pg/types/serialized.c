@@ -15,7 +15,7 @@
  * box; then a type and a count, for each level of nesting, and the coordinates. */
 #define FLAGS_OFFSET 3
 #define LONGEST_SIMPLE_VALUE (4 + 8 + 2 * 8 + 2 * 4 * 8)
-#define LONGEST_SEARCHED_VALUE 8192
+#define LONGEST_SEARCHED_VALUE 2048
 
 enum { POINT = 1, LINE = 2, MULTIPOINT = 4, MULTILINE = 5, ARCS = 8, MULTISURFACE = 12 };
 

@@ -29,7 +29,7 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
 
 /*
  * PostGIS's box can forget a NaN along with the points before it, and then bounds no distance.
- * A value of over 8 kB is not searched, so that a build need not fetch it.
+ * A value of over 2 kB is not searched, so that a build need not fetch it.
  */
 bool hilbert_serialized_has_nan(Datum value);
 /* Whether the value's own type is one of those that are made of arcs. */

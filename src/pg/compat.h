@@ -19,8 +19,12 @@
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
 #define RELATION_LOCATOR(relation) (&(relation)->rd_locator)
+#define init_buffer_tag(tag, relation, block)                                                      \
+    InitBufferTag(tag, &(relation)->rd_locator, MAIN_FORKNUM, block)
 #else
 #define RELATION_LOCATOR(relation) (&(relation)->rd_node)
+#define init_buffer_tag(tag, relation, block)                                                      \
+    INIT_BUFFERTAG(*(tag), (relation)->rd_node, MAIN_FORKNUM, block)
 #define PG_IO_ALIGN_SIZE MAXIMUM_ALIGNOF
 extern PGDLLEXPORT void _PG_init(void);
 #endif

@@ -157,7 +157,24 @@ public:
           block_mask_(low_bits(leaf.layout.block_bits)),
           offset_mask_(low_bits(leaf.layout.offset_bits)),
           kind_mask_(low_bits(leaf.layout.kind_bits)), block_shift_(leaf.layout.offset_bits),
-          kind_shift_(block_shift_ + leaf.layout.block_bits) {}
+          kind_shift_(block_shift_ + leaf.layout.block_bits) {
+        unsigned bit = shape.label_bits;
+        unsigned sketch = 0;
+        for (int c = 0; c < 2 * D; c++) {
+            const Column &column = leaf.layout.column[c];
+            const bool is_prefix = column.coding == Coding::kPrefix;
+            fields_[c] = {column.base,
+                          low_bits(column.bits),
+                          is_prefix ? uint64_t{1} << column.bits : 0,
+                          column.coding == Coding::kDelta ? UINT64_MAX : 0,
+                          bit,
+                          is_prefix ? sketch : 0,
+                          column.shift};
+            has_long_field_ |= column.bits > 56;
+            bit += column.bits;
+            sketch += column.has_sketch() ? kGroupSize : 0;
+        }
+    }
 
     const uint8_t *group(unsigned index) const { return first_group + size_t{index} * group_bytes; }
 
@@ -172,22 +189,21 @@ public:
 
     void ordinals(unsigned slot, uint64_t *out) const {
         const uint8_t *start = group(slot / kGroupSize);
-        const uint8_t *sketch = start + slot % kGroupSize;
+        // A leaf with no sketch may end before this byte, so it reads its first one instead.
+        const uint8_t *sketch = start + (shape.sketches > 0 ? slot % kGroupSize : 0);
         const uint8_t *rows = start + shape.sketch_bytes();
-        unsigned bit = slot % kGroupSize * shape.row_bits + shape.label_bits;
+        const unsigned row = slot % kGroupSize * shape.row_bits;
+#pragma GCC unroll 4
         for (int c = 0; c < 2 * D; c++) {
-            const Column &column = leaf.layout.column[c];
-            uint64_t field = load(rows + bit / 8) >> bit % 8;
-            if (column.bits > 56) [[unlikely]]
-                field |= uint64_t{rows[bit / 8 + 8]} << 1 << (63 - bit % 8);
-            field &= low_bits(column.bits);
-            if (column.coding == Coding::kPrefix)
-                field |= uint64_t{*sketch} << column.bits;
-            out[c] = column.base + (field << column.shift);
-            if (c % 2 == 1 && column.coding == Coding::kDelta)
-                out[c] += out[c - 1];
-            sketch += column.has_sketch() ? kGroupSize : 0;
-            bit += column.bits;
+            const Field &field = fields_[c];
+            const unsigned bit = row + field.bit;
+            uint64_t word = load(rows + bit / 8) >> bit % 8;
+            if (has_long_field_) [[unlikely]]
+                word |= uint64_t{rows[bit / 8 + 8]} << 1 << (63 - bit % 8);
+            word = (word & field.mask) + sketch[field.sketch] * field.sketch_weight;
+            out[c] = field.base + (word << field.shift);
+            if (c % 2 == 1)
+                out[c] += out[c - 1] & field.low_side_mask;
         }
     }
 
@@ -211,6 +227,12 @@ public:
     const int group_bytes;
 
 private:
+    // A column, in a form that decodes without a branch.
+    struct Field {
+        uint64_t base, mask, sketch_weight, low_side_mask;
+        unsigned bit, sketch, shift;
+    };
+
     static uint64_t load(const uint8_t *from) {
         uint64_t word;
         std::memcpy(&word, from, sizeof word);
@@ -219,6 +241,8 @@ private:
 
     const uint64_t block_base_, block_mask_, offset_mask_, kind_mask_;
     const int block_shift_, kind_shift_;
+    Field fields_[2 * D];
+    bool has_long_field_ = false;
 };
 
 inline bool has_box(hc_kind kind) {

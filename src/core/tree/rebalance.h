@@ -218,10 +218,12 @@ private:
     bool split_run(const hc_family &family, const Limit &limit, int fillfactor) {
         const int first = leaves_.member_start[family.focus];
         const Limit full{std::max(fillfactor, 50) / 100.0, limit.capacity, true};
-        const int left =
-            longest_fit<LeafLevel<D>>(leaves_.items + first, new_row_ - first, full).count;
+        const int end = leaves_.member_start[family.focus + 1];
+        // If entries beyond the run are what filled the leaf, they leave and the run goes on.
+        const int most = std::min(new_row_ + 1, end - 1) - first;
+        const int left = longest_fit<LeafLevel<D>>(leaves_.items + first, most, full).count;
         use_members(family.focus, 1);
-        leaves_.cut_at(first, first + left, leaves_.member_start[family.focus + 1]);
+        leaves_.cut_at(first, first + left, end);
         return fits<LeafLevel<D>>(leaves_.load[1], limit);
     }
 

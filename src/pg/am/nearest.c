@@ -180,32 +180,52 @@ static void open_group(HilbertScan *state, const PageBatch *leaf) {
 static Neighbour *take_neighbour(IndexScanDesc scan, const EntryBatch *entries) {
     HilbertScan *state = scan->opaque;
     Nearest *nearest = state->nearest;
-    const HilbertType *type = state->tree.column.type;
     Neighbour *neighbour = take(nearest, &nearest->neighbour_pool);
     size_t best = entries->batch.best;
-    size_t columns = (size_t)2 * type->dims;
-    double value[HC_MAX_COLUMNS];
+    size_t columns = (size_t)2 * state->tree.config.order.dims;
 
     neighbour->tid = entries->tids[best];
     neighbour->kind = entries->kinds[best];
     neighbour->leaf = entries->batch.visit.block;
     neighbour->stamp = entries->batch.stamp;
     memcpy(neighbour->box, entries->boxes + best * columns, columns * sizeof(double));
-    if (type->restore != NULL)
-        type->restore(neighbour->box, value);
     for (int i = 0; i < nearest->orderbys; i++) {
-        ScanKey key = &scan->orderByData[i];
-
-        if (neighbour->kind == HC_NULL || (key->sk_flags & SK_ISNULL))
+        if (neighbour->kind == HC_NULL || (scan->orderByData[i].sk_flags & SK_ISNULL))
             neighbour->ranks[i] = HC_RANK_NULL;
-        else if (type->restore != NULL)
-            neighbour->ranks[i] = hc_rank_of(DatumGetFloat8(
-                FunctionCall2(&key->sk_func, PointerGetDatum(value), key->sk_argument)));
         else
             neighbour->ranks[i] =
                 i == nearest->lead ? entries->batch.rank : hc_rank_of(-get_float8_infinity());
     }
     return neighbour;
+}
+
+/* Replaces an entry's lower bounds by its distances. */
+static void measure(IndexScanDesc scan, Neighbour *neighbour) {
+    const HilbertScan *state = scan->opaque;
+    double value[HC_MAX_COLUMNS];
+
+    state->tree.column.type->restore(neighbour->box, value);
+    for (int i = 0; i < scan->numberOfOrderBys; i++) {
+        ScanKey key = &scan->orderByData[i];
+
+        if (neighbour->ranks[i] != HC_RANK_NULL)
+            neighbour->ranks[i] = hc_rank_of(DatumGetFloat8(
+                FunctionCall2(&key->sk_func, PointerGetDatum(value), key->sk_argument)));
+    }
+}
+
+/* Whether an entry comes next even at the most that its distance can be. It need not be measured.
+ */
+static bool is_surely_next(IndexScanDesc scan, const Neighbour *neighbour) {
+    const HilbertScan *state = scan->opaque;
+    const HilbertType *type = state->tree.column.type;
+    Nearest *nearest = state->nearest;
+
+    return type->distance_at_most != NULL && nearest->orderbys == 1 &&
+           neighbour->kind == HC_ORDINARY && pairingheap_is_empty(&nearest->measured) &&
+           !pairingheap_is_empty(&nearest->batches) &&
+           hc_rank_of(type->distance_at_most(scan->orderByData, neighbour->box)) <=
+               ((Batch *)pairingheap_first(&nearest->batches))->rank;
 }
 
 /* Opens the best item of the queue. Returns it if it is an entry. */
@@ -249,12 +269,24 @@ static Neighbour *next_neighbour(IndexScanDesc scan) {
         if (pairingheap_is_empty(&nearest->batches))
             return NULL;
         Neighbour *neighbour = advance(scan);
-        if (neighbour != NULL && scan->xs_recheckorderby)
+        if (neighbour == NULL)
+            continue;
+        if (scan->xs_recheckorderby || is_surely_next(scan, neighbour))
             return neighbour;
-        if (neighbour != NULL)
-            pairingheap_add(&nearest->measured, &neighbour->pooled.node);
+        measure(scan, neighbour);
+        pairingheap_add(&nearest->measured, &neighbour->pooled.node);
     }
     return (Neighbour *)pairingheap_remove_first(&nearest->measured);
+}
+
+/* The entry that is likely to come next, if one is at hand. */
+static const hc_tid *peek(Nearest *nearest) {
+    if (!pairingheap_is_empty(&nearest->measured))
+        return &((Neighbour *)pairingheap_first(&nearest->measured))->tid;
+    if (pairingheap_is_empty(&nearest->batches))
+        return NULL;
+    const Batch *batch = (Batch *)pairingheap_first(&nearest->batches);
+    return batch->sort == BATCH_ENTRIES ? &((const EntryBatch *)batch)->tids[batch->best] : NULL;
 }
 
 bool hilbert_nearest_next(IndexScanDesc scan) {
@@ -267,6 +299,8 @@ bool hilbert_nearest_next(IndexScanDesc scan) {
             scan->xs_orderbynulls[i] = neighbour->ranks[i] == HC_RANK_NULL;
             scan->xs_orderbyvals[i] = Float8GetDatum(hc_rank_distance(neighbour->ranks[i]));
         }
+        if (state->returning == NULL)
+            hilbert_look_ahead(&state->lookahead, scan, peek(state->nearest));
         bool visible =
             state->returning == NULL || hilbert_return_entry(scan, neighbour->box, neighbour->kind,
                                                              neighbour->leaf, neighbour->stamp);

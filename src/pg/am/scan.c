@@ -165,7 +165,13 @@ bool hilbert_get_tuple(IndexScanDesc scan, ScanDirection direction) {
         int match = state->next_match++;
 
         hilbert_emit(scan, &state->matches->tid[match], match < state->matches->ordinary);
-        if (state->returning == NULL || hilbert_return_match(scan, match))
+        if (state->returning == NULL) {
+            hilbert_look_ahead(&state->lookahead, scan,
+                               match + 1 < state->matches->count ? &state->matches->tid[match + 1]
+                                                                 : NULL);
+            return true;
+        }
+        if (hilbert_return_match(scan, match))
             return true;
     }
     return false;

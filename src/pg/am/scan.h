@@ -2,6 +2,7 @@
 #ifndef HILBERT_SCAN_H
 #define HILBERT_SCAN_H
 
+#include "pg/am/lookahead.h"
 #include "pg/store/tree.h"
 
 typedef struct Nearest Nearest;
@@ -20,6 +21,7 @@ typedef struct {
     int depth, stack_size;
     int next_match;
     hc_matches *matches;
+    Lookahead lookahead;
 
     Nearest *nearest;     /* NULL without ORDER BY */
     bool by_distance;     /* false also when every ORDER BY argument is NULL */

@@ -6,6 +6,7 @@
 #include "access/xlog.h"
 #include "commands/progress.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/paths.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -124,7 +125,13 @@ static BuildPlan share_plan(BuildPlan plan, int processes, hc_entry *sample, int
 
 /* PostgreSQL 15 and 16 plan workers for B-trees only, so we ask on every version. */
 static int plan_workers(Relation heap, Relation index) {
-    if (IsInParallelMode() || !ActiveSnapshotSet() || RelationGetNumberOfBlocks(heap) == 0)
+    /* The usual threshold suits builds that take several times as long for each row. */
+    int64 least_blocks = RelationGetParallelWorkers(heap, -1) >= 0
+                             ? 0
+                             : INT64CONST(4) * min_parallel_table_scan_size;
+
+    if (IsInParallelMode() || !ActiveSnapshotSet() ||
+        RelationGetNumberOfBlocks(heap) <= least_blocks)
         return 0;
     int workers = plan_create_index_workers(RelationGetRelid(heap), RelationGetRelid(index));
     return Min(workers, MAX_PARTITIONS - 1);

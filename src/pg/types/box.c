@@ -39,6 +39,17 @@ static void aim_box(const HilbertColumn *column, ScanKey key, hc_target *target)
     target->side_slack = ROUNDING;
 }
 
+/* While rounding stays well under EPSILON, the operator is within FUZZ of the true distance. */
+static double box_distance_at_most(ScanKey key, const double *box) {
+    const Point *point = DatumGetPointP(key->sk_argument);
+    double x = Max(0, Max(box[X_LOW] - point->x, point->x - box[X_HIGH]));
+    double y = Max(0, Max(box[Y_LOW] - point->y, point->y - box[Y_HIGH]));
+
+    if (!(magnitude_of(box) < 0x1p27 && fabs(point->x) < 0x1p27 && fabs(point->y) < 0x1p27))
+        return NAN;
+    return x == 0 && y == 0 ? 0 : sqrt(x * x + y * y) + FUZZ;
+}
+
 static void restore_box(const double *box, void *value) {
     *(BOX *)value = (BOX){.high = {box[X_HIGH], box[Y_HIGH]}, .low = {box[X_LOW], box[Y_LOW]}};
 }
@@ -55,6 +66,7 @@ static const HilbertType box_type = {.name = "box",
                                      .read = read_box,
                                      .narrow = narrow_box,
                                      .aim = aim_box,
-                                     .restore = restore_box};
+                                     .restore = restore_box,
+                                     .distance_at_most = box_distance_at_most};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_box_type, box_type)

@@ -47,6 +47,9 @@ struct HilbertType {
     void (*aim)(const HilbertColumn *column, ScanKey key, hc_target *target);
     /* Writes the value that a box was read from. NULL if boxes lose information. */
     void (*restore)(const double *box, void *value);
+    /* With `restore`, where the operator is slow: an upper bound on an ordinary entry's distance.
+     */
+    double (*distance_at_most)(ScanKey key, const double *box);
 };
 
 HilbertColumn hilbert_column(Relation index);

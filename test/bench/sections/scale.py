@@ -16,11 +16,14 @@ ORDER = 140
 ALLOWANCE_MB = 32
 
 
-def build_seconds(contest: Contest, contender: Contender) -> float:
-    with contest.session.settings(contender.settings):
-        seconds = time_statement(contest.session,
-                                 f"CREATE INDEX timed ON scaled {contender.definition}")
-    contest.session.run("DROP INDEX timed")
+def build_seconds(bench: Workbench, contender: Contender) -> float:
+    """In a new session, which must map the shared buffers that it reads, as a worker must."""
+    with bench.connect() as session:
+        session.run("LOAD 'hilbert_rtree'")
+        with session.settings(contender.settings):
+            seconds = time_statement(session,
+                                     f"CREATE INDEX timed ON scaled {contender.definition}")
+    bench.session.run("DROP INDEX timed")
     return seconds
 
 
@@ -28,7 +31,8 @@ def measure(bench: Workbench) -> Findings:
     findings = Findings()
     speed = findings.table("INV(2) as box. The ratio is of the time a row.",
                            "rows", "seconds", "ns a row", "ratio", "target")
-    parallel = findings.table("Seconds with max_parallel_maintenance_workers at 0 and its default.",
+    parallel = findings.table("Seconds with max_parallel_maintenance_workers at 0 and its default, "
+                              "each build in a new session.",
                               "rows", "serial", "parallel", "faster by", "target")
     memory = findings.table("Peak memory of the build's processes together, sampled, in MB.",
                             "rows", "maintenance_work_mem", "peak", "target")
@@ -45,7 +49,7 @@ def measure(bench: Workbench) -> Findings:
                     f"SELECT id, {BOX} AS g FROM scaled_source; DROP TABLE scaled_source")
         bench.settle("scaled")
         contest = Contest(session, "scaled", bench.options.rounds)
-        seconds = contest.medians([ours, serial], functools.partial(build_seconds, contest))
+        seconds = contest.medians([ours, serial], functools.partial(build_seconds, bench))
         nanos[rows] = seconds[ours] / rows * 1e9
         ratio = nanos[rows] / nanos[base]
         speed.add(rows, seconds[ours], nanos[rows],

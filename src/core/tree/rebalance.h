@@ -97,7 +97,7 @@ public:
 private:
     // Sharing with a sibling rewrites two pages, which pays only if it leaves room for many
     // entries.
-    static constexpr double kSharedFill = 0.88;
+    static constexpr double kSharedFill = 0.86;
     static constexpr double kMergedFill = 0.9;
 
     static bool row_before(const Row<D> &a, const Row<D> &b) {

@@ -3,10 +3,15 @@
 #include "access/htup_details.h"
 #include "storage/buf_internals.h"
 
+#define CACHE_LINE 64
+#define LINES_FOR_EACH_ROW 3
+
 /* PrefetchBuffer would make a system call for each block that is not in shared buffers. */
 static Page find_page(Relation heap, BlockNumber block) {
     BufferTag tag;
 
+    if (RelationUsesLocalBuffers(heap))
+        return NULL;
     init_buffer_tag(&tag, heap, block);
     uint32 hash = BufTableHashCode(&tag);
     LWLock *partition = BufMappingPartitionLock(hash);
@@ -30,9 +35,9 @@ void hilbert_look_ahead(Lookahead *ahead, IndexScanDesc scan, const hc_tid *next
             ahead->page + line_pointer(ahead->page, scan->xs_heaptid.ip_posid)->lp_off % BLCKSZ;
 
         __builtin_prefetch(row);
-        __builtin_prefetch(row + PG_CACHE_LINE_SIZE / 2);
+        __builtin_prefetch(row + CACHE_LINE);
     }
-    if (next == NULL || RelationUsesLocalBuffers(scan->heapRelation))
+    if (next == NULL)
         return;
 
     BlockNumber next_block = ItemPointerGetBlockNumberNoCheck((ItemPointer)next);
@@ -43,4 +48,14 @@ void hilbert_look_ahead(Lookahead *ahead, IndexScanDesc scan, const hc_tid *next
         __builtin_prefetch(ahead->page);
         __builtin_prefetch(line_pointer(ahead->page, next->offset));
     }
+}
+
+void hilbert_read_ahead(Lookahead *ahead, Relation heap, ItemPointer row) {
+    BlockNumber block = ItemPointerGetBlockNumberNoCheck(row) + 1;
+    int first = (row->ip_posid - 1) * LINES_FOR_EACH_ROW * CACHE_LINE;
+
+    if (block != ahead->block)
+        *ahead = (Lookahead){block, find_page(heap, block)};
+    for (int line = 0; line < LINES_FOR_EACH_ROW && ahead->page != NULL && first < BLCKSZ; line++)
+        __builtin_prefetch(ahead->page + (first + line * CACHE_LINE) % BLCKSZ);
 }

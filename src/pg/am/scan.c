@@ -49,6 +49,8 @@ static void build_query(IndexScanDesc scan) {
 
 /* The search starts at the first fetch, when the executor has said whether it wants tuples. */
 #define NOT_STARTED (-1)
+/* Too few to be worth sorting. */
+#define FEW_MATCHES 32
 
 void hilbert_rescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys, int norderbys) {
     HilbertScan *state = scan->opaque;
@@ -164,6 +166,10 @@ bool hilbert_get_tuple(IndexScanDesc scan, ScanDirection direction) {
     while (state->next_match < state->matches->count || search_next_leaf(scan, in_order)) {
         int match = state->next_match++;
 
+        /* Rows of one heap block in a row share its pin. */
+        if (match == 0 && state->matches->ordinary > FEW_MATCHES && scan->numberOfKeys > 0 &&
+            !scan->xs_want_itup)
+            hc_sort_by_block(state->matches->tid, hilbert_workspace(), state->matches->ordinary);
         hilbert_emit(scan, &state->matches->tid[match], match < state->matches->ordinary);
         if (state->returning == NULL) {
             hilbert_look_ahead(&state->lookahead, scan,

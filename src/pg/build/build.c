@@ -12,6 +12,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/am/callbacks.h"
+#include "pg/am/lookahead.h"
 #include "pg/am/options.h"
 #include "pg/store/summary.h"
 
@@ -28,6 +29,8 @@ char *hilbert_build_phase_name(int64 phase) {
 /* Keys are computed a batch at a time, which hides the latency of their look-ups. */
 typedef struct {
     const HilbertTree *tree;
+    Relation heap;
+    Lookahead lookahead;
     Runs *runs;
     int64 entries;
     int count;
@@ -48,6 +51,7 @@ static void take_row(Relation index, ItemPointer tid, Datum *values, bool *isnul
                      void *state) {
     Intake *intake = state;
 
+    hilbert_read_ahead(&intake->lookahead, intake->heap, tid);
     hilbert_read_entry(&intake->tree->column, values[0], isnull[0], tid,
                        &intake->batch[intake->count]);
     if (++intake->count == RUN_BATCH)
@@ -56,7 +60,7 @@ static void take_row(Relation index, ItemPointer tid, Datum *values, bool *isnul
 
 BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, IndexInfo *info,
                                TableScanDesc scan, Runs *runs) {
-    Intake intake = {.tree = tree, .runs = runs};
+    Intake intake = {.tree = tree, .heap = heap, .runs = runs};
 
     pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
     double heap_tuples =

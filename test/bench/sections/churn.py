@@ -9,7 +9,7 @@ from workbench import COUNTED_WINDOWS, Case, Workbench, join_query
 TITLE = "Rows that keep moving"
 ORDER = 90
 
-MOST_ROWS = 60_000
+MOST_ROWS = 150_000
 MOVES = 10
 
 

@@ -3,7 +3,7 @@
 import functools
 
 from findings import Findings
-from harness.contest import Contender, Scan
+from harness.contest import Contender, Scan, time_statement
 from harness.psql import plan_nodes
 from large_windows import count_query, make_large_windows
 from workbench import Case, Workbench, better_peer
@@ -22,13 +22,20 @@ def bitmap_milliseconds(case: Case, windows: str, contender: Contender) -> float
                if node.get("Index Name") == name)
 
 
+def counting_milliseconds(case: Case, rows: int) -> float:
+    query = f"SELECT count(*) FROM (SELECT generate_series(1, {rows})) generated"
+    return 1e3 * min(time_statement(case.session, query) for _ in range(case.rounds))
+
+
 def measure(bench: Workbench) -> Findings:
     findings = Findings()
     header = ("data", "window", *bench.names, "faster by", "target")
     share_table = findings.table("Bitmap scan, the index's share: milliseconds a window.", *header)
     whole_table = findings.table("Bitmap scan, the whole query, rows fetched.", *header)
-    only_table = findings.table("Index-only scan, for a count. It reads no heap, so the whole "
-                                "query is taken as the index's share.", *header)
+    only_table = findings.table("Index-only scan, the whole query, for a count.", *header)
+    only_share_table = findings.table(
+        "Index-only scan, the index's share: the query less a count of as many generated rows, "
+        "which is less than the executor's true share.", *header)
     for case in bench.cases():
         for share, count in WINDOWS_BY_SHARE.items():
             windows = make_large_windows(case, share, count)
@@ -41,7 +48,10 @@ def measure(bench: Workbench) -> Findings:
             results = [(whole_table, 1, race("id", Scan.BITMAP)),
                        (share_table, 2, case.medians(bench.contenders, bitmap))]
             if case.type != "geometry":
-                results.append((only_table, 2, race("*", Scan.INDEX_ONLY)))
+                whole = race("*", Scan.INDEX_ONLY)
+                counting = counting_milliseconds(case, int(share * case.rows) * count) / count
+                results += [(only_table, 1, whole), (only_share_table, 2, {
+                    each: millis - counting for each, millis in whole.items()})]
             for table, target, millis in results:
                 table.add(case.title, f"{share:.0%}", *millis.values(),
                           *findings.at_least(better_peer(millis) / millis[bench.ours], target))

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "curve_samples.h"
-#include "hilbert_curves.h"
+#include "hilbert_core.h"
 
 namespace {
 

@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "hilbert_curves.h"
+#include "hilbert_core.h"
 
 namespace hilbert {
 

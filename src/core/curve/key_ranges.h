@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "hilbert_curves.h"
+#include "hilbert_core.h"
 
 namespace hilbert {
 

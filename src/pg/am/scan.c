@@ -6,7 +6,6 @@
 #include "pgstat.h"
 #include "utils/snapmgr.h"
 
-#include "hilbert_curves.h"
 #include "pg/am/bitmap.h"
 #include "pg/am/callbacks.h"
 #include "pg/am/options.h"

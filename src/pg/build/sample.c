@@ -1,4 +1,4 @@
-/* A sample of the table, from which a build takes its axis scales and its partitions. */
+/* A sample of the table, from which a build fits its axes and takes its partitions. */
 #include "pg/build/build.h"
 
 #include "access/tableam.h"

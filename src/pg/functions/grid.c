@@ -11,7 +11,7 @@
 #include "utils/builtins.h"
 #include "utils/numeric.h"
 
-#include "hilbert_curves.h"
+#include "hilbert_core.h"
 
 /* Each function has one entry for `bits integer` and one for `bits integer[]`. */
 typedef enum { BITS_UNIFORM, BITS_PER_AXIS } BitsForm;

@@ -8,7 +8,6 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "hilbert_curves.h"
 #include "pg/am/options.h"
 
 #define KEY_BYTES 18

@@ -103,21 +103,26 @@ bool hilbert_describe_block(const HilbertTree *tree, Buffer buffer, hc_page_info
     return true;
 }
 
-static Buffer lock_and_match(HilbertTree *tree, const hc_visit *visit, int mode, hc_match *match) {
+static Buffer pin_visited(HilbertTree *tree, const hc_visit *visit) {
     if (visit->level >= 0 &&
         (visit->block <= HC_ROOT_BLOCK || !hilbert_has_block(tree, visit->block)))
         hilbert_corrupt(tree->index, visit->parent, HC_BAD_LINK);
+    return ReadBufferExtended(tree->index, MAIN_FORKNUM, visit->block, RBM_NORMAL, tree->strategy);
+}
 
-    Buffer buffer = hilbert_lock_block(tree, visit->block, mode);
-    *match = hc_page_match(&tree->config, BufferGetPage(buffer), visit);
-    if (*match == HC_MATCH_DAMAGED)
+static hc_match lock_and_match(const HilbertTree *tree, Buffer buffer, const hc_visit *visit,
+                               int mode) {
+    LockBuffer(buffer, mode);
+    hc_match match = hc_page_match(&tree->config, BufferGetPage(buffer), visit);
+    if (match == HC_MATCH_DAMAGED)
         hilbert_corrupt(tree->index, visit->block, HC_BAD_HEADER);
-    return buffer;
+    return match;
 }
 
 Buffer hilbert_visit(HilbertTree *tree, hc_visit *visit, int mode, hc_match *match) {
-    Buffer buffer = lock_and_match(tree, visit, mode, match);
+    Buffer buffer = pin_visited(tree, visit);
 
+    *match = lock_and_match(tree, buffer, visit, mode);
     if (likely(*match != HC_MATCH_MOVED))
         return buffer;
     if (visit->level < 0)
@@ -170,7 +175,6 @@ Buffer hilbert_descend(HilbertTree *tree, const hc_position *position, int level
 Buffer hilbert_lock_child(HilbertTree *tree, Buffer parent, int slot, int mode, const Buffer *held,
                           int nheld) {
     hc_visit from, visit;
-    hc_match match;
 
     hc_visit_root(NULL, &from);
     from.block = BufferGetBlockNumber(parent);
@@ -183,7 +187,13 @@ Buffer hilbert_lock_child(HilbertTree *tree, Buffer parent, int slot, int mode, 
     if (is_held)
         hilbert_corrupt(tree->index, from.block, HC_BAD_LINK);
 
-    Buffer buffer = lock_and_match(tree, &visit, mode, &match);
+    /* So might a damaged link up the tree. A child's level cannot change under its parent's lock.
+     */
+    Buffer buffer = pin_visited(tree, &visit);
+    if (mode == BUFFER_LOCK_EXCLUSIVE && hc_page_level(BufferGetPage(buffer)) != visit.level)
+        hilbert_corrupt(tree->index, visit.block, HC_BAD_LINK);
+
+    hc_match match = lock_and_match(tree, buffer, &visit, mode);
     hilbert_require(tree, visit.block,
                     match == HC_MATCH_EXACT ? hc_check_link(&tree->config, BufferGetPage(parent),
                                                             slot, BufferGetPage(buffer))

@@ -21,7 +21,8 @@ def examples(page):
 
 class Manual(unittest.TestCase):
     def test_examples_run_in_order(self):
-        pages = [page for page in PAGES if examples(page)]
+        # The examples of scaling.md need three servers, and run in test/t/201_sharding.pl.
+        pages = [page for page in PAGES if examples(page) and page.name != "scaling.md"]
         self.assertIn(ROOT / "README.md", pages)
         with throwaway_cluster() as cluster:
             def psql(database, script):

@@ -6,7 +6,7 @@
 #include "core/curve/grid_ranges.h"
 #include "core/curve/key_ranges.h"
 #include "core/curve/stretch.h"
-#include "hilbert_curves.h"
+#include "hilbert_core.h"
 
 using namespace hilbert;
 

@@ -81,3 +81,19 @@ REFRESH MATERIALIZED VIEW plots;
 SELECT * FROM versus_seqscan('SELECT id FROM plots WHERE ' || :'window');
 DROP MATERIALIZED VIEW plots;
 DROP DOMAIN plot;
+
+-- An index comes back as it was when a TRUNCATE or a REINDEX under another mapping is rolled back.
+CREATE TABLE undone AS SELECT i AS id, point(i % 50, i / 50) AS p FROM generate_series(1, 2500) i;
+CREATE INDEX undone_idx ON undone USING hilbert4d (p) WITH (node_capacity = 10);
+BEGIN;
+SET LOCAL hilbert4d.mapping = 'lowx';
+SAVEPOINT whole;
+TRUNCATE undone;
+INSERT INTO undone VALUES (0, point(0, 0));
+ROLLBACK TO whole;
+REINDEX INDEX undone_idx;
+INSERT INTO undone VALUES (0, point(0, 0));
+ROLLBACK;
+INSERT INTO undone SELECT id, p + point(0.5, 0.5) FROM undone;
+SELECT mapping, entries, hilbert4d_check('undone_idx', true) FROM hilbert4d_stats('undone_idx');
+DROP TABLE undone;

@@ -90,6 +90,10 @@ CREATE INDEX arcs_index ON arcs USING hilbert4d (v hilbert4d_geometry_ops_nd);
 CALL force_scan('Index Scan');
 SELECT scans, rows, same
 FROM versus_seqscan('SELECT ARRAY(SELECT b.v <<->> a.v FROM arcs b ORDER BY 1) FROM arcs a');
+SELECT scans, rows, same
+FROM versus_seqscan($$
+    SELECT ARRAY(SELECT b.v <<->> ST_Collect(ST_MakeEnvelope(0, 0, 0.001, 0.001), a.v)
+                 FROM arcs b ORDER BY 1) FROM arcs a$$);
 
 ---- PostGIS's functions ----
 

@@ -39,6 +39,13 @@ FROM unnest(ARRAY['p <-> point(400, 600)', 'b <-> point(400, 600)', 'y <-> point
      format('SELECT %s FROM cloud ORDER BY 1 LIMIT 10', distance) query,
      versus_seqscan(query), pages_read(query);
 
+-- Nor do many rows at one point.
+CREATE TEMP TABLE pile AS SELECT point(1, 2) AS p FROM generate_series(1, 10000);
+CREATE INDEX ON pile USING hilbert4d (p) WITH (node_capacity = 10);
+SELECT scans, same, leaf_pages
+FROM CAST('SELECT p <-> point(4, 6) FROM pile ORDER BY 1 LIMIT 5' AS text) query,
+     versus_seqscan(query), pages_read(query);
+
 -- In a LATERAL join, with a filter and an index condition.
 SELECT * FROM versus_seqscan($$
     SELECT i, ARRAY(SELECT id FROM cloud WHERE id % 3 = 0 AND g >> here ORDER BY g <-> here LIMIT 5)

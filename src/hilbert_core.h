@@ -170,9 +170,9 @@ typedef struct {
     double box[HC_MAX_COLUMNS]; /* the cover; low is above high when there is no ordinary entry */
     uint32_t kinds;             /* HC_KIND_BITs at or below this page */
     int32_t level, count;
-    int32_t sorted; /* leading entries that are in order */
-    double fill;    /* 0 to 1, of the page or of node_capacity, whichever is fuller */
-    bool shrunk;    /* has lost entries since it was last tidied */
+
+    double fill; /* 0 to 1, of the page or of node_capacity, whichever is fuller */
+    bool shrunk; /* has lost entries since it was last tidied */
 } hc_page_info;
 
 /* A visit of the root for the whole order, or for one position. */

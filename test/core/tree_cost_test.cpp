@@ -83,7 +83,8 @@ TEST(Metapage, KeepsTheConfigurationAndTheSums) {
     hc_meta_write(&config, &summary, &page);
     ASSERT_EQ(hc_meta_read(&page, &meta), HC_META_READ);
     EXPECT_EQ(meta.version, HC_FORMAT_VERSION);
-    EXPECT_EQ(std::memcmp(&meta.config, &config, sizeof config), 0);
+    using Bytes = std::array<uint8_t, sizeof config>;
+    EXPECT_EQ(std::bit_cast<Bytes>(meta.config), std::bit_cast<Bytes>(config));
     EXPECT_EQ(meta.summary.height, summary.height);
     EXPECT_EQ(hc_expected_pages(&meta.summary, &meta.summary.leaves, 0.1, 0.2),
               hc_expected_pages(&summary, &summary.leaves, 0.1, 0.2));

@@ -9,7 +9,7 @@ use Test::More;
 
 use constant { META => 0, ROOT => 1 };
 
-my $node = new_server('main');
+my $node = new_server('main', no_data_checksums => 1);
 my $least_position = pack 'Q<3', 0, 0, 1;
 
 # An `edit` gets the file, the first inner page below the root and that page's first two leaves.

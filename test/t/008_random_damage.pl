@@ -8,7 +8,7 @@ use Hilbert::Uses;
 use Test::More;
 
 srand($ENV{PG_TEST_SEED} // 8);
-my $node = new_server('main');
+my $node = new_server('main', no_data_checksums => 1);
 my @tables = map { "t$_" } 1 .. 80;
 
 my @paths = split /\n/, sql($node, join '', map { <<~"END" } 1 .. @tables);

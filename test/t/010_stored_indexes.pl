@@ -8,13 +8,14 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 my $folder = 'test/stored/format1';
-my $node = new_server('main');
+my $node = new_server('main', no_data_checksums => 1);
 
 sql($node, slurp_file("$folder/tables.sql"));
-my %files = map { $_ => index_file($node, "${_}_idx") } split /\n/, sql($node, 'SELECT name FROM stored');
-is(scalar keys %files, 7, 'there are seven indexes');
+my @names = split /\n/, sql($node, 'SELECT name FROM stored');
+my %files = map { $_ => index_file($node, $_) } map { ($_, "${_}_idx") } @names;
+is(scalar @names, 7, 'there are seven indexes');
 $node->stop;
-gunzip("$folder/${_}_idx.gz" => $files{$_}, BinModeOut => 1) || die $GunzipError for keys %files;
+gunzip("$folder/$_.gz" => $files{$_}, BinModeOut => 1) || die $GunzipError for keys %files;
 $node->start;
 
 sub verify {
@@ -33,7 +34,7 @@ sub verify {
     return;
 }
 
-for my $name (sort keys %files) {
+for my $name (@names) {
     verify($name, 'as stored');
     sql($node, <<~"END");
         SELECT 'INSERT INTO $name ' || rows_of(value, 1001, 2000) FROM stored WHERE name = '$name' \\gexec

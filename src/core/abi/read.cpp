@@ -82,7 +82,7 @@ void hc_page_describe(const hc_config *config, const void *page, hc_page_info *i
                  node.kinds,
                  node.level,
                  node.count,
-                 node.sorted,
+
                  page_fill<D>(*config, page),
                  (node.flags & kShrunk) != 0};
         std::copy_n(node.box, 2 * D, info->box);

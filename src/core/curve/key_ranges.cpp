@@ -216,7 +216,7 @@ private:
             unsigned cell = table_.cell[parent.state][digit];
             Piece part = parent;
             part.depth++;
-            part.digits |= uint128{digit} << (128 - Dims * part.depth);
+            part.digits |= uint128{digit} << (128 - Dims) >> Dims * parent.depth;
             part.state = table_.next[parent.state][cell];
             part.rarity *= share_of(parent, cell);
             for (int axis = 0; axis < Dims; axis++)

@@ -25,6 +25,8 @@ hc_sorter::hc_sorter(const uint64_t *records, int words, size_t count)
       index_bits_(static_cast<int>(std::bit_width(count))),
       index_mask_((uint64_t{1} << index_bits_) - 1), tags_(reinterpret_cast<uint64_t *>(this + 1)),
       spare_(tags_ + count) {
+    if (count == 0)
+        return;
     // The first window starts at the first bit in which the records differ. A sample nearly
     // always shows which that is.
     const hc_position &first = hilbert::position_of(records);
@@ -177,9 +179,8 @@ size_t hilbert::merge_records(hc_cursor *cursors, int count, int words, uint64_t
     const auto beats = [&](int a, int b) {
         return before(position_of(cursors[a].next), position_of(cursors[b].next));
     };
-    int losers[HC_MAX_CURSORS];
-    int winners[2 * HC_MAX_CURSORS];
-    winners[1] = 0;
+    int losers[HC_MAX_CURSORS] = {};
+    int winners[2 * HC_MAX_CURSORS] = {};
     for (int i = 0; i < count; i++)
         winners[count + i] = i;
     for (ptrdiff_t node = count - 1; node >= 1; node--) {

@@ -44,7 +44,8 @@ void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count
     double all_pages = 1;
 
     genericcostestimate(root, path, loop_count, &costs);
-    if (!info->hypothetical) {
+    /* An index that is being built has no metapage yet, and its expression may plan a query. */
+    if (!info->hypothetical && info->pages > 0) {
         Relation index = index_open(info->indexoid, NoLock);
         HilbertTree tree;
         hc_meta meta;

@@ -15,7 +15,8 @@
 #include "utils/float.h"
 #include "utils/memutils.h"
 
-/* At equal bounds the later sort goes first, so that ties do not open the whole tree. */
+/* At equal bounds the later sort goes first, so that a tie is followed down before it is widened.
+ */
 typedef enum { BATCH_LINKS, BATCH_GROUPS, BATCH_ENTRIES } BatchSort;
 
 /* The queue's members. Spent ones are kept for reuse, and all are reclaimed by a rescan. */
@@ -136,6 +137,32 @@ static void enqueue(Nearest *nearest, Batch *batch) {
                   &batch->pooled);
 }
 
+/* Asks the operator, for a type that can be restored. */
+static hc_rank exact_rank(IndexScanDesc scan, int orderby, const double *box) {
+    const HilbertScan *state = scan->opaque;
+    ScanKey key = &scan->orderByData[orderby];
+    double value[HC_MAX_COLUMNS];
+
+    state->tree.column.type->restore(box, value);
+    return hc_rank_of(
+        DatumGetFloat8(FunctionCall2(&key->sk_func, PointerGetDatum(value), key->sk_argument)));
+}
+
+/* Bounds are a little low, so rows that tie are all read before the first is returned. Many rows
+ * often share one point, though, and a page of nothing else can be given their very distance. */
+static void rank_single_point(IndexScanDesc scan, PageBatch *opened) {
+    const HilbertScan *state = scan->opaque;
+    hc_page_info info;
+
+    hc_page_describe(&state->tree.config, opened->page.data, &info);
+    if (info.kinds != HC_KIND_BIT(HC_ORDINARY) || info.box[X_LOW] != info.box[X_HIGH] ||
+        info.box[Y_LOW] != info.box[Y_HIGH])
+        return;
+    hc_rank rank = exact_rank(scan, state->nearest->lead, info.box);
+    for (int i = 0; i < opened->batch.count; i++)
+        opened->ranks[i] = Max(opened->ranks[i], rank);
+}
+
 static void open_page(IndexScanDesc scan, const hc_visit *visit) {
     HilbertScan *state = scan->opaque;
     Nearest *nearest = state->nearest;
@@ -151,6 +178,8 @@ static void open_page(IndexScanDesc scan, const hc_visit *visit) {
     batch->sort = batch->visit.level > 0 ? BATCH_LINKS : BATCH_GROUPS;
     batch->count = hc_page_ranks(&state->tree.config, opened->page.data, &batch->visit,
                                  &state->query, &nearest->target, opened->ranks);
+    if (!scan->xs_recheckorderby)
+        rank_single_point(scan, opened);
     enqueue(nearest, batch);
 }
 
@@ -201,16 +230,9 @@ static Neighbour *take_neighbour(IndexScanDesc scan, const EntryBatch *entries) 
 
 /* Replaces an entry's lower bounds by its distances. */
 static void measure(IndexScanDesc scan, Neighbour *neighbour) {
-    const HilbertScan *state = scan->opaque;
-    double value[HC_MAX_COLUMNS];
-
-    state->tree.column.type->restore(neighbour->box, value);
     for (int i = 0; i < scan->numberOfOrderBys; i++) {
-        ScanKey key = &scan->orderByData[i];
-
         if (neighbour->ranks[i] != HC_RANK_NULL)
-            neighbour->ranks[i] = hc_rank_of(DatumGetFloat8(
-                FunctionCall2(&key->sk_func, PointerGetDatum(value), key->sk_argument)));
+            neighbour->ranks[i] = exact_rank(scan, i, neighbour->box);
     }
 }
 

@@ -130,13 +130,17 @@ HilbertOptions hilbert_options(Relation index) {
     return index->rd_options != NULL ? *(HilbertOptions *)index->rd_options : defaults;
 }
 
-static int choose(const Choice *choice, int option) {
-    if (option == UNSET && choice->dropped != NULL)
-        ereport(
-            ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-            errmsg("invalid value for parameter \"%s\": \"%s\"", choice->setting, choice->dropped),
-            errdetail_internal("%s", choice->valid),
-            errhint("Set it again, or give the index the option \"%s\".", choice->option));
+/* A dropped value is reported once, since the SET that gave it may be rolled back unseen. */
+static int choose(Choice *choice, int option) {
+    const char *dropped = choice->dropped;
+
+    if (option == UNSET && dropped != NULL) {
+        choice->dropped = NULL;
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("invalid value for parameter \"%s\": \"%s\"", choice->setting, dropped),
+                errdetail_internal("%s", choice->valid),
+                errhint("Set it again, or give the index the option \"%s\".", choice->option));
+    }
     return option != UNSET ? option : choice->value;
 }
 

@@ -152,9 +152,9 @@ static void tidy_tree(HilbertTree *tree, IndexBulkDeleteResult *stats) {
 }
 
 /* Enters free pages in the free space map, those that a crash left unused too, and counts.
- * Returns true if it met a page that is marked as shrunk. */
+ * Returns true if it met a page that is marked as shrunk, or a root with one link. */
 static bool sweep_blocks(const HilbertTree *tree, IndexBulkDeleteResult *stats) {
-    bool shrunk = false;
+    bool untidy = false;
 
     stats->num_pages = RelationGetNumberOfBlocks(tree->index);
     stats->num_index_tuples = 0;
@@ -165,7 +165,8 @@ static bool sweep_blocks(const HilbertTree *tree, IndexBulkDeleteResult *stats) 
         bool in_use = hilbert_describe_block(tree, buffer, &info);
 
         UnlockReleaseBuffer(buffer);
-        shrunk |= in_use && info.shrunk;
+        untidy |= in_use &&
+                  (info.shrunk || (block == HC_ROOT_BLOCK && info.level > 0 && info.count == 1));
         if (!in_use) {
             RecordFreeIndexPage(tree->index, block);
             stats->pages_free++;
@@ -177,7 +178,7 @@ static bool sweep_blocks(const HilbertTree *tree, IndexBulkDeleteResult *stats) 
     stats->pages_deleted = stats->pages_free;
     if (stats->pages_free > 0)
         IndexFreeSpaceMapVacuum(tree->index);
-    return shrunk;
+    return untidy;
 }
 
 IndexBulkDeleteResult *hilbert_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats) {

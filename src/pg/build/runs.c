@@ -110,7 +110,7 @@ static void sort_run(Runs *runs) {
 
 /* Writes every partition of the sorted run but `kept`. */
 static void write_run(Runs *runs, int kept) {
-    uint64 sizes[MAX_PARTITIONS];
+    uint64 sizes[MAX_PARTITIONS] = {0};
 
     if (runs->file < 0)
         runs->file = runs->files != NULL ? FileSetCreate(runs->files, run_file_name(runs->process))

@@ -2,6 +2,7 @@
 
 #include "access/xlog.h"
 #include "access/xloginsert.h"
+#include "access/xlogrecord.h"
 #include "commands/progress.h"
 #include "miscadmin.h"
 #include "pgstat.h"

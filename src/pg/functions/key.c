@@ -13,7 +13,7 @@
 #define KEY_BYTES 18
 
 /* How much larger than its shape, as a share of the longer side, a polygon's entry can be. */
-#define SHAPE_MARGIN (1.0 / 256)
+#define SHAPE_MARGIN (4 * COARSENESS)
 
 /* The arguments of both functions. hilbert4d_key has the first three. */
 enum { VALUE, MAPPING, CURVE, MAX_RANGES, MAX_SIZE };

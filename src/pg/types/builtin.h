@@ -11,6 +11,8 @@
 #define FUZZ (3 * EPSILON)
 /* More than the relative rounding error of any operator. */
 #define ROUNDING 1e-14
+/* A polygon or circle is stored on a grid whose step is at most this share of its longer side. */
+#define COARSENESS (1.0 / 1024)
 
 static inline void columns_of_box(const BOX *value, double *box) {
     box[X_LOW] = value->low.x;

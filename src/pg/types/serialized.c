@@ -17,7 +17,21 @@
 #define LONGEST_SIMPLE_VALUE (4 + 8 + 2 * 8 + 2 * 4 * 8)
 #define LONGEST_SEARCHED_VALUE 2048
 
-enum { POINT = 1, LINE = 2, MULTIPOINT = 4, MULTILINE = 5, ARCS = 8, MULTISURFACE = 12 };
+enum {
+    POINT = 1,
+    LINE,
+    POLYGON,
+    MULTIPOINT,
+    MULTILINE,
+    COLLECTION = 7,
+    ARCS,
+    MULTISURFACE = 12,
+    TRIANGLE = 14
+};
+
+static inline bool is_curved_type(uint32 type) {
+    return type >= ARCS && type <= MULTISURFACE;
+}
 
 static inline Size box_offset(uint8 flags) {
     bool extended = (flags & SERIALIZED_VERSION_2) && (flags & SERIALIZED_EXTENDED);
@@ -162,13 +176,39 @@ bool hilbert_serialized_has_nan(Datum value) {
     return found;
 }
 
+/* The members of a collection follow its type and count, so one pass meets every part. */
 bool hilbert_serialized_is_curved(Datum value) {
     uint8 prefix[LONGEST_SIMPLE_VALUE] = {0};
-    uint32 type;
+    uint32 head[2];
 
     hilbert_read_prefix(value, prefix, sizeof prefix);
-    memcpy(&type, prefix + type_offset(prefix[FLAGS_OFFSET]), sizeof type);
-    return type >= ARCS && type <= MULTISURFACE;
+    uint8 flags = prefix[FLAGS_OFFSET];
+    memcpy(head, prefix + type_offset(flags), sizeof head);
+    if (head[0] != COLLECTION)
+        return is_curved_type(head[0]);
+
+    struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
+    const char *data = VARDATA_ANY(plain);
+    Size size = VARSIZE_ANY_EXHDR(plain);
+    for (Size at = type_offset(flags); at + sizeof head <= size && !is_curved_type(head[0]);) {
+        memcpy(head, data + at, sizeof head);
+        at += sizeof head;
+        Size points = head[0] == POINT || head[0] == LINE || head[0] == TRIANGLE ? head[1] : 0;
+        /* A polygon gives the size of each ring, padded to 8 bytes, before its points. */
+        for (uint32 ring = 0; head[0] == POLYGON && ring < head[1] && at + sizeof ring <= size;
+             ring++) {
+            uint32 ring_points;
+
+            memcpy(&ring_points, data + at, sizeof ring_points);
+            at += sizeof ring_points;
+            points += ring_points;
+        }
+        at += (head[0] == POLYGON ? head[1] % 2 * sizeof(uint32) : 0) +
+              points * stride_of(flags) * sizeof(double);
+    }
+    if ((Pointer)plain != DatumGetPointer(value))
+        pfree(plain);
+    return is_curved_type(head[0]);
 }
 
 Oid hilbert_type_schema(Oid type_oid) {

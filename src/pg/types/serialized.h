@@ -32,7 +32,7 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
  * A value of over 2 kB is not searched, so that a build need not fetch it.
  */
 bool hilbert_serialized_has_nan(Datum value);
-/* Whether the value's own type is one of those that are made of arcs. */
+/* Whether the value, or a member of it, is of a type that is made of arcs. */
 bool hilbert_serialized_is_curved(Datum value);
 
 /* One of PostGIS's GiST support functions, which take one argument of type internal. */

@@ -7,9 +7,6 @@
 
 #include <float.h>
 
-/* The grid's step is at most this share of the shape's longer side. */
-#define COARSENESS (1.0 / 1024)
-
 void hilbert_circle_columns(Datum circle, double *box) {
     const CIRCLE *value = DatumGetCircleP(circle);
 

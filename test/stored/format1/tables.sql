@@ -1,8 +1,8 @@
--- The tables of the index files beside this script, which are in format version 1. Neither the
+-- How the files beside this script, whose indexes are in format version 1, were made. Neither the
 -- script nor the files may change: every later release must open them.
 --
--- Each file is the gzipped index of the same name, as this script left it in a new cluster after a
--- checkpoint. The tables are unlogged so that the pages carry no WAL positions.
+-- Each file is the gzipped table or index of the same name, as this script left it in a new cluster
+-- once all was on disk. They are unlogged and frozen, so they refer to no WAL and no transaction.
 CREATE EXTENSION hilbert_rtree_postgis CASCADE;
 CREATE EXTENSION hilbert_rtree_cube CASCADE;
 
@@ -38,5 +38,6 @@ RETURN format('SELECT id, CASE WHEN id %% 101 > 0 THEN %s END AS g FROM source '
 -- A build, then inserts, so that leaves have appended entries.
 SELECT format('CREATE UNLOGGED TABLE %I AS %s', name, rows_of(value, 1, 700)),
        format('CREATE INDEX %1$s_idx ON %1$I USING hilbert4d (g %2$s) WITH (%3$s)', name, class, options),
-       format('INSERT INTO %I %s', name, rows_of(value, 701, 1000))
+       format('INSERT INTO %I %s', name, rows_of(value, 701, 1000)),
+       format('VACUUM (FREEZE) %I', name)
 FROM stored \gexec

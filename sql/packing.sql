@@ -79,3 +79,10 @@ TRUNCATE before;
 INSERT INTO before :leaves;
 CALL pg_temp.pack('SELECT box(center(b)) FROM unit', :'papers' || ', mapping = h4cd');
 SELECT count(*) AS pages_changed FROM (TABLE before EXCEPT :leaves) changed;
+
+-- A stray that arrives first ends up in a leaf of its own.
+CREATE TEMP TABLE strayed (b box);
+CREATE INDEX strayed_idx ON strayed USING hilbert4d (b);
+INSERT INTO strayed VALUES (box(point(1e30, 1e30)));
+INSERT INTO strayed SELECT b FROM unit;
+SELECT entries, bounds FROM hilbert4d_pages('strayed_idx') WHERE level = 0 AND (bounds[0])[0] > 2;

@@ -99,6 +99,7 @@ private:
     // entries.
     static constexpr double kSharedFill = 0.86;
     static constexpr double kMergedFill = 0.9;
+    static constexpr int kLeastGapCapacity = 32;
 
     static bool row_before(const Row<D> &a, const Row<D> &b) {
         return before(a.position, b.position);
@@ -181,7 +182,14 @@ private:
     template <class Level>
     int split(const hc_config &config, const hc_family &family, Regrouping<Level> &items,
               const Limit &limit) {
-        if (family.count == 2) {
+        // Uneven cuts of small pages could make the tree grow a level with each split.
+        const bool minds_gaps = limit.capacity >= kLeastGapCapacity;
+        const auto cover = [&](int m) { return view<Node<D>>(family.member[m]).cover(); };
+        const int *const start = items.member_start + family.focus;
+        use_members(family.focus, 1);
+        if (minds_gaps && items.cut_at_gap(config.order, start[0], start[1], limit))
+            return 2;
+        if (family.count == 2 && !(minds_gaps && are_far_apart(config.order, cover(0), cover(1)))) {
             if (regroup(config, items, 0, 2, 2, {kSharedFill, limit.capacity, true}))
                 return 2;
             if (regroup(config, items, 0, 2, 3, limit))

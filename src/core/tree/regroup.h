@@ -5,6 +5,16 @@
 
 namespace hilbert {
 
+// Whether one box around both costs many times more than the two.
+template <int D>
+bool are_far_apart(const hc_order &order, const Cover<D> &a, const Cover<D> &b) {
+    constexpr double kFar = 100;
+    Cover<D> both = a;
+    both.add(b);
+    const BoxCost<D> cost(order, both);
+    return cost(both) > kFar * (cost(a) + cost(b));
+}
+
 template <class Level>
 class Regrouping {
 public:
@@ -20,16 +30,11 @@ public:
             load[0] = Level::Load::of(items + first, end - first);
             return fits<Level>(load[0], limit);
         }
-        granules_.divide(items + first, end - first, (end - first) / (kGranules - 2) + 1);
+        sum_granules(first, end);
         const int total = granules_.count;
         weight_[0] = 0;
         for (int g = 0; g < total; g++)
             weight_[g + 1] = weight_[g] + weight(granules_.load[g], limit);
-        before_[0] = after_[total] = {};
-        for (int g = 0; g < total; g++) {
-            (before_[g + 1] = before_[g]).add(granules_.load[g]);
-            (after_[total - g - 1] = after_[total - g]).add(granules_.load[total - g - 1]);
-        }
 
         const BoxCost<Level::kDims> cost(order, before_[total].cover);
         double least = kInfinity;
@@ -55,6 +60,20 @@ public:
         return least < kInfinity;
     }
 
+    // Cuts items [first, end) in two, however unevenly, if they lie in two places far apart. A
+    // stray would otherwise stretch a cover over everything between it and its neighbours.
+    bool cut_at_gap(const hc_order &order, int first, int end, const Limit &limit) {
+        sum_granules(first, end);
+        const int total = granules_.count;
+        for (int g = 1; g < total; g++) {
+            if (are_far_apart(order, before_[g].cover, after_[g].cover)) {
+                cut_at(first, first + granules_.start[g], end);
+                return fits<Level>(load[0], limit) && fits<Level>(load[1], limit);
+            }
+        }
+        return false;
+    }
+
     // Cuts items [first, end) into two pages at `middle`.
     void cut_at(int first, int middle, int end) {
         pages = 2;
@@ -71,7 +90,18 @@ public:
 
 private:
     static constexpr int kGranules = 64;
-    static constexpr double kTolerance = 0.25;
+    // Uneven leaves waste space. Inner pages take next to none, so their boxes count for more.
+    static constexpr double kTolerance = Level::kMaxItems == HC_MAX_ENTRIES ? 0.25 : 0.45;
+
+    void sum_granules(int first, int end) {
+        granules_.divide(items + first, end - first, (end - first) / (kGranules - 2) + 1);
+        const int total = granules_.count;
+        before_[0] = after_[total] = {};
+        for (int g = 0; g < total; g++) {
+            (before_[g + 1] = before_[g]).add(granules_.load[g]);
+            (after_[total - g - 1] = after_[total - g]).add(granules_.load[total - g - 1]);
+        }
+    }
 
     // Roughly the share of a page that a granule takes.
     static double weight(const Load &granule, const Limit &limit) {

@@ -7,6 +7,7 @@
 #include "commands/progress.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
+#include "optimizer/plancat.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -127,15 +128,28 @@ static BuildPlan share_plan(BuildPlan plan, int processes, hc_entry *sample, int
     return plan;
 }
 
-/* PostgreSQL 15 and 16 plan workers for B-trees only, so we ask on every version. */
-static int plan_workers(Relation heap, Relation index) {
-    /* The usual threshold suits builds that take several times as long for each row. */
-    int64 least_blocks = RelationGetParallelWorkers(heap, -1) >= 0
-                             ? 0
-                             : INT64CONST(4) * min_parallel_table_scan_size;
+/*
+ * Starting and ending a worker takes as long as indexing a few hundred thousand rows, however wide
+ * they are. So unless an expression may be slow, or the table asks for workers, it takes this many
+ * rows for each block of min_parallel_table_scan_size.
+ */
+#define ROWS_FOR_EACH_BLOCK 750
 
-    if (IsInParallelMode() || !ActiveSnapshotSet() ||
-        RelationGetNumberOfBlocks(heap) <= least_blocks)
+static bool is_worth_workers(Relation heap, const IndexInfo *info) {
+    BlockNumber blocks;
+    double rows, all_visible;
+
+    if (info->ii_Expressions != NIL || info->ii_Predicate != NIL ||
+        RelationGetParallelWorkers(heap, -1) >= 0)
+        return true;
+    estimate_rel_size(heap, NULL, &blocks, &rows, &all_visible);
+    return rows > (double)ROWS_FOR_EACH_BLOCK * min_parallel_table_scan_size;
+}
+
+/* PostgreSQL 15 and 16 plan workers for B-trees only, so we ask on every version. */
+static int plan_workers(Relation heap, Relation index, const IndexInfo *info) {
+    if (IsInParallelMode() || !ActiveSnapshotSet() || RelationGetNumberOfBlocks(heap) == 0 ||
+        !is_worth_workers(heap, info))
         return 0;
     int workers = plan_create_index_workers(RelationGetRelid(heap), RelationGetRelid(index));
     return Min(workers, MAX_PARTITIONS - 1);
@@ -172,7 +186,7 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
          .storage = type->storage},
         hilbert_sort_plan(hc_record_words(type->dims, type->storage),
                           (double)RelationGetNumberOfBlocks(heap) * MaxHeapTuplesPerPage)};
-    int workers = plan_workers(heap, index);
+    int workers = plan_workers(heap, index, info);
     BuildPlan shared = workers > 0 ? share_plan(plan, workers + 1, sample, count) : plan;
     if (workers == 0 || !hilbert_build_in_parallel(heap, &tree, info, &shared, workers, &totals))
         totals = build_alone(heap, &tree, info, &plan);

@@ -157,18 +157,23 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
 
 /* After the box, every 8 bytes are a coordinate or two counts, too small to look like a NaN. */
 bool hilbert_serialized_has_nan(Datum value) {
-    if (toast_raw_datum_size(value) > LONGEST_SEARCHED_VALUE)
-        return false;
+    struct varlena *plain = (struct varlena *)DatumGetPointer(value);
+    bool is_toasted = VARATT_IS_EXTERNAL(plain) || VARATT_IS_COMPRESSED(plain);
+    Size size = is_toasted ? toast_raw_datum_size(value) - VARHDRSZ : VARSIZE_ANY_EXHDR(plain);
 
-    struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
-    Size size = VARSIZE_ANY_EXHDR(plain);
-    uint8 flags = size > FLAGS_OFFSET ? VARDATA_ANY(plain)[FLAGS_OFFSET] : 0;
+    if (size + VARHDRSZ > LONGEST_SEARCHED_VALUE)
+        return false;
+    if (is_toasted)
+        plain = detoast_attr(plain);
+
+    const char *data = VARDATA_ANY(plain);
+    uint8 flags = size > FLAGS_OFFSET ? data[FLAGS_OFFSET] : 0;
     bool found = false;
 
     for (Size at = type_offset(flags); at + sizeof(double) <= size; at += sizeof(double)) {
         double word;
 
-        memcpy(&word, VARDATA_ANY(plain) + at, sizeof word);
+        memcpy(&word, data + at, sizeof word);
         found |= isnan(word) != 0;
     }
     if ((Pointer)plain != DatumGetPointer(value))

@@ -65,16 +65,26 @@ sub await {
         END
 }
 
+# Empty if the process has ended.
+sub process_status {
+    my ($pid) = @_;
+    return eval { slurp_file("/proc/$pid/status") } // '';
+}
+
 # Sends SIGKILL to every process of the server.
 sub crash {
     my ($node) = @_;
-    my @children = split /\n/,
+    # Where there is no /proc, these are the only children that we know of.
+    my @known = split /\n/,
       sql($node, 'SELECT pid FROM pg_stat_activity WHERE pid <> pg_backend_pid()');
     my ($postmaster) = slurp_file($node->data_dir . '/postmaster.pid') =~ /^(\d+)/;
 
-    # A running postmaster would shut its other children down in good order.
+    # A running postmaster would shut its other children down in good order, or start one more. A
+    # child that is spared waits for ever on a lock that a killed one held.
     kill 'STOP', $postmaster;
-    kill 'KILL', @children;
+    sleep 0.001 while process_status($postmaster) =~ /^State:\s+[RSD]/m;
+    kill 'KILL', @known, grep { process_status($_) =~ /^PPid:\s+$postmaster$/m }
+      map { m{(\d+)$} } glob '/proc/[0-9]*';
     $node->kill9;
     return;
 }

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "core/curve/state_table.h"
+#include "core/power_of_two.h"
 
 namespace hilbert {
 
@@ -15,11 +16,6 @@ constexpr int kLevelBits = 12;
 
 inline bool is_finite(double value) {
     return __builtin_isfinite(value);
-}
-
-// Exact for exponents from -1022 to 1023.
-inline double power_of_two(int exponent) {
-    return std::bit_cast<double>(static_cast<uint64_t>(exponent + 1023) << 52);
 }
 
 inline double scale_factor(int32_t scale) {

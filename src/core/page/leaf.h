@@ -7,6 +7,7 @@
 #pragma once
 
 #include "core/page/head.h"
+#include "core/power_of_two.h"
 
 namespace hilbert {
 
@@ -24,10 +25,6 @@ enum class Coding : uint8_t {
     kLinear,   // the row has the field, and the sketch is (value - origin) * 2^exponent
     kDelta,    // a high side with no sketch: the row has its distance from the low side
 };
-
-inline double power_of_two(int exponent) {
-    return std::bit_cast<double>(static_cast<uint64_t>(exponent + 1023) << 52);
-}
 
 inline uint64_t low_bits(int count) {
     return count >= 64 ? UINT64_MAX : (uint64_t{1} << count) - 1;

@@ -10,6 +10,8 @@ DEMO_DATA := $(if $(filter command line,$(origin DATA)),$(value DATA))
 MODULE_big = hilbert_rtree
 EXTENSION = hilbert_rtree
 override DATA = $(wildcard sql/*.control sql/*--*.sql)
+# Each folder of sql/scripts becomes the script of its name.
+DATA_built = $(patsubst sql/scripts/%/,$(BUILD)/sql/%.sql,$(wildcard sql/scripts/*/))
 
 C_SOURCES := $(sort $(shell find src -name '*.c'))
 CORE_SOURCES := $(sort $(shell find src -name '*.cpp'))
@@ -55,6 +57,12 @@ $(BUILD)/server/%.o: %.c $(BUILD)/server.stamp
 $(BUILD)/release/src/%.o: src/%.cpp $(BUILD)/release.stamp
 	@mkdir -p $(@D)
 	$(CXX) $(CORE_FLAGS) $(RELEASE_FLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/sql/%.sql: sql/scripts/% sql/scripts/frame.sql $(wildcard sql/scripts/*/*.sql)
+	@mkdir -p $(@D)
+	@sed -e 's/@extension@/$(firstword $(subst --, ,$*))/' \
+	    $(foreach part,$(sort $(wildcard $</*.sql)),-e '/^@statements@$$/r $(part)') \
+	    -e '/^@statements@$$/d' sql/scripts/frame.sql >$@
 
 # A stamp is rewritten when its text changes, so that a new flag, server or file list rebuilds.
 STAMP_server = $(CC) $(PG_CFLAGS) $(COPT) $(PGXS) $(VERSION)

@@ -59,11 +59,15 @@ typedef struct {
     double origin[HC_MAX_DIMS];
 } hc_order;
 
+/* Entries say more of odd values and of cubes: see docs/format.md. The core only keeps the flag. */
+#define HC_FEATURE_TELLING_ENTRIES 1U
+#define HC_KNOWN_FEATURES HC_FEATURE_TELLING_ENTRIES
+
 /* What a build freezes in the metapage. */
 typedef struct {
     hc_order order;
     int32_t node_capacity; /* HC_MIN_CAPACITY to HC_MAX_ENTRIES */
-    int32_t unused;
+    uint32_t features;     /* HC_FEATURE_ flags */
 } hc_config;
 
 /* A place in the total order: 144 bits of key, then 48 of heap TID. word[0] is most significant. */
@@ -218,6 +222,14 @@ void hc_query_finish(int dims, hc_query *query);
 /* Writes the visits of the links that may lead to a match, last first. Returns their number. */
 int hc_inner_search(const hc_config *config, const void *page, const hc_visit *from,
                     const hc_query *query, hc_visit *children);
+/* The same, and writes each child's cover and kinds too. */
+int hc_inner_search_covers(const hc_config *config, const void *page, const hc_visit *from,
+                           const hc_query *query, hc_visit *children, double *boxes,
+                           uint8_t *kinds);
+/* Writes the cover of one link, and returns its kinds. */
+uint32_t hc_inner_cover(const hc_config *config, const void *page, int slot, double *box);
+/* Writes a box around the ordinary entries of each group, and returns the number of groups. */
+int hc_leaf_group_covers(const hc_config *config, const void *page, double *boxes);
 hc_fault hc_leaf_search(const hc_config *config, const void *page, const hc_query *query,
                         uint32_t groups, hc_matches *matches);
 /* Drops the matches outside the range of `visit` and puts the rest in order. */
@@ -240,6 +252,7 @@ typedef enum {
     HC_EUCLIDEAN,
     HC_TAXICAB,
     HC_CHEBYSHEV,
+    HC_ARC,                /* the angle between places on the unit sphere */
     HC_COORDINATE,         /* the box's low side on `axis` */
     HC_NEGATED_COORDINATE, /* minus its high side */
 } hc_metric;

@@ -2,7 +2,7 @@
 #include "pg/compat.h"
 
 #include "pg/am/options.h"
-#include "pg/hooks/hooks.h"
+#include "pg/hooks.h"
 
 PG_MODULE_MAGIC;
 

@@ -37,9 +37,10 @@ inline hc_meta_status read_meta(const void *page, hc_meta &meta) {
     if (stored.tag != Tag::kMeta || stored.magic != kMagic)
         return HC_META_DAMAGED;
     meta = stored.meta;
-    if (meta.version != HC_FORMAT_VERSION || meta.features != 0)
+    if (meta.version != HC_FORMAT_VERSION || (meta.features & ~HC_KNOWN_FEATURES) != 0)
         return HC_META_UNKNOWN_FORMAT;
-    const bool sound = envelope_holds(stored.envelope, sizeof stored) && is_valid(meta.config);
+    const bool sound = envelope_holds(stored.envelope, sizeof stored) && is_valid(meta.config) &&
+                       meta.config.features == meta.features;
     return sound ? HC_META_READ : HC_META_DAMAGED;
 }
 
@@ -47,7 +48,7 @@ inline void write_meta(const hc_config &config, const hc_summary &summary, void 
     format_page(page, Tag::kMeta, sizeof(MetaPage));
     auto &stored = edit<MetaPage>(page);
     stored.magic = kMagic;
-    stored.meta = {HC_FORMAT_VERSION, 0, config, summary};
+    stored.meta = {HC_FORMAT_VERSION, config.features, config, summary};
 }
 
 } // namespace hilbert

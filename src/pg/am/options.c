@@ -9,6 +9,7 @@
 
 bool hilbert_explain = true;
 bool hilbert_curve_pruning = false;
+bool hilbert_shape_search = true;
 
 static bool use_simd = true;
 static relopt_kind option_kind;
@@ -109,6 +110,10 @@ void hilbert_define_options(void) {
     DefineCustomBoolVariable("hilbert4d.curve_pruning",
                              "Skips leaves of points whose stretch of the curve misses the window.",
                              NULL, &hilbert_curve_pruning, hilbert_curve_pruning, PGC_USERSET, 0,
+                             NULL, NULL, NULL);
+    DefineCustomBoolVariable("hilbert4d.shape_search",
+                             "Searches by the shape of an argument, and not only by its box.", NULL,
+                             &hilbert_shape_search, hilbert_shape_search, PGC_USERSET, GUC_EXPLAIN,
                              NULL, NULL, NULL);
     MarkGUCPrefixReserved("hilbert4d");
 }

@@ -16,6 +16,7 @@ typedef struct {
 
 extern bool hilbert_explain;
 extern bool hilbert_curve_pruning;
+extern bool hilbert_shape_search;
 
 void hilbert_define_options(void);
 bytea *hilbert_parse_options(Datum options, bool validate);

@@ -46,7 +46,7 @@ IndexBulkDeleteResult *hilbert_bulk_delete(IndexVacuumInfo *info, IndexBulkDelet
     if (stats == NULL)
         stats = palloc0(sizeof *stats);
     open_for_vacuum(info, &tree);
-    while (BufferIsValid(leaf = hilbert_walk(&tree, &walk, BUFFER_LOCK_EXCLUSIVE))) {
+    while ((leaf = hilbert_walk(&tree, &walk, BUFFER_LOCK_EXCLUSIVE)) != InvalidBuffer) {
         stats->tuples_removed += remove_dead(&tree, leaf, is_dead, state);
         UnlockReleaseBuffer(leaf);
         vacuum_pause();
@@ -137,7 +137,7 @@ static void tidy_tree(HilbertTree *tree, IndexBulkDeleteResult *stats) {
             HilbertWalk walk = hilbert_walk_level(level);
             Buffer buffer;
 
-            while (BufferIsValid(buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE))) {
+            while ((buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE)) != InvalidBuffer) {
                 UnlockReleaseBuffer(buffer);
                 if (walk.page.shrunk)
                     tidy_page(&tidying, &walk);

@@ -74,7 +74,8 @@ static void validate_operators(Validation *class, const HilbertType *type) {
         bool orders = member->amoppurpose == AMOP_ORDER;
         const HilbertStrategy *strategy = type->strategies;
 
-        if (member->amoplefttype != class->input)
+        /* The planner's own operators are checked when a scan meets them. */
+        if (member->amoplefttype != class->input || member->amopstrategy > REACH_STRATEGIES)
             continue;
         while (strategy->number != 0 && strategy->number != member->amopstrategy)
             strategy++;

@@ -13,8 +13,8 @@
 #include "utils/snapmgr.h"
 
 #include "pg/am/callbacks.h"
-#include "pg/am/lookahead.h"
 #include "pg/am/options.h"
+#include "pg/scan/lookahead.h"
 #include "pg/store/summary.h"
 
 char *hilbert_build_phase_name(int64 phase) {
@@ -156,8 +156,12 @@ static int plan_workers(Relation heap, Relation index, const IndexInfo *info) {
 }
 
 static void open_for_build(Relation index, HilbertTree *tree) {
+    hc_config config;
+
     hilbert_open_unbuilt(index, tree);
-    hilbert_choose_config(index, tree->column.type->dims, &tree->config);
+    hilbert_choose_config(index, tree->column.type->dims, &config);
+    config.features = tree->column.type->features;
+    hilbert_set_config(tree, &config);
 }
 
 IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) {

@@ -67,7 +67,7 @@ static void work(Shared *shared, ParallelTableScanDesc scan) {
 
     info->ii_Concurrent = shared->concurrent;
     hilbert_open_unbuilt(index, &tree);
-    tree.config = shared->plan.config;
+    hilbert_set_config(&tree, &shared->plan.config);
     Runs *runs = sort_share(shared, process, heap, &tree, info, scan);
     if (process < shared->plan.sort.partitions) {
         Writer writer =

@@ -30,7 +30,7 @@ static int for_each_page(HilbertTree *tree, PageVisitor visit, void *state) {
         HilbertWalk walk = hilbert_walk_level(level);
         Buffer buffer;
 
-        while (BufferIsValid(buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE))) {
+        while ((buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE)) != InvalidBuffer) {
             BlockNumber block = BufferGetBlockNumber(buffer);
 
             UnlockReleaseBuffer(buffer);

@@ -46,7 +46,7 @@ static Level read_level(HilbertTree *tree, int number) {
     Buffer buffer;
 
     level.boxes = palloc(level.room * sizeof *level.boxes);
-    while (BufferIsValid(buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE))) {
+    while ((buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE)) != InvalidBuffer) {
         UnlockReleaseBuffer(buffer);
         CHECK_FOR_INTERRUPTS();
         level.pages++;

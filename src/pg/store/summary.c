@@ -11,7 +11,7 @@ void hilbert_measure(HilbertTree *tree, hc_summary *summary) {
     for (int level = 1; level < (int)summary->height; level++) {
         HilbertWalk walk = hilbert_walk_level(level);
 
-        while (BufferIsValid(buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE))) {
+        while ((buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE)) != InvalidBuffer) {
             hc_summary_add(&tree->config, BufferGetPage(buffer), summary);
             UnlockReleaseBuffer(buffer);
             vacuum_pause();

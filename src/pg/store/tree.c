@@ -38,14 +38,19 @@ void hilbert_read_meta(Relation index, hc_meta *meta) {
             ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
             errmsg("index \"%s\" has unknown format version %u", RelationGetRelationName(index),
                    meta->version),
-            errdetail("Its feature flags are 0x%x. This library reads version %d with no flags.",
-                      meta->features, HC_FORMAT_VERSION),
+            errdetail("Its feature flags are 0x%x. This library reads version %d with flags 0x%x.",
+                      meta->features, HC_FORMAT_VERSION, HC_KNOWN_FEATURES),
             errhint("Install the release of hilbert_rtree that built the index, or REINDEX it."));
 }
 
 static void begin_tree(Relation index, HilbertTree *tree) {
     *tree =
         (HilbertTree){.index = index, .column = hilbert_column(index), .blocks = HC_ROOT_BLOCK + 1};
+}
+
+void hilbert_set_config(HilbertTree *tree, const hc_config *config) {
+    tree->config = *config;
+    tree->column.telling = (config->features & HC_FEATURE_TELLING_ENTRIES) != 0;
 }
 
 void hilbert_open(Relation index, HilbertTree *tree) {
@@ -59,7 +64,7 @@ void hilbert_open(Relation index, HilbertTree *tree) {
     hilbert_read_meta(index, &meta);
     if (meta.config.order.dims != tree->column.type->dims)
         hilbert_corrupt(index, HC_META_BLOCK, HC_BAD_META);
-    tree->config = meta.config;
+    hilbert_set_config(tree, &meta.config);
 
     HilbertTree *cached = MemoryContextAlloc(index->rd_indexcxt, sizeof *cached);
     *cached = *tree;

@@ -17,8 +17,9 @@ typedef struct {
 
 /* Reads the metapage once for each relation cache entry. */
 void hilbert_open(Relation index, HilbertTree *tree);
-/* For a build: drops what was cached of the old contents. The caller sets `config`. */
+/* For a build: drops what was cached of the old contents. The caller sets the configuration. */
 void hilbert_open_unbuilt(Relation index, HilbertTree *tree);
+void hilbert_set_config(HilbertTree *tree, const hc_config *config);
 void hilbert_read_meta(Relation index, hc_meta *meta);
 
 _Noreturn void hilbert_corrupt_because(Relation index, BlockNumber block, hc_fault fault,

@@ -10,6 +10,11 @@
 
 #define HILBERT_TYPE_PROC 1
 
+/* Strategies above GiST's, for operators that the planner puts in the place of a clause. The
+ * first plus a distance's strategy is "within this distance"; from the second on are shapes. */
+#define REACH_STRATEGIES 100
+#define SHAPE_STRATEGIES 200
+
 /* The columns of a box in two dimensions. */
 enum { X_LOW, X_HIGH, Y_LOW, Y_HIGH };
 
@@ -25,6 +30,7 @@ typedef struct HilbertType HilbertType;
 typedef struct {
     const HilbertType *type;
     Oid type_oid;
+    bool telling; /* the index has HC_FEATURE_TELLING_ENTRIES */
 } HilbertColumn;
 
 /* None of the callbacks leaves memory allocated. */
@@ -32,6 +38,7 @@ struct HilbertType {
     const char *name; /* of the SQL type */
     int dims;
     hc_storage storage;
+    uint32 features; /* that a new index gets */
     const HilbertStrategy *strategies;
     /* The GiST family, in the type's schema, for which PostGIS's functions offer conditions. */
     const char *gist_family;

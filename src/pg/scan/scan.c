@@ -1,14 +1,14 @@
 /* Index scans and bitmap scans: a depth-first search, one page lock at a time and no pin between.
  */
-#include "pg/am/scan.h"
+#include "pg/scan/scan.h"
 
 #include "miscadmin.h"
 #include "pgstat.h"
 #include "utils/snapmgr.h"
 
-#include "pg/am/bitmap.h"
 #include "pg/am/callbacks.h"
 #include "pg/am/options.h"
+#include "pg/scan/bitmap.h"
 
 IndexScanDesc hilbert_begin_scan(Relation index, int nkeys, int norderbys) {
     IndexScanDesc scan = RelationGetIndexScan(index, nkeys, norderbys);

@@ -12,8 +12,8 @@
 #include "nodes/nodeFuncs.h"
 
 #include "pg/am/options.h"
-#include "pg/am/scan.h"
-#include "pg/hooks/hooks.h"
+#include "pg/hooks.h"
+#include "pg/scan/scan.h"
 
 #define NODE_NAME "hilbert4d"
 

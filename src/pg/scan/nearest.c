@@ -8,7 +8,7 @@
  * Most types hand their bounds to the executor, which measures the rows and reorders them. An
  * index-only scan cannot, so types that can be restored are measured here, by the operator itself.
  */
-#include "pg/am/scan.h"
+#include "pg/scan/scan.h"
 
 #include "lib/pairingheap.h"
 #include "miscadmin.h"

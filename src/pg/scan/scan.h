@@ -2,7 +2,7 @@
 #ifndef HILBERT_SCAN_H
 #define HILBERT_SCAN_H
 
-#include "pg/am/lookahead.h"
+#include "pg/scan/lookahead.h"
 #include "pg/store/tree.h"
 
 typedef struct Nearest Nearest;

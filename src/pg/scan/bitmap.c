@@ -1,4 +1,4 @@
-#include "pg/am/bitmap.h"
+#include "pg/scan/bitmap.h"
 
 #include "miscadmin.h"
 

@@ -6,7 +6,7 @@
  * known to be visible: the page was all-visible while the entry was still in its leaf, or we have
  * seen the row. Our snapshot then keeps it from being removed.
  */
-#include "pg/am/scan.h"
+#include "pg/scan/scan.h"
 
 #include "access/itup.h"
 #include "access/tableam.h"

@@ -1,4 +1,4 @@
-#include "pg/am/lookahead.h"
+#include "pg/scan/lookahead.h"
 
 #include "access/htup_details.h"
 #include "storage/buf_internals.h"

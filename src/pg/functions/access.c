@@ -1,12 +1,17 @@
 #include "pg/functions/access.h"
 
+#include "access/htup_details.h"
 #include "access/table.h"
 #include "access/xlog.h"
 #include "catalog/index.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_namespace.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
+#include "utils/syscache.h"
 
 #include "pg/am/callbacks.h"
 
@@ -73,6 +78,59 @@ void hilbert_begin_inspection(Oid index_oid, Inspection *inspection) {
 void hilbert_end_inspection(Inspection *inspection) {
     index_close(inspection->tree.index, AccessShareLock);
     table_close(inspection->heap, AccessShareLock);
+}
+
+static Oid schema_owner(Oid schema) {
+    HeapTuple tuple = SearchSysCache1(NAMESPACEOID, ObjectIdGetDatum(schema));
+
+    if (!HeapTupleIsValid(tuple))
+        elog(ERROR, "cache lookup failed for namespace %u", schema);
+    Oid owner = ((Form_pg_namespace)GETSTRUCT(tuple))->nspowner;
+    ReleaseSysCache(tuple);
+    return owner;
+}
+
+/* A reader's function of the same name as the owner's would make a sound index look damaged. */
+static void leave_own_schemas_off_path(void) {
+    List *schemas = fetch_search_path(false);
+    StringInfoData path;
+    ListCell *cell;
+
+    initStringInfo(&path);
+    foreach (cell, schemas) {
+        Oid schema = lfirst_oid(cell);
+
+        if (!isTempNamespace(schema) && schema_owner(schema) != GetUserId())
+            appendStringInfo(&path, "%s, ", quote_identifier(get_namespace_name(schema)));
+    }
+    appendStringInfoString(&path, "pg_temp");
+    set_config_option("search_path", path.data, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true,
+                      0, false);
+}
+
+/*
+ * A mere reader must not become the owner, whatever the path: names would still find the reader's
+ * temporary tables and types, and the session keeps functions and index expressions as they were
+ * first compiled. As themselves, readers risk no more than in any query of the owner's table.
+ */
+Caller hilbert_begin_expressions(Relation heap) {
+    Oid owner = heap->rd_rel->relowner;
+    Caller caller;
+
+    GetUserIdAndSecContext(&caller.user, &caller.security);
+    bool as_owner = has_privs_of_role(caller.user, owner);
+    SetUserIdAndSecContext(as_owner ? owner : caller.user,
+                           caller.security | SECURITY_RESTRICTED_OPERATION);
+    caller.nesting = NewGUCNestLevel();
+    restrict_search_path();
+    if (!as_owner)
+        leave_own_schemas_off_path();
+    return caller;
+}
+
+void hilbert_end_expressions(const Caller *caller) {
+    AtEOXact_GUC(false, caller->nesting);
+    SetUserIdAndSecContext(caller->user, caller->security);
 }
 
 BOX *hilbert_page_bounds(const hc_page_info *page) {

@@ -15,6 +15,19 @@ typedef struct {
 void hilbert_begin_inspection(Oid index, Inspection *inspection);
 void hilbert_end_inspection(Inspection *inspection);
 
+typedef struct {
+    Oid user;
+    int security;
+    int nesting; /* of settings */
+} Caller;
+
+/*
+ * Outside a build, an index's expressions and predicate may be prepared or run only between these
+ * two. They run as the table's owner if the caller has the owner's privileges, else as the caller.
+ */
+Caller hilbert_begin_expressions(Relation heap);
+void hilbert_end_expressions(const Caller *caller);
+
 /* A page's cover on its first two axes, or NULL if it holds no ordinary entry. */
 BOX *hilbert_page_bounds(const hc_page_info *page);
 

@@ -5,7 +5,6 @@
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "catalog/index.h"
-#include "miscadmin.h"
 #include "utils/snapmgr.h"
 
 #include "pg/build/runs.h"
@@ -89,26 +88,18 @@ static void add_row(Relation index, ItemPointer tid, Datum *values, bool *isnull
     add_record(check, tid, FROM_TABLE, hc_position_kind(&entry.position), entry.box);
 }
 
-/* Index expressions run as the table's owner, as they do in a build. */
 static void add_rows(HeapCheck *check) {
     Relation heap = check->inspection->heap;
     Relation index = check->inspection->tree.index;
-    Oid user;
-    int security;
-
-    GetUserIdAndSecContext(&user, &security);
-    SetUserIdAndSecContext(heap->rd_rel->relowner, security | SECURITY_RESTRICTED_OPERATION);
-    int nesting = NewGUCNestLevel();
-    restrict_search_path();
-
+    Caller caller = hilbert_begin_expressions(heap);
     IndexInfo *info = BuildIndexInfo(index);
+
     /* This makes the scan use our snapshot, and wait for no one. */
     info->ii_Concurrent = true;
     info->ii_ExclusionOps = NULL;
     table_index_build_scan(heap, index, info, true, false, add_row, check,
                            table_beginscan_strat(heap, check->snapshot, 0, NULL, true, true));
-    AtEOXact_GUC(false, nesting);
-    SetUserIdAndSecContext(user, security);
+    hilbert_end_expressions(&caller);
 }
 
 static void report(const HeapCheck *check, const Record *row, const char *problem) {

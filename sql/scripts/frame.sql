@@ -5,10 +5,12 @@
 -- may stand inside a string.
 DO $frame$
 DECLARE
-    self pg_catalog.name := pg_catalog.current_schema();
+    self pg_catalog.name;
     base pg_catalog.name;
 BEGIN
     SET LOCAL search_path = pg_catalog, pg_temp;
+    SELECT nspname INTO self FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace
+    WHERE extname = '@extension@';
     SELECT nspname INTO base FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace
     WHERE 'hilbert_rtree_' || extname = '@extension@';
     EXECUTE format(replace(replace(replace($statements$

@@ -6,11 +6,23 @@ VACUUM ANALYZE explained;
 CREATE TABLE one_page AS SELECT 1 AS id, point(1, 1) AS p;
 CREATE INDEX ON one_page USING hilbert4d (p);
 
--- On a connection's first query.
+-- A plan as text, less what PostgreSQL 18 adds.
+CREATE FUNCTION analyzed(query text) RETURNS SETOF text LANGUAGE plpgsql AS $$
+DECLARE
+    line text;
+BEGIN
+    FOR line IN
+        EXECUTE 'EXPLAIN (ANALYZE, BUFFERS OFF, COSTS OFF, TIMING OFF, SUMMARY OFF) ' || query
+    LOOP
+        CONTINUE WHEN line ~ 'Index Searches';
+        RETURN NEXT replace(line, '.00 loops', ' loops');
+    END LOOP;
+END $$;
+
+-- On the query that loads the library.
 \c
 SET enable_seqscan = off;
-EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF)
-SELECT id FROM one_page WHERE p <@ box '(0,0),(2,2)';
+SELECT analyzed($$SELECT id FROM one_page WHERE p <@ box '(0,0),(2,2)'$$);
 
 CREATE FUNCTION pg_temp.explain(options text, query text) RETURNS SETOF text LANGUAGE plpgsql AS $$
 DECLARE
@@ -65,7 +77,8 @@ FROM hilbert4d_stats('explained_idx');
 BEGIN;
 SELECT FROM pg_settings, set_config(name, 'on', true)
 WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
-EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF) :small;
+SELECT analyzed(:'small');
 COMMIT;
 
 DROP TABLE explained, one_page;
+DROP FUNCTION analyzed;

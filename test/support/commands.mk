@@ -3,7 +3,8 @@
 define HELP
 make demo [DATA=file]              compare the mappings with GiST, on generated or your own data
 make test [ONLY=a,b] [TESTS=x,y]   run the tests; test/support/run-tests --help lists the suites
-make test-trixie [ONLY=] [TESTS=]  run the SQL suites on PostgreSQL 17, in a chroot; needs root
+make test-matrix [SERVERS=a,b]     run them on assert, 15.18, 17, 18 and arm64, also with ONLY= or
+                                   TESTS=; 17 and 18 need root. make test-trixie runs only 17
 make fuzz [FUZZ_SECONDS=60]        run each libFuzzer target for that long
 make soak                          kill and recover a busy server, again and again
 make bench [BENCH='--help']        measure against GiST and SP-GiST; writes docs/performance.md
@@ -17,9 +18,10 @@ endef
 SUPPORT := test/support
 PYTHON3 := PYTHONPATH='$(SUPPORT)' python3
 FUZZ_SECONDS ?= 60
-export PG_CONFIG FUZZ_SECONDS DEMO_DATA ONLY TESTS
+export PG_CONFIG FUZZ_SECONDS DEMO_DATA ONLY TESTS SERVERS
 
-.PHONY: help test test-trixie fuzz soak demo bench microbench papers curve-search dist deb
+.PHONY: help test test-matrix test-trixie fuzz soak demo bench microbench papers curve-search \
+    dist deb
 
 help:
 	@$(info $(HELP)):
@@ -28,9 +30,12 @@ test:
 	@$(SUPPORT)/install-packages server test
 	@$(SUPPORT)/run-tests --only "$$ONLY" --tests "$$TESTS"
 
+test-matrix:
+	@$(SUPPORT)/install-packages compiler
+	@$(SUPPORT)/test-matrix --servers "$$SERVERS" --only "$$ONLY" --tests "$$TESTS"
+
 test-trixie:
-	@$(SUPPORT)/in-trixie $(SUPPORT)/run-tests --only "$${ONLY:-regress,isolation,tap}" \
-	    --tests "$$TESTS"
+	@$(MAKE) -s test-matrix SERVERS=17
 
 fuzz:
 	@$(SUPPORT)/install-packages fuzz

@@ -16,6 +16,11 @@ class Failure(Exception):
     """An error whose message is all that the user needs to see."""
 
 
+def words(text: str) -> list[str]:
+    """The items of a list that a user typed."""
+    return text.replace(",", " ").split()
+
+
 def version(control: Path = ROOT / "hilbert_rtree.control") -> str:
     """An extension's version, from its control file."""
     match = re.search(r"^default_version\s*=\s*'([^']+)'", control.read_text(), re.MULTILINE)

@@ -110,16 +110,17 @@ class Run:
 def googletest(variant: str, run: Run) -> None:
     program = BUILD / variant / "core_tests"
     make(str(program.relative_to(ROOT)))
+    command = [*os.environ.get("EMULATOR", "").split(), str(program)]
     options = []
     if run.names:
-        subprocess.run([program, "--gtest_list_tests", "--gtest_output=json:list.json"],
+        subprocess.run([*command, "--gtest_list_tests", "--gtest_output=json:list.json"],
                        cwd=run.results, stdout=subprocess.DEVNULL, check=True)
         chosen = run.select([name for name, _ in _googletest_cases(run.results / "list.json")])
         if not chosen:
             return
         options.append("--gtest_filter=" + ":".join(chosen))
     report = run.results / "report.json"
-    status, _ = run_echoing([program, "--gtest_brief=1", f"--gtest_output=json:{report}",
+    status, _ = run_echoing([*command, "--gtest_brief=1", f"--gtest_output=json:{report}",
                              *options], cwd=ROOT)
     cases = list(_googletest_cases(report)) if report.exists() else []
     for name, case in cases:
@@ -295,10 +296,16 @@ SUITES = {
     "isolation": Suite("test/isolation/specs/*.spec", isolation),
     "tap": Suite("test/t/*.pl", functools.partial(tap, "test/t")),
     "python": Suite("test/**/test_*.py", functools.partial(python, "test/**/test_*.py")),
+    "plans": Suite("answers against sequential scans, and buffers against GiST",
+                   functools.partial(python, "test/plans/check_small.py")),
+    "big-plans": Suite("the same on larger tables",
+                       functools.partial(python, "test/plans/check_large.py"), False),
     "data": Suite("the real data sets against sequential scans",
                   functools.partial(python, "test/support/tests/check_real_data.py"), False),
     "package": Suite("installing from the archive, the Debian package and a clone",
                      functools.partial(python, "test/support/tests/check_packages.py"), False),
+    "tools": Suite("the recipes of docs/tools.md, with QGIS, Django, osm2pgsql and others",
+                   functools.partial(python, "test/recipes/check_*.py"), False),
     "fuzz": Suite("libFuzzer, test/fuzz/*.cpp, FUZZ_SECONDS each", fuzz, False),
     "soak": Suite("test/soak/*.pl", functools.partial(tap, "test/soak", live=True), False),
 }

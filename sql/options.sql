@@ -18,8 +18,14 @@ CREATE INDEX ON optioned USING hilbert4d (b) WITH (fillfactor = 9);
 CREATE INDEX ON optioned USING hilbert4d (b) WITH (fillfactor = 101);
 CREATE INDEX ON optioned USING hilbert4d (b) WITH (node_capacity = 3);
 CREATE INDEX ON optioned USING hilbert4d (b) WITH (split_siblings = 0);
-CREATE INDEX ON optioned USING hilbert4d (b) WITH (buffering = on);
+CREATE INDEX ON optioned USING hilbert4d (b) WITH (buffering = sometimes);
 ALTER INDEX optioned_idx SET (mapping = h3);
+
+-- GiST's options are accepted.
+CREATE INDEX buffered_idx ON optioned USING hilbert4d (b) WITH (buffering = on, fillfactor = 80);
+ALTER INDEX buffered_idx SET (buffering = auto);
+SELECT reloptions FROM pg_class WHERE relname = 'buffered_idx';
+DROP INDEX buffered_idx;
 
 -- Neither SET nor ALTER INDEX changes a built index: later rows go where the old order has them.
 SET hilbert4d.mapping = 'h4xy';
@@ -56,6 +62,12 @@ SELECT mapping, count(DISTINCT pg_temp.leaves(mapping, curve)) AS different_tree
 FROM unnest('{h4cd,h4xy,h2,z2,lowx}'::text[]) mapping,
      unnest('{haverkort,alber,alber_rotated,moore}'::text[]) curve
 GROUP BY mapping ORDER BY mapping;
+
+-- Any user can make the settings appear, by calling a function of the library.
+\c
+SHOW hilbert4d.explain;
+SELECT hilbert4d_encode('{0}', 1);
+SHOW hilbert4d.explain;
 
 -- A setting made before the library is loaded counts.
 \c

@@ -3,6 +3,8 @@
 #include "access/reloptions.h"
 #include "utils/memutils.h"
 
+#include "pg/functions/extent.h"
+
 #define UNSET (-1)
 #define MAPPINGS "Valid values are \"h4cd\", \"h4xy\", \"h2\", \"z2\", and \"lowx\"."
 #define CURVES "Valid values are \"haverkort\", \"alber\", \"alber_rotated\", and \"moore\"."
@@ -31,6 +33,7 @@ static relopt_enum_elt_def curves[] = {{"haverkort", HC_HAVERKORT},
                                        {NULL, 0}};
 static relopt_enum_elt_def packings[] = {
     {"adaptive", PACKING_ADAPTIVE}, {"full", PACKING_FULL}, {NULL, 0}};
+static relopt_enum_elt_def bufferings[] = {{"auto", 0}, {"on", 1}, {"off", 2}, {NULL, 0}};
 
 _Static_assert(lengthof(curves) <= lengthof(mappings), "Choice.entries is too short");
 
@@ -100,6 +103,9 @@ void hilbert_define_options(void) {
     add_int_reloption(option_kind, "split_siblings",
                       "Pages that share their entries before one is added", defaults.split_siblings,
                       1, 2, ShareUpdateExclusiveLock);
+    add_enum_reloption(option_kind, "buffering", "GiST's option, which has no effect here",
+                       bufferings, 0, "Valid values are \"on\", \"off\", and \"auto\".",
+                       ShareUpdateExclusiveLock);
 
     DefineCustomBoolVariable("hilbert4d.explain",
                              "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
@@ -116,6 +122,7 @@ void hilbert_define_options(void) {
                              &hilbert_shape_search, hilbert_shape_search, PGC_USERSET, GUC_EXPLAIN,
                              NULL, NULL, NULL);
     MarkGUCPrefixReserved("hilbert4d");
+    hilbert_hook_estimated_extent();
 }
 
 bytea *hilbert_parse_options(Datum options, bool validate) {
@@ -125,7 +132,8 @@ bytea *hilbert_parse_options(Datum options, bool validate) {
         {"fillfactor", RELOPT_TYPE_INT, offsetof(HilbertOptions, fillfactor)},
         {"node_capacity", RELOPT_TYPE_INT, offsetof(HilbertOptions, node_capacity)},
         {"packing", RELOPT_TYPE_ENUM, offsetof(HilbertOptions, packing)},
-        {"split_siblings", RELOPT_TYPE_INT, offsetof(HilbertOptions, split_siblings)}};
+        {"split_siblings", RELOPT_TYPE_INT, offsetof(HilbertOptions, split_siblings)},
+        {"buffering", RELOPT_TYPE_ENUM, offsetof(HilbertOptions, buffering)}};
 
     return build_reloptions(options, validate, option_kind, sizeof(HilbertOptions), fields,
                             lengthof(fields));

@@ -12,6 +12,7 @@ typedef struct {
     int32 vl_len_;
     int mapping, curve; /* -1 leaves the choice to the setting */
     int fillfactor, node_capacity, packing, split_siblings;
+    int buffering; /* never read: a build always sorts */
 } HilbertOptions;
 
 extern bool hilbert_explain;

@@ -10,8 +10,9 @@ from pathlib import Path
 from harness.cluster import Cluster
 from harness.contest import HILBERT, Contest
 from harness.installation import private_installation
-from harness.project import ROOT, make
+from harness.project import ROOT, make, version
 from harness.psql import Session, identifier
+from harness.release import linked_files
 
 EXTENSIONS = {"hilbert_rtree", *(control.stem for control in ROOT.glob("sql/*.control"))}
 
@@ -32,6 +33,11 @@ class Packages(unittest.TestCase):
         with Cluster(self.installation) as cluster, Session(cluster.environment()) as session:
             for name in sorted(EXTENSIONS):
                 session.run(f"CREATE EXTENSION {identifier(name)} CASCADE")
+            self.assertEqual(
+                session.rows("SELECT version, installed, count(*) "
+                             "FROM pg_available_extension_versions WHERE name ~ '^hilbert_rtree' "
+                             "GROUP BY 1, 2 ORDER BY 1"),
+                [["1.0", "f", str(len(EXTENSIONS))], [version(), "t", str(len(EXTENSIONS))]])
             session.run("CREATE TABLE cells AS SELECT box(point(x, y), point(x + 0.5, y + 0.5)) g "
                         "FROM generate_series(1, 100) x, generate_series(1, 100) y")
             query = "SELECT count(*) FROM cells WHERE g && box '(10.7,10.7),(20.2,15.2)'"
@@ -41,7 +47,7 @@ class Packages(unittest.TestCase):
         run("tar", "-C", self.folder, "-xf", run("make", "-s", "dist"))
         source, = self.folder.iterdir()
         meta = json.loads((source / "META.json").read_text())
-        self.assertRegex(meta["version"], r"^\d+\.\d+\.\d+$")
+        self.assertEqual(meta["version"], f"{version()}.0")
         self.assertEqual(source.name, f"{meta['name']}-{meta['version']}")
         self.assertLessEqual({"abstract", "maintainer", "license", "meta-spec"}, set(meta))
         self.assertEqual(set(meta["provides"]), EXTENSIONS)
@@ -55,6 +61,10 @@ class Packages(unittest.TestCase):
         self.assertRegex(run("dpkg-deb", "--field", package, "Depends"), r"^postgresql-\d+, libc6")
         run("dpkg-deb", "--extract", package, self.installation.root)
         self.assert_installed()
+        documents, = self.installation.root.glob("usr/share/doc/*-hilbert-rtree")
+        links = [file for page in documents.rglob("*.md") for file in linked_files(page)]
+        self.assertIn(documents / "src/README.md", links)
+        self.assertEqual([file for file in links if not file.exists()], [])
 
     def test_clone(self) -> None:
         run("git", "clone", "--quiet", ROOT.as_uri(), self.folder)

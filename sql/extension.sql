@@ -8,12 +8,13 @@ BEGIN
     END LOOP;
 END $$;
 
--- Every object has a comment.
+-- Every object has a comment, but for array types, which are members from PostgreSQL 16 on.
 SELECT count(*) > 15 AS found,
        array_agg(pg_describe_object(classid, objid, 0))
            FILTER (WHERE obj_description(objid, classid::regclass::name) IS NULL) AS uncommented
 FROM pg_depend JOIN pg_extension ON pg_extension.oid = refobjid
-WHERE deptype = 'e' AND extname LIKE 'hilbert\_rtree%';
+WHERE deptype = 'e' AND extname LIKE 'hilbert\_rtree%'
+  AND (classid, objid) NOT IN (SELECT tableoid, typarray FROM pg_type);
 SELECT name FROM pg_available_extensions WHERE name LIKE 'hilbert\_rtree%' AND comment IS NULL;
 
 -- Nothing depends on search_path, from a connection's first query on.

@@ -29,6 +29,13 @@
 extern PGDLLEXPORT void _PG_init(void);
 #endif
 
+/* Needs access/gist_private.h. */
+#if PG_VERSION_NUM >= 160000
+#define log_snapshot_conflict(index, heap, block, xid) gistXLogPageReuse(index, heap, block, xid)
+#else
+#define log_snapshot_conflict(index, heap, block, xid) gistXLogPageReuse(index, block, xid)
+#endif
+
 #if PG_VERSION_NUM >= 170000
 #define test_for_old_snapshot(snapshot, relation, page) ((void)0)
 #define restrict_search_path() RestrictSearchPath()

@@ -15,6 +15,15 @@ struct alignas(8) Page {
     uint8_t bytes[HC_PAGE_SIZE];
 };
 
+constexpr int kLowerOffset = 12;
+
+// pd_lower: WAL drops the bytes from there on.
+inline uint16_t lower_of(const Page &page) {
+    uint16_t lower;
+    std::memcpy(&lower, page.bytes + kLowerOffset, sizeof lower);
+    return lower;
+}
+
 inline void require(bool holds, const char *what) {
     if (!holds)
         throw std::logic_error(what);
@@ -120,8 +129,12 @@ public:
             if (!any)
                 continue;
             Page image;
-            require(hc_leaf_remove(&config, &pages[block], dead, &image, workspace()));
-            pages[block] = image;
+            // Leaves take turns at losing entries to a scan and to VACUUM.
+            if (++removals_ % 2 == 0)
+                hc_leaf_pluck(&config, &pages[block], dead, &image);
+            else
+                require(hc_leaf_remove(&config, &pages[block], dead, &image, workspace()));
+            replace(pages[block], image);
         }
     }
 
@@ -203,9 +216,7 @@ private:
         require(!hc_page_is_free(&page), "a link leads to a free page");
         require(hc_page_match(&config, &page, &anywhere) != HC_MATCH_DAMAGED, "bad header");
         require(hc_check_page(&config, &page, workspace()));
-        // WAL drops the bytes from pd_lower on.
-        uint16_t lower;
-        std::memcpy(&lower, page.bytes + 12, sizeof lower);
+        const uint16_t lower = lower_of(page);
         static const Page zeros{};
         require(std::memcmp(page.bytes + lower, &zeros, HC_PAGE_SIZE - lower) == 0,
                 "a page has bytes past pd_lower");
@@ -243,6 +254,14 @@ private:
         const int first = std::max(slot - left, 0);
         const int last = std::min(slot + right, info(parent).count - 1);
         return family_of(parent, first, last - first + 1, slot);
+    }
+
+    // By way of a patch, as a standby gets it.
+    static void replace(Page &page, const Page &image) {
+        hc_patch patch;
+        hc_patch_between(&page, &image, &patch);
+        hc_patch_apply(&patch, &page);
+        require(std::memcmp(&page, &image, sizeof page) == 0, "a patch does not give the image");
     }
 
     void apply(const Family &family, const hc_patch &parent_patch, const hc_patch &patch) {
@@ -331,10 +350,7 @@ private:
             if (p >= plan.pages)
                 free_.push_back(blocks[p]);
         }
-        Page &parent = pages[family.parent == 0 ? HC_ROOT_BLOCK : family.parent];
-        hc_patch patch;
-        hc_patch_between(&parent, &parent_image, &patch);
-        hc_patch_apply(&patch, &parent);
+        replace(pages[family.parent == 0 ? HC_ROOT_BLOCK : family.parent], parent_image);
     }
 
     // Returns where the walk goes on.
@@ -372,6 +388,7 @@ private:
     }
 
     std::vector<uint32_t> free_;
+    int removals_ = 0;
 };
 
 } // namespace tree_test

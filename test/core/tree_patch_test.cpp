@@ -18,6 +18,7 @@ Page replayed(Page page, const hc_patch &patch) {
         std::copy_n(patch.bytes + at, length, page.bytes + offset);
         at += length;
     }
+    std::fill(page.bytes + lower_of(page), std::end(page.bytes), 0);
     return page;
 }
 
@@ -25,15 +26,21 @@ bool same(const Page &a, const Page &b) {
     return std::ranges::equal(a.bytes, b.bytes);
 }
 
+void set_lower(Page &page, uint16_t lower) {
+    std::memcpy(page.bytes + kLowerOffset, &lower, sizeof lower);
+    std::fill(page.bytes + lower, std::end(page.bytes), 0);
+}
+
 TEST(Patch, TurnsOnePageIntoAnotherWhateverDiffers) {
     Random random(1);
     for (const int stride : {1, 2, 7, 8, 9, 16, 17, 24, 1000, HC_PAGE_SIZE}) {
         Page before;
         std::ranges::generate(before.bytes, [&] { return static_cast<uint8_t>(random()); });
+        set_lower(before, stride % 2 == 0 ? HC_PAGE_SIZE : 5001);
         Page after = before;
-        after.bytes[12]++; // pd_lower
         for (int at = HC_PAGE_SIZE - 1; at >= kPostgresHeader; at -= stride)
             after.bytes[at]++;
+        set_lower(after, stride % 2 == 0 ? 7003 : HC_PAGE_SIZE);
         hc_patch patch;
         hc_patch_between(&before, &after, &patch);
         EXPECT_TRUE(same(replayed(before, patch), after)) << stride;
@@ -71,6 +78,34 @@ TEST(Patch, OfAnAppendIsSmallAndAddsTheEntry) {
         tree.insert(labelled);
     }
     EXPECT_GT(appended, 75);
+}
+
+TEST(Patch, OfAPluckIsSmallAndRemovesTheEntry) {
+    Samples samples(2, Data::kUniform, 3);
+    Random random(3);
+    Tree tree(config_for(2, HC_MAX_ENTRIES));
+    tree.load(samples.entries(150));
+    ASSERT_EQ(tree.height(), 1);
+    for (Page &leaf = tree.pages[HC_ROOT_BLOCK]; tree.info(HC_ROOT_BLOCK).count > 0;) {
+        const hc_matches before = entries_of(tree.config, leaf);
+        const int slot = static_cast<int>(random() % before.count);
+        bool dead[HC_MAX_ENTRIES] = {};
+        dead[slot] = true;
+        Page image;
+        hc_patch patch;
+        hc_leaf_pluck(&tree.config, &leaf, dead, &image);
+        hc_patch_between(&leaf, &image, &patch);
+        EXPECT_LT(patch.size, 200);
+        EXPECT_NE(hc_page_stamp(&image), hc_page_stamp(&leaf));
+        leaf = replayed(leaf, patch);
+        ASSERT_TRUE(same(leaf, image));
+        tree.check();
+
+        const hc_matches after = entries_of(tree.config, leaf);
+        ASSERT_EQ(after.count, before.count - 1);
+        for (int i = 0; i < after.count; i++)
+            EXPECT_EQ(tid_of(after.tid[i]), tid_of(before.tid[i == slot ? after.count : i]));
+    }
 }
 
 } // namespace

@@ -128,6 +128,8 @@ public:
             dead[slot] = slot % 3 == 0;
         if (hc_leaf_remove(config_, &leaf, dead, image.get(), workspace()) == HC_SOUND)
             require(accepts(*image), "a removal writes a page that cannot be read");
+        hc_leaf_pluck(config_, &leaf, dead, image.get());
+        require(accepts(*image), "a pluck writes a page that cannot be read");
     }
 
     // The links to the members have passed hc_check_link, as they have in src/pg.

@@ -49,9 +49,10 @@ is(stats('entries', $_), 400, "a parallel VACUUM cleans $_") for qw(i other);
 is(sql($node, "SELECT reltuples FROM pg_class WHERE relname = 'i'"), 400, 'and counts its entries');
 sql($node, 'DROP INDEX other');
 
-# Cancels a VACUUM of an emptied table when it sleeps in a phase. Returns false if it ends first.
+# Cancels a VACUUM of an emptied table when it sleeps and a condition holds. Returns false if it
+# ends first.
 sub cancel_while_asleep {
-    my ($phase, $delay) = @_;
+    my ($condition, $delay) = @_;
     my $stderr;
 
     sql($node, 'TRUNCATE t; CALL fill(0); DELETE FROM t');
@@ -63,15 +64,16 @@ sub cancel_while_asleep {
         '>', \my $stdout, '2>', \$stderr);
     await($node, <<~"ASLEEP", "SELECT reltuples = 0 FROM pg_class WHERE relname = 't'");
         SELECT pg_cancel_backend(pid) FROM pg_stat_progress_vacuum JOIN pg_stat_activity USING (pid)
-        WHERE phase = '$phase' AND wait_event = 'VacuumDelay'
+        WHERE phase = 'vacuuming indexes' AND wait_event = 'VacuumDelay' AND $condition
         ASLEEP
     $vacuum->finish;
     return $stderr =~ /canceling statement/;
 }
 
-for my $phase ('vacuuming indexes', 'cleaning up indexes') {
-    ok(cancel_while_asleep($phase, 1) || cancel_while_asleep($phase, 20),
-        "VACUUM sleeps while $phase");
+for my $phase (['sweeping', 'entries > 0'], ['tidying', 'entries = 0']) {
+    my $condition = "(SELECT $phase->[1] FROM hilbert4d_stats('i'))";
+    ok(cancel_while_asleep($condition, 1) || cancel_while_asleep($condition, 20),
+        "VACUUM sleeps while $phase->[0]");
     is(stats('height > 1'), 't', 'a cancel there leaves a valid tree, not yet lowered');
     sql($node, 'VACUUM t');
     is(stats('height, entries'), '1|0', 'the next VACUUM finishes the work');

@@ -14,7 +14,7 @@ my $least_position = pack 'Q<3', 0, 0, 1;
 
 # An `edit` gets the file, the first inner page below the root and that page's first two leaves.
 # It returns the block to blame. A `flat` index is one leaf, and has none of those pages.
-# With `stops_all`, scans, inserts and VACUUM must notice too.
+# With `stops_all`, scans, inserts and VACUUM must notice too. VACUUM needs no link to a leaf.
 my @cases = (
     {   name => 'magic', invariant => 1, stops_all => 1,
         edit => sub { $_[0]->put(META, magic => 0) }
@@ -40,13 +40,13 @@ my @cases = (
     {   name => 'fences', invariant => 4,
         edit => sub { $_[0]->put(ROOT, fence => '', 1) }
     },
-    {   name => 'link_past_end', invariant => 5, stops_all => 1,
+    {   name => 'link_past_end', invariant => 5, stops_all => 1, but_vacuum => 1,
         edit => sub { $_[0]->put($_[1], child => 1e9, 1) }
     },
-    {   name => 'link_to_root', invariant => 5, stops_all => 1,
+    {   name => 'link_to_root', invariant => 5, stops_all => 1, but_vacuum => 1,
         edit => sub { $_[0]->put($_[1], child => ROOT, 1) }
     },
-    {   name => 'link_to_itself', invariant => 5, stops_all => 1,
+    {   name => 'link_to_itself', invariant => 5, stops_all => 1, but_vacuum => 1,
         edit => sub { $_[0]->put($_[1], child => $_[1], 1) }
     },
     {   name => 'link_to_sibling', invariant => 5,
@@ -136,6 +136,7 @@ sub expect_error {
     my ($case, $error, $stops_all) = @_;
     my $check = "SELECT hilbert4d_check('$case->{name}_index', true);";
     my @uses = (['the checker', $check], $stops_all ? uses_of($case->{table}) : ());
+    @uses = grep { $_->[0] ne 'VACUUM' } @uses if $case->{but_vacuum};
     my @errors = errors_of($node, join "\n", (map { $_->[1] } @uses),
         "REINDEX INDEX $case->{name}_index;", $check);
 

@@ -72,6 +72,10 @@ hc_fault hc_leaf_remove(const hc_config *config, const void *page, const bool *d
     });
 }
 
+void hc_leaf_pluck(const hc_config *config, const void *page, const bool *dead, void *image) {
+    with_dims(config, [&]<int D>() { pluck_rows<D>(page, dead, image); });
+}
+
 void hc_widen(const hc_config *config, const hc_family *family, const hc_entry *entry,
               hc_patch *parent_patch, hc_patch *patch) {
     with_dims(config, [&]<int D>() { widen(*family, row_of<D>(*entry), *parent_patch, *patch); });

@@ -1,4 +1,4 @@
-// Writing a leaf whole, and appending one entry to it.
+// Writing a leaf whole, appending one entry to it, and plucking a few out.
 #pragma once
 
 #include "core/page/leaf.h"
@@ -159,11 +159,75 @@ hc_append append_row(const hc_config &config, const void *page, const Row<D> &ro
 
     PatchWriter writer(page, patch);
     writer.set(leaf.envelope.lower, static_cast<uint16_t>(shape.envelope_bytes(slot + 1)));
-    writer.set(leaf.count, static_cast<uint16_t>(slot + 1));
+    const auto count = static_cast<uint16_t>(slot + 1);
+    writer.set_bytes(&leaf.count, &count, count % 256 == 0 ? 2 : 1);
     for (int offset = 0; offset < shape.sketch_bytes(); offset += kGroupSize)
         writer.set(group[offset + slot % kGroupSize], sketches[offset]);
     writer.set_bytes(row_start, bytes, (bit % 8 + shape.row_bits + 7) / 8);
     return HC_APPENDED;
+}
+
+// Changes the entries of a leaf slot by slot, without decoding them.
+template <int D>
+class SlotEditor {
+public:
+    explicit SlotEditor(void *page)
+        : shape_(Leaf<D>::shape_of(view<Leaf<D>>(page).layout)),
+          first_group_(static_cast<uint8_t *>(page) + shape_.header_bytes) {}
+
+    // Leaves zeros in `from`, which may be `to`.
+    void move(int from, int to) {
+        for (int offset = 0; offset < shape_.sketch_bytes(); offset += kGroupSize) {
+            group(to)[offset + to % kGroupSize] = group(from)[offset + from % kGroupSize];
+            group(from)[offset + from % kGroupSize] = 0;
+        }
+        for (int bit = 0; bit < shape_.row_bits; bit += kStep) {
+            exchange(to, bit, exchange(from, bit, 0));
+            exchange(from, bit, 0);
+        }
+    }
+
+private:
+    static constexpr int kStep = 56;
+
+    uint8_t *group(int slot) const {
+        return first_group_ + ptrdiff_t{slot / kGroupSize} * shape_.group_bytes();
+    }
+
+    // Replaces up to kStep bits of a row, and returns the old ones.
+    uint64_t exchange(int slot, int first, uint64_t bits) {
+        const int bit = slot % kGroupSize * shape_.row_bits + first;
+        const uint64_t mask = low_bits(std::min(kStep, shape_.row_bits - first));
+        uint8_t *const at = group(slot) + shape_.sketch_bytes() + bit / 8;
+        uint64_t word;
+        std::memcpy(&word, at, sizeof word);
+        const uint64_t old = word >> bit % 8 & mask;
+        word ^= (old ^ bits) << bit % 8;
+        std::memcpy(at, &word, sizeof word);
+        return old;
+    }
+
+    const Shape shape_;
+    uint8_t *const first_group_;
+};
+
+// Fills each dead slot with the leaf's last entry, so that few bytes change. The entries before
+// the first of them stay sorted, and their summaries hold.
+template <int D>
+void pluck_rows(const void *page, const bool *dead, void *image) {
+    std::memcpy(image, page, kPageSize);
+    auto &leaf = edit<Leaf<D>>(image);
+    SlotEditor<D> slots(image);
+    for (int slot = leaf.count - 1; slot >= 0; slot--) {
+        if (dead[slot]) {
+            slots.move(--leaf.count, slot);
+            leaf.sorted = static_cast<uint16_t>(std::min<int>(leaf.sorted, slot));
+        }
+    }
+    leaf.envelope.lower =
+        static_cast<uint16_t>(Leaf<D>::shape_of(leaf.layout).envelope_bytes(leaf.count));
+    leaf.stamp++;
+    leaf.flags = kShrunk;
 }
 
 } // namespace hilbert

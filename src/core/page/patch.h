@@ -33,7 +33,9 @@ private:
     hc_patch &patch_;
 };
 
+// Like replay, it clears what falls beyond the envelope's `lower`.
 inline void apply_patch(const hc_patch &patch, void *page) {
+    const int used = std::min<int>(view<Envelope>(page).lower, kPageSize);
     for (uint32_t at = 0; at < patch.size;) {
         uint16_t fragment[2];
         std::memcpy(fragment, patch.bytes + at, sizeof fragment);
@@ -41,23 +43,31 @@ inline void apply_patch(const hc_patch &patch, void *page) {
         std::memcpy(static_cast<uint8_t *>(page) + fragment[0], patch.bytes + at, fragment[1]);
         at += fragment[1];
     }
+    if (const int lower = view<Envelope>(page).lower; lower < used)
+        std::memset(static_cast<uint8_t *>(page) + lower, 0, used - lower);
 }
 
-// Compares by words. A fragment's 4 bytes of header are paid for by the equal word that ends it.
+// Compares by words, up to the image's `lower`, and trims the equal bytes off each run of words
+// that differ. A fragment's 4 bytes of header are paid for by the equal word that ends it.
 inline void diff_pages(const void *old, const void *image, hc_patch &patch) {
-    constexpr int kWords = kPageSize / 8;
-    constexpr int kFirst = sizeof(Envelope) / 8;
     const auto *from = static_cast<const uint8_t *>(old);
     const auto *to = static_cast<const uint8_t *>(image);
-    const auto differs = [&](size_t w) { return std::memcmp(from + 8 * w, to + 8 * w, 8) != 0; };
+    const auto differs = [&](size_t at) { return std::memcmp(from + at, to + at, 8) != 0; };
+    const size_t used = std::min<size_t>(view<Envelope>(image).lower, kPageSize);
     PatchWriter writer(old, patch);
     writer.set(view<Envelope>(old).lower, view<Envelope>(image).lower);
-    for (size_t w = kFirst; w < kWords; w++) {
-        const size_t first = w;
-        while (w < kWords && differs(w))
-            w++;
-        if (w > first)
-            writer.set_bytes(from + 8 * first, to + 8 * first, 8 * (w - first));
+    for (size_t at = sizeof(Envelope); at < used; at += 8) {
+        if (!differs(at))
+            continue;
+        size_t first = at;
+        while (at < used && differs(at))
+            at += 8;
+        size_t end = at;
+        while (from[first] == to[first])
+            first++;
+        while (from[end - 1] == to[end - 1])
+            end--;
+        writer.set_bytes(from + first, to + first, end - first);
     }
 }
 

@@ -26,13 +26,16 @@ public:
         return plan(1, true);
     }
 
-    // Keeps the layout, under which fewer entries are sure to fit.
+    // Keeps the layout, under which fewer entries are sure to fit. Marks the leaf only if tidying
+    // would change it.
     hc_fault remove_from_leaf(const hc_config &config, const void *page, const bool *dead,
                               void *image) {
         const auto &leaf = view<Leaf<D>>(page);
         const int count = read_leaf(config, page, leaves_.items, dead);
         write_leaf(image, next_place(leaf), leaf.cover(), leaf.layout, leaves_.items, count);
-        edit<Head>(image).flags = kShrunk;
+        if (page_fill<D>(config, image) < kUnderfull ||
+            !LeafLoad<D>::of(leaves_.items, count).cover.equals(leaf.cover()))
+            edit<Head>(image).flags = kShrunk;
         return check_order(leaf, leaves_.items, count);
     }
 

@@ -1,18 +1,23 @@
 /*
  * Inserting. The usual insert locks one leaf and appends to it. When it cannot, it removes the
- * obstacle in a change of its own, by widening a cover or by making room, and starts again.
+ * obstacle in a change of its own, by widening a cover, removing dead entries or making room, and
+ * starts again.
  */
 #include "pg/am/callbacks.h"
 
 #include "storage/predicate.h"
 
 #include "pg/am/options.h"
+#include "pg/store/dead.h"
 #include "pg/store/family.h"
 
 static hc_append place_in_leaf(const HilbertTree *tree, Buffer leaf, const hc_entry *entry) {
     hc_patch patch;
     hc_append result = hc_leaf_append(&tree->config, BufferGetPage(leaf), entry, &patch);
 
+    /* Whoever missed the entry has a predicate lock on a leaf that covers it (invariant 14). */
+    if (result != HC_UNCOVERED)
+        CheckForSerializableConflictIn(tree->index, NULL, BufferGetBlockNumber(leaf));
     if (result == HC_APPENDED)
         hilbert_change_pages(tree->index, &(PageChange){leaf, NULL, &patch}, 1);
     if (result != HC_MISFIT)
@@ -39,6 +44,8 @@ static void widen_path(HilbertTree *tree, const hc_entry *entry) {
             hc_patch parent_patch, patch;
 
             hc_widen(&tree->config, &family.pages, entry, &parent_patch, &patch);
+            if (patch.size > 0)
+                hilbert_pass_readers(tree, family.parent, family.member[0]);
             hilbert_patch_family(tree, &family, &parent_patch, &patch);
             if (!hc_page_covers(&tree->config, family.pages.member[0], entry))
                 hilbert_corrupt(tree->index, BufferGetBlockNumber(family.member[0]), HC_BAD_COVER);
@@ -98,10 +105,56 @@ static bool make_room(HilbertTree *tree, const hc_entry *entry) {
     return false;
 }
 
+/*
+ * Whether to look for dead entries in a full leaf. A statement that keeps finding none, as a bulk
+ * load does, looks in fewer and fewer leaves.
+ */
+typedef struct {
+    int vain_looks; /* in a row; it stops at MOST_VAIN_LOOKS */
+    int wait;       /* full leaves to pass over before the next look */
+} Patience;
+
+#define MOST_VAIN_LOOKS 64
+/* The rows to try. They miss a leaf that is one quarter dead once in a hundred times. */
+#define SAMPLED_ROWS 16
+
+/* Unlocks the leaf. Returns true if it found dead entries, which may have made room. */
+static bool clear_out(HilbertTree *tree, Relation heap, Buffer leaf, IndexInfo *info) {
+    if (info->ii_AmCache == NULL)
+        info->ii_AmCache = MemoryContextAllocZero(info->ii_Context, sizeof(Patience));
+    Patience *patience = info->ii_AmCache;
+
+    if (patience->wait > 0) {
+        patience->wait--;
+        UnlockReleaseBuffer(leaf);
+        return false;
+    }
+    DeadEntries dead = {.leaf = BufferGetBlockNumber(leaf),
+                        .stamp = hc_page_stamp(BufferGetPage(leaf))};
+    hc_matches entries;
+
+    hilbert_leaf_entries(tree, dead.leaf, BufferGetPage(leaf), &entries);
+    UnlockReleaseBuffer(leaf);
+
+    DeadProbe probe = hilbert_probe_begin(heap);
+    dead.tid = entries.tid;
+    dead.count = hilbert_probe_rows(&probe, entries.tid, entries.count, SAMPLED_ROWS, dead.tid);
+    hilbert_probe_end(&probe);
+    if (dead.count == 0) {
+        patience->vain_looks = Min(patience->vain_looks + 1, MOST_VAIN_LOOKS);
+        patience->wait = patience->vain_looks / 4;
+        return false;
+    }
+    patience->vain_looks = 0;
+    hilbert_remove_dead(tree, heap, &dead);
+    return true;
+}
+
 bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
                     IndexUniqueCheck unique, bool unchanged, IndexInfo *info) {
     HilbertTree tree;
     hc_entry entry;
+    bool cleared = false;
 
     hilbert_open(index, &tree);
     hilbert_read_entry(&tree.column, values[0], isnull[0], tid, &entry);
@@ -110,13 +163,16 @@ bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid
         Buffer leaf = hilbert_descend(&tree, &entry.position, 0, BUFFER_LOCK_EXCLUSIVE);
         hc_append result = place_in_leaf(&tree, leaf, &entry);
 
-        UnlockReleaseBuffer(leaf);
+        if (result == HC_FULL && !cleared) {
+            cleared = true;
+            if (clear_out(&tree, heap, leaf, info))
+                continue;
+        } else {
+            UnlockReleaseBuffer(leaf);
+        }
         if (result == HC_UNCOVERED)
             widen_path(&tree, &entry);
         else if (result == HC_APPENDED || make_room(&tree, &entry))
-            break;
+            return false;
     }
-    /* PostgreSQL checked before the entry was there. A reader that came since has not seen it. */
-    CheckForSerializableConflictIn(index, NULL, InvalidBlockNumber);
-    return false;
 }

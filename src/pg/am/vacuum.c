@@ -1,202 +1,142 @@
 /*
- * VACUUM. It walks by key ranges, not by blocks, so an entry that moves cannot slip past it.
- * Removal marks a leaf as shrunk; the cleanup then tidies the marked pages from the leaves up.
+ * VACUUM. It sweeps the file in block order, and notes the range of each leaf that it cleans.
+ * Entries that moved behind the sweep lie in the gaps between those ranges, which it then walks by
+ * position. Last, it goes back to the leaves that need tidying.
  */
 #include "pg/am/callbacks.h"
 
 #include "storage/indexfsm.h"
 
-#include "pg/store/family.h"
+#include "pg/store/change.h"
 #include "pg/store/summary.h"
+#include "pg/store/tidy.h"
+
+typedef struct {
+    HilbertTree tree;
+    IndexBulkDeleteResult *stats;
+    IndexBulkDeleteCallback is_dead; /* NULL when no row is to go */
+    void *state;
+    RangeSet cleaned;
+    RangeSet settled; /* of leaves that need no tidying */
+    bool untidy;      /* some page does */
+} Sweep;
+
+/*
+ * Removes the dead entries of an exclusively locked leaf, and describes what is left. A leaf that
+ * scans have plucked entries from is put in order again.
+ */
+static void clean_leaf(Sweep *sweep, Buffer leaf, hc_page_info *info) {
+    const HilbertTree *tree = &sweep->tree;
+    BlockNumber block = BufferGetBlockNumber(leaf);
+    Page page = BufferGetPage(leaf);
+    bool dead[HC_MAX_ENTRIES] = {0};
+    PGAlignedBlock image;
+    int removed = 0;
+
+    if (sweep->is_dead != NULL) {
+        hc_matches entries;
+
+        hilbert_leaf_entries(tree, block, page, &entries);
+        for (int i = 0; i < entries.count; i++) {
+            dead[entries.slot[i]] = sweep->is_dead((ItemPointer)&entries.tid[i], sweep->state);
+            removed += dead[entries.slot[i]];
+        }
+    }
+    if (removed == 0 && !info->shrunk)
+        return;
+    hilbert_require(tree, block,
+                    hc_leaf_remove(&tree->config, page, dead, image.data, hilbert_workspace()));
+    hilbert_change_pages(tree->index, &(PageChange){leaf, image.data, NULL}, 1);
+    hc_page_describe(&tree->config, page, info);
+    sweep->stats->tuples_removed += removed;
+}
+
+/* Free pages go into the free space map, those that a crash left unused too. */
+static void sweep_block(Sweep *sweep, BlockNumber block) {
+    Buffer buffer = hilbert_lock_block(&sweep->tree, block, BUFFER_LOCK_EXCLUSIVE);
+    hc_page_info info;
+    bool in_use = hilbert_describe_block(&sweep->tree, buffer, &info);
+
+    if (in_use && info.level == 0)
+        clean_leaf(sweep, buffer, &info);
+    UnlockReleaseBuffer(buffer);
+    if (!in_use) {
+        RecordFreeIndexPage(sweep->tree.index, block);
+        sweep->stats->pages_free++;
+        return;
+    }
+    sweep->untidy |= info.shrunk || (block == HC_ROOT_BLOCK && info.level > 0 && info.count == 1);
+    if (info.level > 0)
+        return;
+    sweep->stats->num_index_tuples += info.count;
+    hilbert_ranges_add(&sweep->cleaned, &info.low, &info.high);
+    if (!info.shrunk)
+        hilbert_ranges_add(&sweep->settled, &info.low, &info.high);
+}
+
+static void clean_gaps(Sweep *sweep) {
+    PositionRange gap;
+
+    while (hilbert_ranges_next_gap(&sweep->cleaned, &gap)) {
+        HilbertWalk walk = hilbert_walk_between(0, &gap.low, &gap.high);
+        Buffer leaf;
+
+        while ((leaf = hilbert_walk(&sweep->tree, &walk, BUFFER_LOCK_EXCLUSIVE)) != InvalidBuffer) {
+            clean_leaf(sweep, leaf, &walk.page);
+            UnlockReleaseBuffer(leaf);
+            sweep->untidy |= walk.page.shrunk;
+            vacuum_pause();
+        }
+    }
+}
 
 static void open_for_vacuum(const IndexVacuumInfo *info, HilbertTree *tree) {
     hilbert_open(info->index, tree);
     tree->strategy = info->strategy;
 }
 
-/* Returns the number of entries removed. */
-static int remove_dead(const HilbertTree *tree, Buffer leaf, IndexBulkDeleteCallback is_dead,
-                       void *state) {
-    BlockNumber block = BufferGetBlockNumber(leaf);
-    bool dead[HC_MAX_ENTRIES];
-    PGAlignedBlock image;
-    hc_matches entries;
-    int removed = 0;
-
-    hilbert_leaf_entries(tree, block, BufferGetPage(leaf), &entries);
-    for (int i = 0; i < entries.count; i++) {
-        dead[entries.slot[i]] = is_dead((ItemPointer)&entries.tid[i], state);
-        removed += dead[entries.slot[i]];
-    }
-    if (removed > 0) {
-        hilbert_require(tree, block,
-                        hc_leaf_remove(&tree->config, BufferGetPage(leaf), dead, image.data,
-                                       hilbert_workspace()));
-        hilbert_change_pages(tree->index, &(PageChange){leaf, image.data, NULL}, 1);
-    }
-    return removed;
-}
-
 IndexBulkDeleteResult *hilbert_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
                                            IndexBulkDeleteCallback is_dead, void *state) {
-    HilbertWalk walk = hilbert_walk_level(0);
-    HilbertTree tree;
-    Buffer leaf;
-
     if (stats == NULL)
         stats = palloc0(sizeof *stats);
-    open_for_vacuum(info, &tree);
-    while ((leaf = hilbert_walk(&tree, &walk, BUFFER_LOCK_EXCLUSIVE)) != InvalidBuffer) {
-        stats->tuples_removed += remove_dead(&tree, leaf, is_dead, state);
-        UnlockReleaseBuffer(leaf);
-        vacuum_pause();
-    }
-    return stats;
-}
+    Sweep sweep = {.stats = stats, .is_dead = is_dead, .state = state};
 
-typedef struct {
-    HilbertTree *tree;
-    IndexBulkDeleteResult *stats;
-    bool stranded;  /* an underfull page had no sibling under its parent */
-    bool regrouped; /* inner pages changed their children, which may have given it one */
-} Tidying;
-
-/* Merges an underfull page with its neighbours, or borrows from them. Returns false if it cannot.
- */
-static bool regroup(Tidying *tidying, const Family *family, HilbertWalk *walk) {
-    HilbertTree *tree = tidying->tree;
-    hc_plan plan = hc_plan_merge(&tree->config, &family->pages, hilbert_workspace());
-    hc_page_info first;
-
-    hilbert_check_plan(tree, family, plan);
-    if (plan.pages == 0)
-        return false;
-    hilbert_write_plan(tree, family, plan);
-    tidying->stats->pages_newly_deleted += plan.members - plan.pages;
-    tidying->regrouped |= walk->level > 0;
-    /* The merged page may be underfull again, so the walk steps back to it. */
-    hc_page_describe(&tree->config, family->pages.member[0], &first);
-    if (plan.pages < plan.members)
-        walk->page.high = first.low;
-    return true;
-}
-
-static void tidy_page(Tidying *tidying, HilbertWalk *walk) {
-    HilbertTree *tree = tidying->tree;
-    Family family;
-
-    if (!hilbert_lock_family(tree, &walk->from, walk->level, true, &family))
-        return;
-    bool underfull = family.pages.parent != NULL &&
-                     hc_page_is_underfull(&tree->config, BufferGetPage(hilbert_focus(&family)));
-    bool alone = family.pages.count == 1;
-
-    if (!underfull || alone || !regroup(tidying, &family, walk)) {
-        hc_patch parent_patch, patch;
-
-        hilbert_narrow_family(&family, family.pages.focus, 1);
-        hc_tighten(&tree->config, &family.pages, underfull && alone, &parent_patch, &patch);
-        hilbert_patch_family(tree, &family, &parent_patch, &patch);
-        tidying->stranded |= underfull && alone;
-    }
-    hilbert_unlock_family(&family);
-}
-
-/* Moves the root's only child into it. Returns false if it has none, or several. */
-static bool lower_root(HilbertTree *tree) {
-    hc_position first = {{0}};
-    hc_page_info info;
-
-    hilbert_read_root(tree, &info);
-    if (info.level == 0 || info.count > 1)
-        return false;
-
-    Buffer root = hilbert_descend(tree, &first, HC_MAX_LEVELS, BUFFER_LOCK_EXCLUSIVE);
-    hc_page_describe(&tree->config, BufferGetPage(root), &info);
-    bool lowers = info.level > 0 && info.count == 1;
-    if (lowers) {
-        Buffer child = hilbert_lock_child(tree, root, 0, BUFFER_LOCK_EXCLUSIVE, NULL, 0);
-        PGAlignedBlock root_image, child_image;
-
-        hc_lower_root(BufferGetPage(root), BufferGetPage(child), root_image.data, child_image.data);
-        hilbert_change_pages(
-            tree->index,
-            (PageChange[]){{root, root_image.data, NULL}, {child, child_image.data, NULL}}, 2);
-        UnlockReleaseBuffer(child);
-    }
-    UnlockReleaseBuffer(root);
-    return lowers;
-}
-
-static void tidy_tree(HilbertTree *tree, IndexBulkDeleteResult *stats) {
-    Tidying tidying;
-
-    do {
-        tidying = (Tidying){tree, stats, false, false};
-        for (int level = 0;; level++) {
-            HilbertWalk walk = hilbert_walk_level(level);
-            Buffer buffer;
-
-            while ((buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE)) != InvalidBuffer) {
-                UnlockReleaseBuffer(buffer);
-                if (walk.page.shrunk)
-                    tidy_page(&tidying, &walk);
-                vacuum_pause();
-            }
-            if (walk.page.level < level)
-                break;
-        }
-        while (lower_root(tree))
-            stats->pages_newly_deleted++;
-    } while (tidying.stranded && tidying.regrouped);
-}
-
-/* Enters free pages in the free space map, those that a crash left unused too, and counts.
- * Returns true if it met a page that is marked as shrunk, or a root with one link. */
-static bool sweep_blocks(const HilbertTree *tree, IndexBulkDeleteResult *stats) {
-    bool untidy = false;
-
-    stats->num_pages = RelationGetNumberOfBlocks(tree->index);
+    open_for_vacuum(info, &sweep.tree);
     stats->num_index_tuples = 0;
     stats->pages_free = 0;
+    stats->num_pages = RelationGetNumberOfBlocks(info->index);
     for (BlockNumber block = HC_ROOT_BLOCK; block < stats->num_pages; block++) {
-        Buffer buffer = hilbert_lock_block(tree, block, BUFFER_LOCK_SHARE);
-        hc_page_info info;
-        bool in_use = hilbert_describe_block(tree, buffer, &info);
-
-        UnlockReleaseBuffer(buffer);
-        untidy |= in_use &&
-                  (info.shrunk || (block == HC_ROOT_BLOCK && info.level > 0 && info.count == 1));
-        if (!in_use) {
-            RecordFreeIndexPage(tree->index, block);
-            stats->pages_free++;
-        } else if (info.level == 0) {
-            stats->num_index_tuples += info.count;
-        }
+        sweep_block(&sweep, block);
         vacuum_pause();
+        if (block + 1 == stats->num_pages)
+            stats->num_pages = RelationGetNumberOfBlocks(info->index);
     }
+    if (is_dead != NULL)
+        clean_gaps(&sweep);
+    hilbert_ranges_clear(&sweep.cleaned);
+
+    BlockNumber freed = sweep.untidy ? hilbert_tidy_tree(&sweep.tree, &sweep.settled) : 0;
+    hilbert_ranges_clear(&sweep.settled);
+    stats->pages_newly_deleted += freed;
+    stats->pages_free += freed;
     stats->pages_deleted = stats->pages_free;
     if (stats->pages_free > 0)
-        IndexFreeSpaceMapVacuum(tree->index);
-    return untidy;
+        IndexFreeSpaceMapVacuum(info->index);
+    return stats;
 }
 
 IndexBulkDeleteResult *hilbert_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats) {
     HilbertTree tree;
 
-    open_for_vacuum(info, &tree);
     if (!info->analyze_only) {
+        /* Scans, inserts or an interrupted VACUUM may have left pages to tidy. */
         if (stats == NULL)
-            stats = palloc0(sizeof *stats);
-        /* A VACUUM that was interrupted may have left its tidying to this one. */
-        if (stats->tuples_removed > 0 || sweep_blocks(&tree, stats)) {
-            tidy_tree(&tree, stats);
-            sweep_blocks(&tree, stats);
-        }
+            stats = hilbert_bulk_delete(info, NULL, NULL, NULL);
         /* An entry that moves to a later block meanwhile is counted twice. */
         if (!info->estimated_count)
             stats->num_index_tuples = Min(stats->num_index_tuples, info->num_heap_tuples);
     }
+    open_for_vacuum(info, &tree);
     hilbert_refresh_summary(&tree);
     return stats;
 }

@@ -6,6 +6,19 @@
 #include "storage/indexfsm.h"
 #include "storage/lmgr.h"
 
+/* The patch that stands for a change, or NULL if the page is better logged whole. */
+static const hc_patch *patch_of(const PageChange *change, bool logged, hc_patch *room) {
+    Page page = BufferGetPage(change->buffer);
+
+    if (change->image == NULL)
+        return change->patch;
+    /* A free page may not exist where the record is replayed. */
+    if (!logged || hc_page_is_free(page))
+        return NULL;
+    hc_patch_between(page, change->image, room);
+    return room->size < ((const PageHeaderData *)change->image)->pd_lower * 7U / 8 ? room : NULL;
+}
+
 /*
  * Writes the record that GenericXLogFinish would, without its two copies and bytewise comparison
  * of each page, which take longer than the rest of an insert.
@@ -13,16 +26,18 @@
 void hilbert_change_pages(Relation index, const PageChange *changes, int count) {
     bool logged = RelationNeedsWAL(index);
     Page pages[HC_MAX_FAMILY + 1];
+    hc_patch room[HC_MAX_FAMILY + 1];
     int changed = 0;
 
     START_CRIT_SECTION();
     for (const PageChange *change = changes; change < changes + count; change++) {
         Page page = BufferGetPage(change->buffer);
+        const hc_patch *patch = patch_of(change, logged, &room[changed]);
 
-        if (change->image != NULL)
+        if (patch == NULL)
             memcpy(page, change->image, BLCKSZ);
-        else if (change->patch->size > 0)
-            hc_patch_apply(change->patch, page);
+        else if (patch->size > 0)
+            hc_patch_apply(patch, page);
         else
             continue;
         MarkBufferDirty(change->buffer);
@@ -31,9 +46,9 @@ void hilbert_change_pages(Relation index, const PageChange *changes, int count) 
         if (changed == 0)
             XLogBeginInsert();
         XLogRegisterBuffer(changed, change->buffer,
-                           REGBUF_STANDARD | (change->image != NULL ? REGBUF_FORCE_IMAGE : 0));
-        if (change->image == NULL)
-            XLogRegisterBufData(changed, (char *)change->patch->bytes, (int)change->patch->size);
+                           REGBUF_STANDARD | (patch == NULL ? REGBUF_FORCE_IMAGE : 0));
+        if (patch != NULL)
+            XLogRegisterBufData(changed, (char *)patch->bytes, (int)patch->size);
         pages[changed++] = page;
     }
     if (changed > 0) {

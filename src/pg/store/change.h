@@ -4,7 +4,8 @@
 
 #include "pg/store/tree.h"
 
-/* An exclusively locked page, and either its new contents or a patch. */
+/* An exclusively locked page, and either its new contents or a patch. New contents are logged as a
+ * patch too, where that is shorter. */
 typedef struct {
     Buffer buffer;
     const void *image;

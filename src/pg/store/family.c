@@ -1,5 +1,7 @@
 #include "pg/store/family.h"
 
+#include "storage/predicate.h"
+
 bool hilbert_lock_family(HilbertTree *tree, const hc_position *position, int level, bool neighbours,
                          Family *family) {
     Buffer top = hilbert_descend(tree, position, level + 1, BUFFER_LOCK_EXCLUSIVE);
@@ -52,6 +54,11 @@ void hilbert_narrow_family(Family *family, int first, int count) {
     family->pages.count = count;
 }
 
+void hilbert_pass_readers(const HilbertTree *tree, Buffer from, Buffer to) {
+    if (BufferIsValid(from) && from != to)
+        PredicateLockPageSplit(tree->index, BufferGetBlockNumber(from), BufferGetBlockNumber(to));
+}
+
 void hilbert_patch_family(const HilbertTree *tree, const Family *family,
                           const hc_patch *parent_patch, const hc_patch *patch) {
     PageChange changes[] = {{family->parent, NULL, parent_patch}, {family->member[0], NULL, patch}};
@@ -79,7 +86,6 @@ void hilbert_write_plan(HilbertTree *tree, const Family *family, hc_plan plan) {
     uint32 blocks[HC_MAX_FAMILY];
     const void *old[HC_MAX_FAMILY];
     void *fresh[HC_MAX_FAMILY];
-    hc_patch parent_patch;
 
     for (int p = 0; p < count; p++) {
         Buffer buffer = p < kept ? family->member[plan.first + p] : hilbert_new_page(tree);
@@ -91,8 +97,14 @@ void hilbert_write_plan(HilbertTree *tree, const Family *family, hc_plan plan) {
     }
     hc_plan_write(&tree->config, &family->pages, blocks, old, fresh, parent_image.data,
                   hilbert_workspace());
-    hc_patch_between(BufferGetPage(parent), parent_image.data, &parent_patch);
-    changes[0] = (PageChange){parent, splits_root ? parent_image.data : NULL, &parent_patch};
+    changes[0] = (PageChange){parent, parent_image.data, NULL};
+    for (int p = 0; p < plan.pages; p++) {
+        for (int m = 0; m < plan.members; m++)
+            hilbert_pass_readers(tree, family->member[plan.first + m], changes[p + 1].buffer);
+        /* A page cut from several may cover places that none of them did. */
+        if (plan.members > 1)
+            hilbert_pass_readers(tree, parent, changes[p + 1].buffer);
+    }
     hilbert_change_pages(tree->index, changes, count + 1);
     for (int p = kept; p < count; p++)
         UnlockReleaseBuffer(changes[p + 1].buffer);

@@ -23,13 +23,11 @@ void hilbert_measure(HilbertTree *tree, hc_summary *summary) {
 void hilbert_refresh_summary(HilbertTree *tree) {
     hc_summary summary;
     PGAlignedBlock image;
-    hc_patch patch;
 
     hilbert_measure(tree, &summary);
     hc_meta_write(&tree->config, &summary, image.data);
 
     Buffer buffer = hilbert_lock_block(tree, HC_META_BLOCK, BUFFER_LOCK_EXCLUSIVE);
-    hc_patch_between(BufferGetPage(buffer), image.data, &patch);
-    hilbert_change_pages(tree->index, &(PageChange){buffer, NULL, &patch}, 1);
+    hilbert_change_pages(tree->index, &(PageChange){buffer, image.data, NULL}, 1);
     UnlockReleaseBuffer(buffer);
 }

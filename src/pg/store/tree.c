@@ -206,9 +206,16 @@ Buffer hilbert_lock_child(HilbertTree *tree, Buffer parent, int slot, int mode, 
     return buffer;
 }
 
+HilbertWalk hilbert_walk_level(int level) {
+    hc_visit whole;
+
+    hc_visit_root(NULL, &whole);
+    return hilbert_walk_between(level, &whole.low, &whole.high);
+}
+
 Buffer hilbert_walk(HilbertTree *tree, HilbertWalk *walk, int mode) {
     walk->from = walk->page.high;
-    if (hc_position_is_end(&walk->from))
+    if (hc_position_compare(&walk->from, &walk->end) >= 0)
         return InvalidBuffer;
 
     Buffer buffer = hilbert_descend(tree, &walk->from, walk->level, mode);

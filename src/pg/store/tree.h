@@ -52,12 +52,15 @@ Buffer hilbert_lock_child(HilbertTree *tree, Buffer parent, int slot, int mode, 
 typedef struct {
     int level;
     hc_position from;  /* this step is for the page's positions from here on */
+    hc_position end;   /* no step starts here, or later */
     hc_page_info page; /* as it was when it was locked */
 } HilbertWalk;
 
-static inline HilbertWalk hilbert_walk_level(int level) {
-    return (HilbertWalk){.level = level};
+static inline HilbertWalk hilbert_walk_between(int level, const hc_position *low,
+                                               const hc_position *high) {
+    return (HilbertWalk){.level = level, .end = *high, .page.high = *low};
 }
+HilbertWalk hilbert_walk_level(int level);
 /* Locks the next page, or returns InvalidBuffer after the last. The caller holds no page lock. */
 Buffer hilbert_walk(HilbertTree *tree, HilbertWalk *walk, int mode);
 /* Describes the root. */

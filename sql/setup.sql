@@ -120,7 +120,7 @@ LANGUAGE sql AS $$
         FROM pg_opclass JOIN pg_am ON pg_am.oid = opcmethod
              JOIN pg_amop ON amopfamily = opcfamily AND amoplefttype = opcintype
              JOIN pg_operator ON pg_operator.oid = amopopr
-        WHERE (amname, opcname) IN (('hilbert4d', class), ('gist', gist_class))
+        WHERE (amname, opcname) IN (('hilbert4d', class), ('gist', gist_class)) AND amopstrategy < 100
     ), pairs AS (
         SELECT x.*, y.op AS op2, y.label AS label2, y.source AS source2, y.orders AS orders2
         FROM operators x, LATERAL (
@@ -165,9 +165,8 @@ BEGIN
                             OFFSET 0) found (hash, d1, d2)) answers
         WHERE a.id = ANY ($1)$query$,
         probe.a, probe.b,
-        -- When the executor reorders rows, it takes two NULL distances as a tie on all later ones.
         CASE WHEN probe.distances IS NULL THEN 'NULL' ELSE
-        'hash_array_extended(array_agg(d1) || array_agg(d2) FILTER (WHERE d1 IS NOT NULL), 0)' END,
+        'hash_array_extended(array_agg(d1) || array_agg(d2), 0)' END,
         item, concat_ws(', ', probe.distances, 'NULL::float8, NULL::float8'), subject,
         coalesce(probe.condition, 'true'), 'ORDER BY ' || probe.distances);
 END $$;

@@ -226,12 +226,15 @@ int hc_inner_search(const hc_config *config, const void *page, const hc_visit *f
 int hc_inner_search_covers(const hc_config *config, const void *page, const hc_visit *from,
                            const hc_query *query, hc_visit *children, double *boxes,
                            uint8_t *kinds);
-/* Writes the cover of one link, and returns its kinds. */
-uint32_t hc_inner_cover(const hc_config *config, const void *page, int slot, double *box);
-/* Writes a box around the ordinary entries of each group, and returns the number of groups. */
-int hc_leaf_group_covers(const hc_config *config, const void *page, double *boxes);
+/* Writes a box around the ordinary entries of a link, or of a leaf's group. Returns their kinds. */
+uint32_t hc_page_item_cover(const hc_config *config, const void *page, int item, double *box);
 hc_fault hc_leaf_search(const hc_config *config, const void *page, const hc_query *query,
                         uint32_t groups, hc_matches *matches);
+/* For estimates. The first counts a leaf's ordinary matches. The second writes the blocks of the
+ * links that may lead to any, and a guess above 0 at the share of each that does match. */
+int hc_leaf_count(const hc_config *config, const void *page, const hc_query *query);
+int hc_inner_shares(const hc_config *config, const void *page, const hc_query *query,
+                    uint32_t *blocks, double *shares);
 /* Drops the matches outside the range of `visit` and puts the rest in order. */
 void hc_leaf_refine(const hc_config *config, const void *page, const hc_visit *visit,
                     hc_matches *matches, void *workspace);
@@ -257,12 +260,13 @@ typedef enum {
     HC_NEGATED_COORDINATE, /* minus its high side */
 } hc_metric;
 
-/* The lower bound for a box is metric(box, target) * factor - slack - its sides * side_slack. */
+/* The lower bound for a box is (metric(box, target) - its sides * side_slack) * factor - slack. */
 typedef struct {
     double box[HC_MAX_COLUMNS]; /* an axis from -Infinity to Infinity, or of NaNs, is ignored */
     hc_metric metric;
     int32_t axis;
     double factor, slack, side_slack;
+    double most_side_slack, most;   /* limits on what a finite side takes off, and on the metric */
     hc_rank kind_rank[HC_NULL + 1]; /* the lower bounds for kinds other than ordinary */
 } hc_target;
 

@@ -19,10 +19,15 @@
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
 #define RELATION_LOCATOR(relation) (&(relation)->rd_locator)
+#define UNORDERED_SCAN_DIRECTION ForwardScanDirection
+/* An outer join's clause may stand in a list in several versions. */
+#define is_same_clause(a, b) ((a)->rinfo_serial == (b)->rinfo_serial)
 #define init_buffer_tag(tag, relation, block)                                                      \
     InitBufferTag(tag, &(relation)->rd_locator, MAIN_FORKNUM, block)
 #else
 #define RELATION_LOCATOR(relation) (&(relation)->rd_node)
+#define UNORDERED_SCAN_DIRECTION NoMovementScanDirection
+#define is_same_clause(a, b) ((a) == (b))
 #define init_buffer_tag(tag, relation, block)                                                      \
     INIT_BUFFERTAG(*(tag), (relation)->rd_node, MAIN_FORKNUM, block)
 #define PG_IO_ALIGN_SIZE MAXIMUM_ALIGNOF
@@ -36,6 +41,8 @@ extern PGDLLEXPORT void _PG_init(void);
 #define log_snapshot_conflict(index, heap, block, xid) gistXLogPageReuse(index, block, xid)
 #endif
 
+#define PLANNER_ORDERS_BY_PREFIX (PG_VERSION_NUM >= 170000)
+
 #if PG_VERSION_NUM >= 170000
 #define test_for_old_snapshot(snapshot, relation, page) ((void)0)
 #define restrict_search_path() RestrictSearchPath()
@@ -48,10 +55,12 @@ extern PGDLLEXPORT void _PG_init(void);
 #include "commands/explain_format.h"
 #include "commands/explain_state.h"
 #define vacuum_pause() vacuum_delay_point(false)
+#define is_disabled(path) ((path)->disabled_nodes > 0)
 #define count_index_search(scan)                                                                   \
     ((scan)->instrument ? (void)(scan)->instrument->nsearches++ : (void)0)
 #else
 #define vacuum_pause() vacuum_delay_point()
+#define is_disabled(path) ((path)->total_cost >= disable_cost)
 #define count_index_search(scan) ((void)0)
 #endif
 

@@ -1,8 +1,9 @@
-/* Both hooks fire from the query that loads the library, and call whichever they replace. */
+/* The hooks fire from the query that loads the library, and call whichever they replace. */
 #ifndef HILBERT_HOOKS_H
 #define HILBERT_HOOKS_H
 
-void hilbert_hook_planner(void);
+void hilbert_hook_relation_info(void);
+void hilbert_hook_paths(void);
 void hilbert_hook_explain(void);
 
 #endif

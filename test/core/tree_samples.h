@@ -101,6 +101,7 @@ public:
 
     hc_target target() {
         hc_target result{};
+        result.most = result.most_side_slack = std::numeric_limits<double>::infinity();
         for (int c = 0; c < 2 * dims_; c += 2) {
             result.box[c] = coordinate();
             result.box[c + 1] = std::max(result.box[c], below(2) ? result.box[c] : coordinate());

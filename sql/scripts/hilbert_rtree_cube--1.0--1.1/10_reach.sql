@@ -10,7 +10,8 @@ CREATE FUNCTION @self@.hilbert4d_in_taxicab_reach(@base@.cube, @self@.hilbert4d_
 COMMENT ON FUNCTION @self@.hilbert4d_in_taxicab_reach(@base@.cube, @self@.hilbert4d_cube_reach)
     IS 'implementation of <#>=';
 CREATE OPERATOR @self@.<#>= (
-    LEFTARG = @base@.cube, RIGHTARG = @self@.hilbert4d_cube_reach, FUNCTION = @self@.hilbert4d_in_taxicab_reach);
+    LEFTARG = @base@.cube, RIGHTARG = @self@.hilbert4d_cube_reach,
+    FUNCTION = @self@.hilbert4d_in_taxicab_reach, RESTRICT = contsel, JOIN = contjoinsel);
 COMMENT ON OPERATOR @self@.<#>= (@base@.cube, @self@.hilbert4d_cube_reach) IS '<#> is at most the radius';
 ALTER OPERATOR FAMILY @self@.hilbert4d_cube_ops USING hilbert4d
     ADD OPERATOR 116 @self@.<#>= (@base@.cube, @self@.hilbert4d_cube_reach);
@@ -21,7 +22,8 @@ CREATE FUNCTION @self@.hilbert4d_in_reach(@base@.cube, @self@.hilbert4d_cube_rea
 COMMENT ON FUNCTION @self@.hilbert4d_in_reach(@base@.cube, @self@.hilbert4d_cube_reach)
     IS 'implementation of <->=';
 CREATE OPERATOR @self@.<->= (
-    LEFTARG = @base@.cube, RIGHTARG = @self@.hilbert4d_cube_reach, FUNCTION = @self@.hilbert4d_in_reach);
+    LEFTARG = @base@.cube, RIGHTARG = @self@.hilbert4d_cube_reach,
+    FUNCTION = @self@.hilbert4d_in_reach, RESTRICT = contsel, JOIN = contjoinsel);
 COMMENT ON OPERATOR @self@.<->= (@base@.cube, @self@.hilbert4d_cube_reach) IS '<-> is at most the radius';
 ALTER OPERATOR FAMILY @self@.hilbert4d_cube_ops USING hilbert4d
     ADD OPERATOR 117 @self@.<->= (@base@.cube, @self@.hilbert4d_cube_reach);
@@ -32,7 +34,8 @@ CREATE FUNCTION @self@.hilbert4d_in_chebyshev_reach(@base@.cube, @self@.hilbert4
 COMMENT ON FUNCTION @self@.hilbert4d_in_chebyshev_reach(@base@.cube, @self@.hilbert4d_cube_reach)
     IS 'implementation of <=>=';
 CREATE OPERATOR @self@.<=>= (
-    LEFTARG = @base@.cube, RIGHTARG = @self@.hilbert4d_cube_reach, FUNCTION = @self@.hilbert4d_in_chebyshev_reach);
+    LEFTARG = @base@.cube, RIGHTARG = @self@.hilbert4d_cube_reach,
+    FUNCTION = @self@.hilbert4d_in_chebyshev_reach, RESTRICT = contsel, JOIN = contjoinsel);
 COMMENT ON OPERATOR @self@.<=>= (@base@.cube, @self@.hilbert4d_cube_reach) IS '<=> is at most the radius';
 ALTER OPERATOR FAMILY @self@.hilbert4d_cube_ops USING hilbert4d
     ADD OPERATOR 118 @self@.<=>= (@base@.cube, @self@.hilbert4d_cube_reach);

@@ -10,7 +10,8 @@ CREATE FUNCTION @self@.hilbert4d_in_reach(@base@.geometry, @self@.hilbert4d_geom
 COMMENT ON FUNCTION @self@.hilbert4d_in_reach(@base@.geometry, @self@.hilbert4d_geometry_reach)
     IS 'implementation of <->=';
 CREATE OPERATOR @self@.<->= (
-    LEFTARG = @base@.geometry, RIGHTARG = @self@.hilbert4d_geometry_reach, FUNCTION = @self@.hilbert4d_in_reach);
+    LEFTARG = @base@.geometry, RIGHTARG = @self@.hilbert4d_geometry_reach,
+    FUNCTION = @self@.hilbert4d_in_reach, RESTRICT = contsel, JOIN = contjoinsel);
 COMMENT ON OPERATOR @self@.<->= (@base@.geometry, @self@.hilbert4d_geometry_reach) IS '<-> is at most the radius';
 ALTER OPERATOR FAMILY @self@.hilbert4d_geometry_ops_2d USING hilbert4d
     ADD OPERATOR 113 @self@.<->= (@base@.geometry, @self@.hilbert4d_geometry_reach);
@@ -21,7 +22,8 @@ CREATE FUNCTION @self@.hilbert4d_in_box_reach(@base@.geometry, @self@.hilbert4d_
 COMMENT ON FUNCTION @self@.hilbert4d_in_box_reach(@base@.geometry, @self@.hilbert4d_geometry_reach)
     IS 'implementation of <#>=';
 CREATE OPERATOR @self@.<#>= (
-    LEFTARG = @base@.geometry, RIGHTARG = @self@.hilbert4d_geometry_reach, FUNCTION = @self@.hilbert4d_in_box_reach);
+    LEFTARG = @base@.geometry, RIGHTARG = @self@.hilbert4d_geometry_reach,
+    FUNCTION = @self@.hilbert4d_in_box_reach, RESTRICT = contsel, JOIN = contjoinsel);
 COMMENT ON OPERATOR @self@.<#>= (@base@.geometry, @self@.hilbert4d_geometry_reach) IS '<#> is at most the radius';
 ALTER OPERATOR FAMILY @self@.hilbert4d_geometry_ops_2d USING hilbert4d
     ADD OPERATOR 114 @self@.<#>= (@base@.geometry, @self@.hilbert4d_geometry_reach);
@@ -32,7 +34,8 @@ CREATE FUNCTION @self@.hilbert4d_in_nd_reach(@base@.geometry, @self@.hilbert4d_g
 COMMENT ON FUNCTION @self@.hilbert4d_in_nd_reach(@base@.geometry, @self@.hilbert4d_geometry_reach)
     IS 'implementation of <<->>=';
 CREATE OPERATOR @self@.<<->>= (
-    LEFTARG = @base@.geometry, RIGHTARG = @self@.hilbert4d_geometry_reach, FUNCTION = @self@.hilbert4d_in_nd_reach);
+    LEFTARG = @base@.geometry, RIGHTARG = @self@.hilbert4d_geometry_reach,
+    FUNCTION = @self@.hilbert4d_in_nd_reach, RESTRICT = contsel, JOIN = contjoinsel);
 COMMENT ON OPERATOR @self@.<<->>= (@base@.geometry, @self@.hilbert4d_geometry_reach) IS '<<->> is at most the radius';
 ALTER OPERATOR FAMILY @self@.hilbert4d_geometry_ops_nd USING hilbert4d
     ADD OPERATOR 113 @self@.<<->>= (@base@.geometry, @self@.hilbert4d_geometry_reach);
@@ -43,7 +46,8 @@ CREATE FUNCTION @self@.hilbert4d_in_approach_reach(@base@.geometry, @self@.hilbe
 COMMENT ON FUNCTION @self@.hilbert4d_in_approach_reach(@base@.geometry, @self@.hilbert4d_geometry_reach)
     IS 'implementation of |=|=';
 CREATE OPERATOR @self@.|=|= (
-    LEFTARG = @base@.geometry, RIGHTARG = @self@.hilbert4d_geometry_reach, FUNCTION = @self@.hilbert4d_in_approach_reach);
+    LEFTARG = @base@.geometry, RIGHTARG = @self@.hilbert4d_geometry_reach,
+    FUNCTION = @self@.hilbert4d_in_approach_reach, RESTRICT = contsel, JOIN = contjoinsel);
 COMMENT ON OPERATOR @self@.|=|= (@base@.geometry, @self@.hilbert4d_geometry_reach) IS '|=| is at most the radius';
 ALTER OPERATOR FAMILY @self@.hilbert4d_geometry_ops_nd USING hilbert4d
     ADD OPERATOR 120 @self@.|=|= (@base@.geometry, @self@.hilbert4d_geometry_reach);
@@ -57,7 +61,8 @@ CREATE FUNCTION @self@.hilbert4d_in_reach(@base@.geography, @self@.hilbert4d_geo
 COMMENT ON FUNCTION @self@.hilbert4d_in_reach(@base@.geography, @self@.hilbert4d_geography_reach)
     IS 'implementation of <->=';
 CREATE OPERATOR @self@.<->= (
-    LEFTARG = @base@.geography, RIGHTARG = @self@.hilbert4d_geography_reach, FUNCTION = @self@.hilbert4d_in_reach);
+    LEFTARG = @base@.geography, RIGHTARG = @self@.hilbert4d_geography_reach,
+    FUNCTION = @self@.hilbert4d_in_reach, RESTRICT = contsel, JOIN = contjoinsel);
 COMMENT ON OPERATOR @self@.<->= (@base@.geography, @self@.hilbert4d_geography_reach) IS '<-> is at most the radius';
 ALTER OPERATOR FAMILY @self@.hilbert4d_geography_ops USING hilbert4d
     ADD OPERATOR 113 @self@.<->= (@base@.geography, @self@.hilbert4d_geography_reach);

@@ -2,6 +2,7 @@
 #include "core/abi/dispatch.h"
 #include "core/page/meta.h"
 #include "core/tree/cost.h"
+#include "core/tree/estimate.h"
 #include "core/tree/invariants.h"
 #include "core/tree/level.h"
 #include "core/tree/nearest.h"
@@ -38,7 +39,7 @@ void hc_summary_begin(const hc_config *config, const void *root, hc_summary *sum
 }
 
 void hc_summary_add(const hc_config *config, const void *inner, hc_summary *summary) {
-    with_dims(config, [&]<int D>() { add_to_summary(view<Inner<D>>(inner), *summary); });
+    with_dims(config, [&]<int D>() { add_to_summary(*config, view<Inner<D>>(inner), *summary); });
 }
 
 double hc_expected_pages(const hc_summary *summary, const hc_sums *sums, double width,
@@ -114,7 +115,29 @@ void hc_query_finish(int dims, hc_query *query) {
 int hc_inner_search(const hc_config *config, const void *page, const hc_visit *from,
                     const hc_query *query, hc_visit *children) {
     return with_dims(config, [&]<int D>() {
-        return search_inner(view<Inner<D>>(page), *from, *query, children);
+        return search_inner(view<Inner<D>>(page), *from, *query, children, [](int, int) {});
+    });
+}
+
+int hc_inner_search_covers(const hc_config *config, const void *page, const hc_visit *from,
+                           const hc_query *query, hc_visit *children, double *boxes,
+                           uint8_t *kinds) {
+    return with_dims(config, [&]<int D>() {
+        const auto &inner = view<Inner<D>>(page);
+        return search_inner(inner, *from, *query, children, [&](ptrdiff_t child, int slot) {
+            const Cover<D> cover = inner.link(slot).cover;
+            std::copy_n(cover.box, 2 * D, boxes + child * 2 * D);
+            kinds[child] = static_cast<uint8_t>(cover.kinds);
+        });
+    });
+}
+
+uint32_t hc_page_item_cover(const hc_config *config, const void *page, int item, double *box) {
+    return with_dims(config, [&]<int D>() {
+        const Cover<D> cover = hc_page_level(page) == 0 ? group_cover(view<Leaf<D>>(page), item)
+                                                        : view<Inner<D>>(page).link(item).cover;
+        std::copy_n(cover.box, 2 * D, box);
+        return cover.kinds;
     });
 }
 
@@ -122,6 +145,17 @@ hc_fault hc_leaf_search(const hc_config *config, const void *page, const hc_quer
                         uint32_t groups, hc_matches *matches) {
     return with_dims(config,
                      [&]<int D>() { return search_leaf<D>(page, *query, groups, *matches); });
+}
+
+int hc_leaf_count(const hc_config *config, const void *page, const hc_query *query) {
+    return with_dims(config, [&]<int D>() { return count_matches<D>(page, *query); });
+}
+
+int hc_inner_shares(const hc_config *config, const void *page, const hc_query *query,
+                    uint32_t *blocks, double *shares) {
+    return with_dims(config, [&]<int D>() {
+        return guess_shares(view<Inner<D>>(page), *query, blocks, shares);
+    });
 }
 
 void hc_leaf_refine(const hc_config *config, const void *page, const hc_visit *visit,

@@ -293,8 +293,8 @@ private:
 };
 
 int low_x_ranges(Interval lows, bool with_infinite, int max_ranges, hc_key_range *ranges) {
-    ranges[0] = range_between({0, uint128{ordered_bits(lows.low)} << 64},
-                              {0, uint128{ordered_bits(lows.high)} << 64});
+    ranges[0] = range_between({0, uint128{to_value_ordinal(lows.low)} << 64},
+                              {0, uint128{to_value_ordinal(lows.high)} << 64});
     if (!with_infinite)
         return 1;
     if (max_ranges == 1) {

@@ -154,7 +154,7 @@ void assign_by_low_x(Scales scales, hc_position *rows, size_t count) {
         const double *box = box_of(row);
         double low_x = box[0] * scales.x;
         if (is_finite(low_x) && is_finite(box[1]) && is_finite(box[2]) && is_finite(box[3]))
-            set_key(*row, {0, uint128{ordered_bits(low_x)} << 64});
+            set_key(*row, {0, uint128{to_value_ordinal(low_x)} << 64});
         else
             set_key(*row, infinite_key(box, scales));
     }

@@ -1,11 +1,11 @@
 // Keys of two-dimensional boxes. docs/keys.md gives the layout.
 #pragma once
 
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 
 #include "core/curve/state_table.h"
+#include "core/ordinal.h"
 #include "hilbert_core.h"
 
 namespace hilbert {
@@ -18,12 +18,6 @@ constexpr unsigned quadrant_rank(bool x_negative, bool y_negative) {
 // The inverse of quadrant_rank, for axis 0 (x) or 1 (y).
 constexpr bool is_negative_in(unsigned quadrant, int axis) {
     return axis == 0 ? quadrant < 2 : quadrant == 0 || quadrant == 3;
-}
-
-// The key of lowx: an integer that orders as `value` does, with -0 equal to +0.
-inline uint64_t ordered_bits(double value) {
-    uint64_t bits = std::bit_cast<uint64_t>(value + 0.0);
-    return bits >> 63 ? ~bits : bits | uint64_t{1} << 63;
 }
 
 // assign_keys for order.dims == 2.

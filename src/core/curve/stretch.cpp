@@ -134,8 +134,8 @@ bool curve_meets(const StateTable<Dims> &table, bool diagonal, Key first, Key la
 }
 
 bool low_x_meets(Key first, Key last, const double (&window)[4]) {
-    return first.head == 0 && first.digits >> 64 <= ordered_bits(window[1]) &&
-           (last.head > 0 || last.digits >> 64 >= ordered_bits(window[0]));
+    return first.head == 0 && first.digits >> 64 <= to_value_ordinal(window[1]) &&
+           (last.head > 0 || last.digits >> 64 >= to_value_ordinal(window[0]));
 }
 
 } // namespace

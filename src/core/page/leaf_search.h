@@ -116,19 +116,48 @@ bool cover_matches_whole(const Node<D> &node, const hc_query &query) {
     return inside;
 }
 
+// A bit for each entry that a group has.
+template <int D>
+uint32_t present_in(const Leaf<D> &leaf, int group) {
+    return first_bits(std::min(kGroupSize, leaf.count - group * kGroupSize));
+}
+
+// Calls take(group, entries) with a bit for each entry whose box matches. Those that are not
+// ordinary may be among them.
+template <int D, class Take>
+[[gnu::always_inline]] inline void match_boxes(const LeafReader<D> &reader, const hc_query &query,
+                                               uint32_t wanted, Take &&take) {
+    const Leaf<D> &leaf = reader.leaf;
+    if (cover_matches_whole(leaf, query)) {
+        for (uint32_t groups = wanted; groups != 0; groups &= groups - 1)
+            take(std::countr_zero(groups), present_in(leaf, std::countr_zero(groups)));
+        return;
+    }
+    const SketchQuery<D> sketches(leaf.layout, query);
+    uint32_t groups = sketches.groups(leaf) & wanted;
+    Verdict verdicts[kMaxGroups];
+    active_kernels->test_sketches(reader.first_group, reader.group_bytes, groups,
+                                  sketches.entries(), verdicts);
+    for (; groups != 0; groups &= groups - 1) {
+        const int group = std::countr_zero(groups);
+        uint32_t entries = verdicts[group].maybe & present_in(leaf, group);
+        for (uint32_t open = entries & ~verdicts[group].sure; open != 0; open &= open - 1) {
+            const int index = std::countr_zero(open);
+            entries ^= uint32_t{!row_matches(reader, group * kGroupSize + index, query)} << index;
+        }
+        take(group, entries);
+    }
+}
+
 template <int D>
 hc_fault search_leaf(const void *page, const hc_query &query, uint32_t wanted,
                      hc_matches &matches) {
     const LeafReader<D> reader(page);
     const Leaf<D> &leaf = reader.leaf;
-    const int size = leaf.count;
     wanted &= first_bits(leaf.groups());
     int count = 0;
     bool sound = true;
 
-    const auto present = [&](int group) {
-        return first_bits(std::min(kGroupSize, size - group * kGroupSize));
-    };
     const auto emit = [&](int group, uint32_t entries, unsigned kinds) {
         for (; entries != 0; entries &= entries - 1) {
             const int slot = group * kGroupSize + std::countr_zero(entries);
@@ -142,34 +171,17 @@ hc_fault search_leaf(const void *page, const hc_query &query, uint32_t wanted,
             matches.slot[count++] = static_cast<uint16_t>(slot);
         }
     };
-    const auto emit_all = [&](unsigned kinds) {
-        for (uint32_t groups = wanted; groups != 0; groups &= groups - 1)
-            emit(std::countr_zero(groups), present(std::countr_zero(groups)), kinds);
-    };
 
     const unsigned kinds = query.kinds & leaf.kinds;
-    if ((kinds & kOrdinaryBit) != 0 && cover_matches_whole(leaf, query)) {
-        emit_all(kOrdinaryBit);
-    } else if ((kinds & kOrdinaryBit) != 0) {
-        const SketchQuery<D> sketches(leaf.layout, query);
-        uint32_t groups = sketches.groups(leaf) & wanted;
-        Verdict verdicts[kMaxGroups];
-        active_kernels->test_sketches(reader.first_group, reader.group_bytes, groups,
-                                      sketches.entries(), verdicts);
-        for (; groups != 0; groups &= groups - 1) {
-            const int group = std::countr_zero(groups);
-            uint32_t entries = verdicts[group].maybe & present(group);
-            for (uint32_t open = entries & ~verdicts[group].sure; open != 0; open &= open - 1) {
-                const int index = std::countr_zero(open);
-                entries ^= uint32_t{!row_matches(reader, group * kGroupSize + index, query)}
-                           << index;
-            }
-            emit(group, entries, kOrdinaryBit);
-        }
+    if ((kinds & kOrdinaryBit) != 0) {
+        match_boxes(reader, query, wanted,
+                    [&](int group, uint32_t entries) { emit(group, entries, kOrdinaryBit); });
     }
     matches.ordinary = count;
-    if ((kinds & ~kOrdinaryBit) != 0)
-        emit_all(kinds & ~kOrdinaryBit);
+    for (; (kinds & ~kOrdinaryBit) != 0 && wanted != 0; wanted &= wanted - 1) {
+        const int group = std::countr_zero(wanted);
+        emit(group, present_in(leaf, group), kinds & ~kOrdinaryBit);
+    }
     matches.count = count;
     return sound ? HC_SOUND : HC_BAD_ENTRY;
 }
@@ -193,29 +205,51 @@ inline uint64_t sketch_ceiling(const Column &column, int sketch) {
     return to_ordinal(column.origin + (sketch + 1.01) * power_of_two(-column.exponent)) + 1;
 }
 
-// Bounds each group's ordinary entries: columns[c][g] is column c of the box around group g.
+// Column c of a box around the ordinary entries of each group.
+template <int D>
+class GroupBounds {
+public:
+    GroupBounds(const Leaf<D> &leaf, int c)
+        : leaf_(leaf), c_(c), column_(leaf.layout.column[leaf.summary_column(c)]),
+          summarised_(column_.has_sketch() ? leaf.summarised_groups() : 0),
+          cover_(to_ordinal(leaf.box[c])),
+          delta_(leaf.summary_column(c) != c ? greatest_delta(leaf.layout.column[c]) : 0) {}
+
+    double operator()(int group) const {
+        if (group >= summarised_)
+            return leaf_.box[c_];
+        if (c_ % 2 == 0)
+            return from_ordinal(std::max(cover_, sketch_floor(column_, leaf_.summary[c_][group])));
+        const uint64_t ceiling = sketch_ceiling(column_, leaf_.summary[c_][group]);
+        return from_ordinal(std::min(cover_, ceiling + std::min(delta_, ~ceiling)));
+    }
+
+private:
+    const Leaf<D> &leaf_;
+    const int c_;
+    const Column column_;
+    const int summarised_;
+    const uint64_t cover_, delta_;
+};
+
+// columns[c][g] is column c of the box around group g.
 template <int D>
 void bound_groups(const Leaf<D> &leaf, double (*columns)[kMaxGroups]) {
-    const int summarised = leaf.summarised_groups();
     for (int c = 0; c < 2 * D; c++) {
+        const GroupBounds<D> bounds(leaf, c);
         std::fill_n(columns[c], kMaxGroups, leaf.box[c]);
-        const Column column = leaf.layout.column[leaf.summary_column(c)];
-        if (!column.has_sketch())
-            continue;
-        const uint64_t cover = to_ordinal(leaf.box[c]);
-        const uint64_t delta =
-            leaf.summary_column(c) != c ? greatest_delta(leaf.layout.column[c]) : 0;
-        for (int group = 0; group < summarised; group++) {
-            if (c % 2 == 0) {
-                columns[c][group] =
-                    from_ordinal(std::max(cover, sketch_floor(column, leaf.summary[c][group])));
-            } else {
-                const uint64_t ceiling = sketch_ceiling(column, leaf.summary[c][group]);
-                columns[c][group] =
-                    from_ordinal(std::min(cover, ceiling + std::min(delta, ~ceiling)));
-            }
-        }
+        for (int group = 0; group < leaf.groups(); group++)
+            columns[c][group] = bounds(group);
     }
+}
+
+// The summaries of a group with no ordinary entry may cross, so it gets the leaf's cover.
+template <int D>
+Cover<D> group_cover(const Leaf<D> &leaf, int group) {
+    Cover<D> cover = leaf.cover();
+    for (int c = 0; c < 2 * D; c++)
+        cover.box[c] = GroupBounds<D>(leaf, c)(group);
+    return is_regular<D>(cover.box) ? cover : leaf.cover();
 }
 
 } // namespace hilbert

@@ -8,27 +8,15 @@
 
 #include "core/curve/key.h"
 #include "core/no_postgres.h"
+#include "core/ordinal.h"
 #include "hilbert_core.h"
 
 namespace hilbert {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr uint64_t kSignBit = uint64_t{1} << 63;
 constexpr hc_position kFirstPosition{};
 constexpr hc_position kEndPosition{{UINT64_MAX, UINT64_MAX, UINT64_MAX}};
 constexpr unsigned kOrdinaryBit = HC_KIND_BIT(HC_ORDINARY);
-
-// A double as an integer with the same order. Every bit pattern has its own: -0 is just below +0,
-// and NaNs lie beyond the infinities.
-constexpr uint64_t to_ordinal(double value) {
-    const auto bits = std::bit_cast<uint64_t>(value);
-    return bits ^ (static_cast<uint64_t>(static_cast<int64_t>(bits) >> 63) | kSignBit);
-}
-
-constexpr double from_ordinal(uint64_t ordinal) {
-    return std::bit_cast<double>(
-        ordinal ^ (static_cast<uint64_t>(static_cast<int64_t>(~ordinal) >> 63) | kSignBit));
-}
 
 constexpr uint64_t kLowestOrdinal = to_ordinal(-kInfinity);
 constexpr uint64_t kHighestOrdinal = to_ordinal(kInfinity);

@@ -17,16 +17,24 @@ void begin_summary(const Node<D> &root, hc_summary &summary) {
 }
 
 template <int D>
-void add_to_summary(const Inner<D> &inner, hc_summary &summary) {
+void add_to_summary(const hc_config &config, const Inner<D> &inner, hc_summary &summary) {
+    // Telling entries may stand for an infinite coordinate by the largest float.
+    const double largest = (config.features & HC_FEATURE_TELLING_ENTRIES) != 0
+                               ? std::numeric_limits<float>::max()
+                               : kInfinity;
     hc_sums &sums = inner.level == 1 ? summary.leaves : summary.inner;
     for (int slot = 0; slot < inner.count; slot++) {
         const Cover<D> cover = inner.link(slot).cover;
         const double width = cover.box[1] - cover.box[0];
         const double height = cover.box[3] - cover.box[2];
-        if ((cover.kinds & kOrdinaryBit) == 0)
+        const double least = std::min(cover.box[0], cover.box[2]);
+        const double greatest = std::max(cover.box[1], cover.box[3]);
+        const bool is_far = std::max(cover.box[0], cover.box[2]) >= largest ||
+                            std::min(cover.box[1], cover.box[3]) <= -largest;
+        if ((cover.kinds & kOrdinaryBit) == 0 || is_far)
             continue;
-        if (!std::isfinite(sums.area + width * height) || !std::isfinite(sums.width + width) ||
-            !std::isfinite(sums.height + height)) {
+        if (std::max(-least, greatest) >= largest || !std::isfinite(sums.area + width * height) ||
+            !std::isfinite(sums.width + width) || !std::isfinite(sums.height + height)) {
             sums.unbounded++;
             continue;
         }

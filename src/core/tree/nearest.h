@@ -10,19 +10,28 @@ namespace hilbert {
 constexpr hc_rank kNanRank = kHighestOrdinal + 1;
 
 inline hc_rank rank_of(double distance) {
-    return std::isnan(distance) ? kNanRank : to_ordinal(distance + 0.0);
+    return std::isnan(distance) ? kNanRank : to_value_ordinal(distance);
+}
+
+// At most the angle that a chord of the unit sphere spans. Every term of the series is positive.
+inline double angle_at_least(double chord) {
+    const double half = std::min(chord * (0.5 - 1e-15), 1.0);
+    const double square = half * half;
+    return 2 * (half < 0.05 ? half * (1 + square * (1.0 / 6 + square * 0.075)) : std::asin(half));
 }
 
 // The target's metric for each box, never above the true value by more than rounding.
 inline void measure_boxes(const BoxColumns &boxes, const hc_target &target, double *out) {
     const auto column = [&](ptrdiff_t c) { return boxes.values + c * boxes.stride; };
-    if (target.metric == HC_EUCLIDEAN) {
+    if (target.metric == HC_EUCLIDEAN || target.metric == HC_ARC) {
         // Outside these limits a square has lost its precision, or overflowed.
         constexpr double kLeastSquare = 1e-290;
         constexpr double kGreatestSquare = 1e300;
         active_kernels->square_distances(boxes, target.box, out);
         for (int i = 0; i < boxes.count; i++)
             out[i] = out[i] > kLeastSquare ? __builtin_sqrt(std::min(out[i], kGreatestSquare)) : 0;
+        if (target.metric == HC_ARC)
+            std::transform(out, out + boxes.count, out, angle_at_least);
     } else if (target.metric == HC_COORDINATE) {
         std::copy_n(column(ptrdiff_t{2} * target.axis), boxes.count, out);
     } else if (target.metric == HC_NEGATED_COORDINATE) {
@@ -46,13 +55,17 @@ inline void rank_boxes(const BoxColumns &boxes, const hc_target &target, hc_rank
     measure_boxes(boxes, target, measures);
     for (ptrdiff_t c = 0; c < ptrdiff_t{2} * boxes.dims && target.side_slack != 0; c += 2) {
         const double *low = boxes.values + c * boxes.stride;
-        for (int i = 0; i < boxes.count; i++)
-            measures[i] -= (low[i + boxes.stride] - low[i]) * target.side_slack;
+        for (int i = 0; i < boxes.count; i++) {
+            // Between equal infinities the side is NaN, and std::max keeps the 0.
+            const double side = std::max(0.0, low[i + boxes.stride] - low[i]);
+            const double most = side < kInfinity ? target.most_side_slack : kInfinity;
+            measures[i] -= std::min(side * target.side_slack, most);
+        }
     }
     const double floor = target.metric >= HC_COORDINATE ? -kInfinity : 0;
     for (int i = 0; i < boxes.count; i++) {
-        const double bound = measures[i] * target.factor - target.slack;
-        ranks[i] = to_ordinal(std::max(floor, bound) + 0.0);
+        const double bound = std::min(measures[i], target.most) * target.factor - target.slack;
+        ranks[i] = to_value_ordinal(std::max(floor, bound));
     }
 }
 

@@ -27,7 +27,7 @@ Middle middle_of(const hc_entry *sample, int count, int axis, double *centres) {
             continue;
         const double *sides = entry->box + ptrdiff_t{2} * axis;
         const double centre = sides[0] / 2 + sides[1] / 2;
-        if (std::isfinite(centre))
+        if (std::isfinite(centre) && std::abs(centre) != std::numeric_limits<float>::max())
             centres[size++] = centre;
     }
     if (size < kLeastSample)

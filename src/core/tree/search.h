@@ -92,16 +92,19 @@ public:
     uint64_t words[kLinkMaskWords] = {};
 };
 
-template <int D>
+// Calls note(index, slot) for each child that it writes.
+template <int D, class Note>
 int search_inner(const Inner<D> &inner, const hc_visit &from, const hc_query &query,
-                 hc_visit *children) {
+                 hc_visit *children, Note &&note) {
     const LinkMatches<D> matches(inner, from, query);
     int count = 0;
     for (int w = kLinkMaskWords - 1; w >= 0; w--) {
         for (uint64_t bits = matches.words[w]; bits != 0; bits ^= std::bit_floor(bits)) {
             const int slot = 64 * w + 63 - std::countl_zero(bits);
-            if ((inner.child_kinds[slot] & query.kinds) != 0)
+            if ((inner.child_kinds[slot] & query.kinds) != 0) {
+                note(count, slot);
                 follow_link(inner, from, slot, children[count++]);
+            }
         }
     }
     return count;

@@ -3,8 +3,6 @@
 #include "access/reloptions.h"
 #include "utils/memutils.h"
 
-#include "pg/functions/extent.h"
-
 #define UNSET (-1)
 #define MAPPINGS "Valid values are \"h4cd\", \"h4xy\", \"h2\", \"z2\", and \"lowx\"."
 #define CURVES "Valid values are \"haverkort\", \"alber\", \"alber_rotated\", and \"moore\"."
@@ -122,7 +120,6 @@ void hilbert_define_options(void) {
                              &hilbert_shape_search, hilbert_shape_search, PGC_USERSET, GUC_EXPLAIN,
                              NULL, NULL, NULL);
     MarkGUCPrefixReserved("hilbert4d");
-    hilbert_hook_estimated_extent();
 }
 
 bytea *hilbert_parse_options(Datum options, bool validate) {

@@ -7,7 +7,7 @@
  */
 #include "pg/functions/extent.h"
 
-#include "pg/functions/access.h"
+#include "pg/functions/bounds.h"
 
 #include "access/htup_details.h"
 #include "access/table.h"
@@ -44,17 +44,15 @@ static bool starts_with_geometry(Relation index) {
 /* Returns `extent`, which may be NULL for none, widened to hold the entries of an index. */
 static BOX *add_entries(BOX *extent, Oid index) {
     Inspection inspection;
-    hc_page_info root;
 
     hilbert_begin_inspection(index, &inspection);
     if (!starts_with_geometry(inspection.tree.index))
         ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
                 errmsg("the first column of index \"%s\" is not of type geometry",
                        RelationGetRelationName(inspection.tree.index)));
-    hilbert_read_root(&inspection.tree, &root);
+    BOX *bounds = hilbert_tree_bounds(&inspection.tree);
     hilbert_end_inspection(&inspection);
 
-    BOX *bounds = hilbert_page_bounds(&root);
     if (bounds == NULL || extent == NULL)
         return bounds != NULL ? bounds : extent;
     return DatumGetBoxP(

@@ -1,4 +1,4 @@
-/* hilbert4d_stats, _pages, _extent and _estimate. Beside writers, they see a moving tree. */
+/* hilbert4d_stats, _pages and _estimate. Beside writers, they see a moving tree. */
 #include "pg/functions/access.h"
 
 #include <math.h>
@@ -112,21 +112,6 @@ Datum hilbert4d_pages(PG_FUNCTION_ARGS) {
     for_each_page(&inspection.tree, add_page_row, fcinfo->resultinfo);
     hilbert_end_inspection(&inspection);
     return (Datum)0;
-}
-
-PG_FUNCTION_INFO_V1(hilbert4d_extent);
-Datum hilbert4d_extent(PG_FUNCTION_ARGS) {
-    Inspection inspection;
-    hc_page_info root;
-
-    hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
-    hilbert_read_root(&inspection.tree, &root);
-    hilbert_end_inspection(&inspection);
-
-    BOX *bounds = hilbert_page_bounds(&root);
-    if (bounds == NULL)
-        PG_RETURN_NULL();
-    PG_RETURN_BOX_P(bounds);
 }
 
 /* A window's side as a share of the extent's. */

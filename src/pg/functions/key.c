@@ -34,8 +34,11 @@ static hc_kind read_value(FunctionCallInfo fcinfo, PGFunction support, double *b
 
         get_func_signature(function->fn_oid, &types, &count);
         HilbertColumn *column = MemoryContextAlloc(function->fn_mcxt, sizeof *column);
-        column->type = (const HilbertType *)DatumGetPointer(DirectFunctionCall1(support, 0));
-        column->type_oid = types[VALUE];
+        /* Keys are stored, so they stay those of entries that are not telling. */
+        *column = (HilbertColumn){
+            .type = (const HilbertType *)DatumGetPointer(DirectFunctionCall1(support, 0)),
+            .type_oid = types[VALUE],
+            .typmod = -1};
         function->fn_extra = column;
     }
     const HilbertColumn *column = function->fn_extra;

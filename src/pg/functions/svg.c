@@ -56,6 +56,10 @@ static Level read_level(HilbertTree *tree, int number) {
             level.room *= 2;
             level.boxes = repalloc(level.boxes, level.room * sizeof *level.boxes);
         }
+        for (int c = 0; c < 4; c++) {
+            if (hilbert_is_nowhere(&tree->column, walk.page.box[c]))
+                walk.page.box[c] *= INFINITY;
+        }
         memcpy(level.boxes[level.count++], walk.page.box, sizeof *level.boxes);
         include_bounds(&level.x, &walk.page.box[X_LOW]);
         include_bounds(&level.y, &walk.page.box[Y_LOW]);

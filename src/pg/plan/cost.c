@@ -1,79 +1,173 @@
-/* The planner's estimate of a scan. */
-#include "pg/am/callbacks.h"
+/*
+ * The planner's estimate of a scan.
+ *
+ * Where the rows were counted in the tree, a scan is priced by what it does. Elsewhere their number
+ * is a guess, often far too low, and a cheap scan would win plans that GiST is saved from by its
+ * price. So there it costs only a little less than GiST's would.
+ */
+#include "pg/plan/clauses.h"
 
 #include <math.h>
 
+#include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "utils/selfuncs.h"
+#include "utils/spccache.h"
 
-#include "pg/store/tree.h"
+#include "pg/plan/estimate.h"
 
 /* Searching a page takes about as long as this many calls of a simple operator. */
 #define OPERATORS_PER_PAGE 2
-/* What GiST charges to descend two levels. It charges nothing for the pages that overlap adds. */
-#define OPERATORS_PER_DESCENT 100
+/* What GiST charges for each level, and the most rows that its pages hold. */
+#define OPERATORS_PER_LEVEL 50
+#define GIST_ROWS_PER_PAGE 220
+/* The share of GiST's descent that is always charged. The rest grows with the pages read. */
+#define DESCENT_SHARE 0.9
 /* PostGIS's histogram leaves out the fringe of the data, so this much may well be every row. */
 #define NEARLY_ALL 0.9
+/* The share of a search by shape that is left to the predicate itself, with the shape's own work.
+ */
+#define UNSURE_SHARE 0.002
+/* From this many rows on it matters whether an index-only scan has to visit the table. */
+#define MANY_ROWS 200
 
-/* The cost of the pages that matches do not fill. It grows with their number, which ranks our own
- * trees, but stays below GiST's charge, since the same data would make GiST's pages overlap too. */
-static Cost overhead_cost(double pages) {
-    double operators = OPERATORS_PER_PAGE * pages;
+static double gist_pages(const IndexOptInfo *info) {
+    return ceil(Max(info->tuples, 1) / GIST_ROWS_PER_PAGE);
+}
 
-    return cpu_operator_cost * operators / (1 + operators / OPERATORS_PER_DESCENT);
+/* `pages` are those that matches do not fill. They rank our own trees, within GiST's price, since
+ * the same data would make GiST's pages overlap too. */
+static Cost descent_cost(const IndexOptInfo *info, double pages) {
+    double levels = 1 + floor(log(gist_pages(info)) / log(100));
+    double gist = ceil(log(Max(info->tuples, 1))) + levels * OPERATORS_PER_LEVEL;
+    double reading = OPERATORS_PER_PAGE * pages;
+
+    return cpu_operator_cost * gist *
+           (DESCENT_SHARE + (1 - DESCENT_SHARE) * reading / (reading + gist));
 }
 
 /* The pages that a square window over this share of the extent reads. */
-static double expected_pages(const hc_summary *summary, double share) {
+static double expected_pages(const IndexNotes *notes, double share) {
+    const hc_summary *summary = &notes->summary;
     double side = sqrt(share);
+    /* The sums are of two axes. With more, they would overstate the overlap. */
+    double pages = notes->column.type->dims > 2
+                       ? summary->height
+                       : hc_expected_pages(summary, &summary->leaves, side, side) +
+                             hc_expected_pages(summary, &summary->inner, side, side);
 
-    return hc_expected_pages(summary, &summary->leaves, side, side) +
-           hc_expected_pages(summary, &summary->inner, side, side);
+    /* The index may have grown since the sums were taken, and damaged sums may be anything. */
+    return fmin(fmax(pages, 1), Max(notes->info->pages, 1));
 }
 
-/*
- * I/O is charged for the leaves that the matches fill. The formula's other pages, the inner ones
- * and those with large boxes, are the same for most windows and stay cached, so they cost CPU.
- */
+/* An arm of an OR has clauses that do not hold for every row, and an array needs a bitmap. */
+static bool stands_alone(const IndexPath *path) {
+    const IndexOptInfo *info = path->indexinfo;
+    ListCell *cell;
+
+    foreach (cell, path->indexclauses) {
+        RestrictInfo *clause = lfirst_node(IndexClause, cell)->rinfo;
+
+        if (IsA(clause->clause, ScalarArrayOpExpr) ||
+            !(list_member_ptr(info->indrestrictinfo, clause) ||
+              list_member_ptr(info->rel->joininfo, clause)))
+            return false;
+    }
+    return info->indpred == NIL || info->predOK;
+}
+
+static void note_path(IndexNotes *notes, IndexPath *path, double loop_count) {
+    const PathNote *last = notes->paths != NIL ? llast(notes->paths) : NULL;
+
+    /* The planner follows a path with its parallel twin, which it may free. */
+    if (notes->adding_paths || !stands_alone(path) ||
+        (last != NULL && last->path->path.param_info == path->path.param_info &&
+         equal(last->path->indexorderbys, path->indexorderbys) &&
+         list_length(last->path->indexclauses) == list_length(path->indexclauses) &&
+         list_difference_ptr(last->path->indexclauses, path->indexclauses) == NIL))
+        return;
+    PathNote *note = palloc(sizeof *note);
+
+    *note = (PathNote){memcpy(palloc(sizeof *path), path, sizeof *path), loop_count};
+    notes->paths = lappend(notes->paths, note);
+}
+
+/* Reading the table in the curve's order gains nothing over reading it from end to end. */
+static Cost aimless_cost(const IndexPath *path) {
+    const RelOptInfo *rel = path->indexinfo->rel;
+    double page_cost;
+
+    if (path->indexclauses != NIL || path->indexorderbys != NIL || path->indexinfo->indpred != NIL)
+        return 0;
+    get_tablespace_page_costs(rel->reltablespace, NULL, &page_cost);
+    return 2 * (page_cost * rel->pages + cpu_tuple_cost * rel->tuples);
+}
+
+typedef struct {
+    List *matched; /* the clauses to estimate by */
+    bool counted;  /* they were all estimated from the tree */
+    Cost per_row;  /* of their shapes */
+} Pricing;
+
+static Pricing read_conditions(PlannerInfo *root, List *clause_notes) {
+    Pricing conditions = {.counted = clause_notes != NIL};
+    ListCell *cell;
+
+    foreach (cell, clause_notes) {
+        const ClauseNote *note = lfirst(cell);
+
+        conditions.matched = lappend(conditions.matched, note->matched);
+        conditions.counted &= note->estimated;
+        if (note->refined != note->matched) {
+            QualCost predicate;
+
+            cost_qual_eval_node(&predicate, (Node *)note->matched->rinfo, root);
+            conditions.per_row += UNSURE_SHARE * predicate.per_tuple;
+        }
+    }
+    return conditions;
+}
+
 void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
                            Cost *startup_cost, Cost *total_cost, Selectivity *selectivity,
                            double *correlation, double *pages) {
-    IndexOptInfo *info = path->indexinfo;
+    IndexOptInfo priced_info = *path->indexinfo;
+    IndexNotes *notes = priced_info.hypothetical ? NULL : hilbert_notes(path->indexinfo);
+    Pricing conditions = {.matched = path->indexclauses};
     GenericCosts costs = {0};
-    double first_pages = 1;
-    double all_pages = 1;
 
-    genericcostestimate(root, path, loop_count, &costs);
-    /* An index that is being built has no metapage yet, and its expression may plan a query. */
-    if (!info->hypothetical && info->pages > 0) {
-        Relation index = index_open(info->indexoid, NoLock);
-        HilbertTree tree;
-        hc_meta meta;
-
-        hilbert_open(index, &tree);
-        hilbert_read_meta(index, &meta);
-        index_close(index, NoLock);
-        /* The sums are of two axes. With more, they would overstate the overlap. */
-        first_pages =
-            tree.config.order.dims == 2 ? expected_pages(&meta.summary, 0) : meta.summary.height;
-        all_pages = tree.config.order.dims == 2
-                        ? expected_pages(&meta.summary, costs.indexSelectivity)
-                        : first_pages;
+    if (notes != NULL) {
+        conditions = read_conditions(root, hilbert_refine_path(root, notes, path));
+        note_path(notes, path, loop_count);
     }
-    /* The index may have grown since the sums were taken, and damaged sums may be anything. */
-    first_pages = fmin(fmax(first_pages, 1), info->pages);
-    all_pages = fmin(all_pages, info->pages);
+    IndexPath priced = *path;
+    priced.indexinfo = &priced_info;
+    priced.indexclauses = conditions.matched;
+    if (!conditions.counted)
+        priced_info.pages = Max(priced_info.pages, (BlockNumber)gist_pages(&priced_info));
+    genericcostestimate(root, &priced, loop_count, &costs);
+
+    double rows = costs.numIndexTuples * costs.num_sa_scans;
+    double filled = fmax(costs.numIndexPages - 1, 0);
+    double first_pages = notes != NULL ? expected_pages(notes, 0) : 1;
+    double all_pages = notes != NULL ? expected_pages(notes, costs.indexSelectivity) : 1;
+    Cost search = descent_cost(&priced_info, fmax(all_pages - filled, first_pages));
 
     /* No operator is called for an entry. */
-    double operators = list_length(get_quals_from_indexclauses(path->indexclauses));
-    Cost saved = costs.numIndexTuples * costs.num_sa_scans * operators * cpu_operator_cost;
-    double filled = fmax(costs.numIndexPages - 1, 0);
-    Cost search = filled * OPERATORS_PER_PAGE * cpu_operator_cost +
-                  overhead_cost(fmax(all_pages - filled, first_pages));
+    if (conditions.counted)
+        search += cpu_operator_cost * (filled * OPERATORS_PER_PAGE -
+                                       costs.numIndexTuples * list_length(conditions.matched));
+    if (notes != NULL && path->path.pathtype == T_IndexOnlyScan && rows * loop_count >= MANY_ROWS)
+        hilbert_sample_visibility(root, notes);
 
-    *startup_cost = costs.indexStartupCost + overhead_cost(first_pages);
-    *total_cost = costs.indexTotalCost - saved + costs.num_sa_scans * search;
-    *selectivity = costs.indexSelectivity < NEARLY_ALL ? costs.indexSelectivity : 1;
+    *startup_cost =
+        costs.indexStartupCost + descent_cost(&priced_info, first_pages) + aimless_cost(path);
+    *total_cost = fmax(costs.indexTotalCost + costs.num_sa_scans * search +
+                           rows * conditions.per_row + aimless_cost(path),
+                       *startup_cost);
+    *selectivity =
+        conditions.counted || costs.indexSelectivity < NEARLY_ALL ? costs.indexSelectivity : 1;
     *correlation = costs.indexCorrelation;
-    *pages = costs.numIndexPages;
+    /* This sets the number of workers. Pages that hold more rows should not get fewer. */
+    *pages = Max(costs.numIndexPages, rows / GIST_ROWS_PER_PAGE);
 }

@@ -20,7 +20,8 @@
 typedef struct {
     CustomScanState node;
     uint64 leaf_pages, inner_pages;
-    bool had_workers;
+    uint64 shape_hits, shape_misses;
+    bool used_shape, had_workers;
 } Counters;
 
 static ExecutorFinish_hook_type previous_hook;
@@ -30,6 +31,10 @@ static void explain_counters(CustomScanState *node, List *ancestors, ExplainStat
 
     ExplainPropertyUInteger("Leaf Pages Read", NULL, counters->leaf_pages, es);
     ExplainPropertyUInteger("Inner Pages Read", NULL, counters->inner_pages, es);
+    if (counters->used_shape) {
+        ExplainPropertyUInteger("Rows Accepted by Shape", NULL, counters->shape_hits, es);
+        ExplainPropertyUInteger("Rows Rejected by Shape", NULL, counters->shape_misses, es);
+    }
     if (counters->had_workers)
         ExplainPropertyText("Pages Read by Workers", "not counted", es);
 }
@@ -54,8 +59,13 @@ static void add_counters(PlanState *parent, Relation index, IndexScanDesc scan) 
     child->instrument = InstrAlloc(1, 0, false);
     child->instrument->nloops = scan != NULL;
     if (scan != NULL) {
-        counters->leaf_pages = ((const HilbertScan *)scan->opaque)->leaf_pages;
-        counters->inner_pages = ((const HilbertScan *)scan->opaque)->inner_pages;
+        const HilbertScan *state = scan->opaque;
+
+        counters->leaf_pages = state->leaf_pages;
+        counters->inner_pages = state->inner_pages;
+        counters->shape_hits = state->shape_hits;
+        counters->shape_misses = state->shape_misses;
+        counters->used_shape = state->used_shape;
     }
     for (int w = 0; parent->worker_instrument != NULL && w < parent->worker_instrument->num_workers;
          w++)

@@ -1,119 +1,110 @@
-/*
- * Index-only scans.
- *
- * The executor trusts a TID whose heap page is all-visible. That is wrong if VACUUM removed the
- * row after we read its entry, and pins cannot stop VACUUM on a standby. So we return only TIDs
- * known to be visible: the page was all-visible while the entry was still in its leaf, or we have
- * seen the row. Our snapshot then keeps it from being removed.
- */
-#include "pg/scan/scan.h"
+#include "pg/scan/returning.h"
 
+#include "access/htup_details.h"
 #include "access/itup.h"
-#include "access/tableam.h"
 #include "access/visibilitymap.h"
-#include "executor/tuptable.h"
 
+#include "pg/scan/visit.h"
+
+/* The executor is done with a tuple before it asks for the next. */
 struct Returning {
     Buffer map_buffer;
-    TupleTableSlot *slot;
-    IndexTuple null_tuple, value_tuple;
-    double *boxes; /* of the current matches; NULL if the type cannot be restored */
-    uint8 kinds[HC_MAX_ENTRIES];
-    bool all_visible[HC_MAX_ENTRIES];
+    IndexTuple null_tuple;
+    HeapTuple row_tuple; /* the last value that came from the table, of any size */
+    struct {
+        IndexTupleData header;
+        Restored value;
+    } value_tuple;
 };
 
 void hilbert_returning_start(IndexScanDesc scan) {
     HilbertScan *state = scan->opaque;
-    const HilbertType *type = state->tree.column.type;
     MemoryContext caller = MemoryContextSwitchTo(state->context);
     Returning *returning = palloc0(sizeof *returning);
-    double blank[HC_MAX_COLUMNS] = {0};
-    Datum value = PointerGetDatum(blank);
 
-    scan->xs_itupdesc = RelationGetDescr(scan->indexRelation);
-    returning->slot = table_slot_create(scan->heapRelation, NULL);
-    /* A type that cannot be restored gets here only for queries that need no column. */
-    returning->null_tuple = index_form_tuple(scan->xs_itupdesc, &value, &(bool){true});
-    if (type->restore != NULL) {
-        returning->value_tuple = index_form_tuple(scan->xs_itupdesc, &value, &(bool){false});
-        returning->boxes = palloc(sizeof(double) * 2 * type->dims * HC_MAX_ENTRIES);
-    }
+    scan->xs_itupdesc = scan->xs_hitupdesc = RelationGetDescr(scan->indexRelation);
+    returning->null_tuple = index_form_tuple(scan->xs_itupdesc, &(Datum){0}, &(bool){true});
+    returning->value_tuple.header.t_info = sizeof returning->value_tuple | INDEX_VAR_MASK;
     state->returning = returning;
     MemoryContextSwitchTo(caller);
 }
 
-static bool is_all_visible(IndexScanDesc scan, Returning *returning, const void *tid) {
+bool hilbert_is_all_visible(IndexScanDesc scan, const hc_tid *tid) {
+    const HilbertScan *state = scan->opaque;
+
     return VM_ALL_VISIBLE(scan->heapRelation, ItemPointerGetBlockNumber((ItemPointer)tid),
-                          &returning->map_buffer);
+                          &state->returning->map_buffer);
 }
 
 void hilbert_returning_load(IndexScanDesc scan, const void *leaf) {
     HilbertScan *state = scan->opaque;
-    Returning *returning = state->returning;
+    Found *found = state->found;
 
-    if (returning->boxes != NULL)
-        hc_leaf_boxes(&state->tree.config, leaf, state->matches, returning->boxes,
-                      returning->kinds);
-    for (int i = 0; i < state->matches->count; i++)
-        returning->all_visible[i] = is_all_visible(scan, returning, &state->matches->tid[i]);
+    if (state->judged || state->tree.column.type->restore != NULL)
+        hilbert_read_boxes(state, leaf);
+    for (int i = 0; i < found->matches.count; i++)
+        found->all_visible[found->matches.slot[i]] =
+            hilbert_is_all_visible(scan, &found->matches.tid[i]);
 }
 
-static bool is_row_visible(IndexScanDesc scan, Returning *returning) {
-    ItemPointerData tid = scan->xs_heaptid;
-    bool call_again = false;
-    bool visible = table_index_fetch_tuple(scan->xs_heapfetch, &tid, scan->xs_snapshot,
-                                           returning->slot, &call_again, NULL);
-
-    ExecClearTuple(returning->slot);
-    return visible;
-}
-
-/* `box` is NULL for a null. The executor is done with a tuple before it asks for the next. */
-static void set_tuple(IndexScanDesc scan, const double *box) {
+static bool see_row(IndexScanDesc scan) {
     HilbertScan *state = scan->opaque;
-    IndexTuple tuple = box != NULL ? state->returning->value_tuple : state->returning->null_tuple;
+    const hc_tid *tid = (const hc_tid *)&scan->xs_heaptid;
+    RowState row = hilbert_rows_fetch(state->rows, tid);
 
-    if (box != NULL)
-        state->tree.column.type->restore(box,
-                                         (char *)tuple + IndexInfoFindDataOffset(tuple->t_info));
-    scan->xs_itup = tuple;
+    if (row == ROW_DEAD)
+        hilbert_note_dead(scan, tid, state->returned);
+    return row == ROW_VISIBLE;
 }
 
-bool hilbert_return_match(IndexScanDesc scan, int match) {
+static bool return_row(IndexScanDesc scan) {
     HilbertScan *state = scan->opaque;
     Returning *returning = state->returning;
-    bool has_value = returning->boxes != NULL && returning->kinds[match] != HC_NULL;
+    bool isnull;
 
-    set_tuple(scan, has_value ? returning->boxes + (size_t)match * 2 * state->tree.config.order.dims
-                              : NULL);
-    return returning->all_visible[match] || is_row_visible(scan, returning);
+    if (!see_row(scan))
+        return false;
+    Datum value = hilbert_rows_value(state->rows, &isnull);
+    MemoryContext caller = MemoryContextSwitchTo(state->context);
+
+    if (returning->row_tuple != NULL)
+        heap_freetuple(returning->row_tuple);
+    returning->row_tuple = NULL;
+    scan->xs_hitup = returning->row_tuple = heap_form_tuple(scan->xs_hitupdesc, &value, &isnull);
+    MemoryContextSwitchTo(caller);
+    return true;
 }
 
-/* The entry comes from a copy of its leaf. If the stamp is unchanged, it is still in the leaf. */
-bool hilbert_return_entry(IndexScanDesc scan, const double *box, hc_kind kind, BlockNumber leaf,
-                          uint32 stamp) {
+bool hilbert_return_entry(IndexScanDesc scan, const double *box, hc_kind kind, bool visible) {
     HilbertScan *state = scan->opaque;
+    const HilbertColumn *column = &state->tree.column;
     Returning *returning = state->returning;
-    bool visible = is_all_visible(scan, returning, &scan->xs_heaptid);
 
-    if (visible) {
-        Buffer buffer = hilbert_lock_block(&state->tree, leaf, BUFFER_LOCK_SHARE);
+    if (column->type->restore == NULL ? !scan->xs_recheck : kind == HC_NULL)
+        scan->xs_itup = returning->null_tuple;
+    else if (hilbert_restore(column, box, kind, &returning->value_tuple.value))
+        scan->xs_itup = &returning->value_tuple.header;
+    else
+        return return_row(scan);
+    scan->xs_hitup = NULL;
+    return visible || see_row(scan);
+}
 
-        visible = hc_page_stamp(BufferGetPage(buffer)) == stamp;
-        UnlockReleaseBuffer(buffer);
-    }
-    set_tuple(scan, returning->boxes != NULL && kind != HC_NULL ? box : NULL);
-    return visible || is_row_visible(scan, returning);
+bool hilbert_return_found(IndexScanDesc scan, int place) {
+    const HilbertScan *state = scan->opaque;
+    const Found *found = state->found;
+
+    if (state->tree.column.type->restore == NULL)
+        return hilbert_return_entry(scan, NULL, HC_ORDINARY, found->all_visible[place]);
+    return hilbert_return_entry(scan, hilbert_found_box(state, place), found->kinds[place],
+                                found->all_visible[place]);
 }
 
 void hilbert_returning_end(Returning *returning) {
     if (BufferIsValid(returning->map_buffer))
         ReleaseBuffer(returning->map_buffer);
-    ExecDropSingleTupleTableSlot(returning->slot);
-    if (returning->boxes != NULL) {
-        pfree(returning->boxes);
-        pfree(returning->value_tuple);
-    }
+    if (returning->row_tuple != NULL)
+        heap_freetuple(returning->row_tuple);
     pfree(returning->null_tuple);
     pfree(returning);
 }

@@ -3,57 +3,68 @@
 #define HILBERT_SCAN_H
 
 #include "pg/scan/lookahead.h"
+#include "pg/scan/rows.h"
 #include "pg/store/tree.h"
 
 typedef struct Nearest Nearest;
+typedef struct Panel Panel;
 typedef struct Returning Returning;
+
+/* A leaf as it was when an entry was read from it. */
+typedef struct {
+    BlockNumber block;
+    uint32 stamp;
+} Source;
+
+/* What the last search of a leaf, or of one of its groups, found. */
+typedef struct {
+    hc_matches matches;
+    int sure; /* this many, from the first, are known to satisfy the keys */
+    Source source;
+    /* These are set only where they are needed. Once `boxes` is, matches.slot indexes them. */
+    double *boxes;
+    uint8 kinds[HC_MAX_ENTRIES];
+    bool all_visible[HC_MAX_ENTRIES];
+} Found;
 
 typedef struct {
     HilbertTree tree;
     MemoryContext context;
-    uint64 leaf_pages, inner_pages; /* read, over all rescans */
+    /* Over all rescans. */
+    uint64 leaf_pages, inner_pages;
+    uint64 shape_hits, shape_misses;
+    bool used_shape;
 
+    bool started; /* since the last rescan */
     hc_query query;
     bool recheck; /* ordinary matches too */
+    bool judged;  /* some key has a judge with something to say */
+    Panel *panel;
+    RowReader *rows;
 
-    /* The window search: the visits still to make, next on top, and the current leaf's matches. */
+    /* The window search: the visits still to make, next on top, and the next match to return. */
     hc_visit *stack;
     int depth, stack_size;
     int next_match;
-    hc_matches *matches;
+
+    Found *found;
+    Source returned; /* of the entry that was returned last */
     Lookahead lookahead;
 
     Nearest *nearest;     /* NULL without ORDER BY */
-    bool by_distance;     /* false also when every ORDER BY argument is NULL */
+    bool by_distance;     /* false also when every distance is NULL */
     Returning *returning; /* NULL but in an index-only scan */
 } HilbertScan;
 
-/* hilbert_visit with a share lock, counted. */
-Buffer hilbert_scan_visit(IndexScanDesc scan, hc_visit *visit, hc_match *match);
-
-static inline void hilbert_emit(IndexScanDesc scan, const hc_tid *tid, bool ordinary) {
-    const HilbertScan *state = scan->opaque;
+static inline void hilbert_emit(IndexScanDesc scan, const hc_tid *tid, bool sure, Source source) {
+    HilbertScan *state = scan->opaque;
 
     memcpy(&scan->xs_heaptid, tid, sizeof *tid);
-    scan->xs_recheck = state->recheck || (!ordinary && scan->numberOfKeys > 0);
+    scan->xs_recheck = !sure && scan->numberOfKeys > 0;
+    state->returned = source;
 }
 
-/* nearest.c */
-
-/* Starts or restarts a search by distance. Returns false if all distances are NULL. */
-bool hilbert_nearest_start(IndexScanDesc scan);
-bool hilbert_nearest_next(IndexScanDesc scan);
-void hilbert_nearest_end(Nearest *nearest);
-
-/* returning.c: index-only scans */
-
-void hilbert_returning_start(IndexScanDesc scan);
-/* Notes what the visibility map says of the current matches. Their leaf is still locked. */
-void hilbert_returning_load(IndexScanDesc scan, const void *leaf);
-/* These complete an emitted entry. They return false if the scan's snapshot cannot see its row. */
-bool hilbert_return_match(IndexScanDesc scan, int match);
-bool hilbert_return_entry(IndexScanDesc scan, const double *box, hc_kind kind, BlockNumber leaf,
-                          uint32 stamp);
-void hilbert_returning_end(Returning *returning);
+/* The scan has itself found that no snapshot can see an entry's row. No page is locked. */
+static inline void hilbert_note_dead(IndexScanDesc scan, const hc_tid *tid, Source source) {}
 
 #endif

@@ -33,25 +33,34 @@ static bool narrow_box(const HilbertColumn *column, ScanKey key, hc_query *query
     return !is_same;
 }
 
-static void aim_box(const HilbertColumn *column, ScanKey key, hc_target *target) {
-    aim_at_point(key, FUZZ, target);
-    /* The operator takes a point just past the end of an edge, for its length, to be on it. */
-    target->side_slack = ROUNDING;
+static hc_rank box_at_least(const Aim *aim, const double *box) {
+    return is_one_place(box) ? ask_about_box(aim, box) : 0;
 }
 
-/* While rounding stays well under EPSILON, the operator is within FUZZ of the true distance. */
-static double box_distance_at_most(ScanKey key, const double *box) {
-    const Point *point = DatumGetPointP(key->sk_argument);
+/* The operator is slow. While rounding stays well under EPSILON, it is within FUZZ of the truth. */
+static hc_rank box_at_most(const Aim *aim, const double *box) {
+    const Point *point = DatumGetPointP(aim->key->sk_argument);
     double x = Max(0, Max(box[X_LOW] - point->x, point->x - box[X_HIGH]));
     double y = Max(0, Max(box[Y_LOW] - point->y, point->y - box[Y_HIGH]));
 
     if (!(magnitude_of(box) < 0x1p27 && fabs(point->x) < 0x1p27 && fabs(point->y) < 0x1p27))
-        return NAN;
-    return x == 0 && y == 0 ? 0 : sqrt(x * x + y * y) + FUZZ;
+        return HC_RANK_NONE;
+    return hc_rank_of(x == 0 && y == 0 ? 0 : sqrt(x * x + y * y) + FUZZ);
 }
 
-static void restore_box(const double *box, void *value) {
-    *(BOX *)value = (BOX){.high = {box[X_HIGH], box[Y_HIGH]}, .low = {box[X_LOW], box[Y_LOW]}};
+static void aim_box(Aim *aim) {
+    aim_at_point(aim, FUZZ);
+    /* The operator takes a point just past the end of an edge, for its length, to be on it. */
+    aim->target.side_slack = ROUNDING;
+    aim->at_least = box_at_least;
+    aim->at_most = box_at_most;
+}
+
+static bool restore_box(const double *box, hc_kind kind, Restored *value) {
+    BOX restored = {.high = {box[X_HIGH], box[Y_HIGH]}, .low = {box[X_LOW], box[Y_LOW]}};
+
+    memcpy(value, &restored, sizeof restored);
+    return true;
 }
 
 static const HilbertStrategy strategies[] = {BOX_STRATEGIES("@>", "<@"),
@@ -66,7 +75,6 @@ static const HilbertType box_type = {.name = "box",
                                      .read = read_box,
                                      .narrow = narrow_box,
                                      .aim = aim_box,
-                                     .restore = restore_box,
-                                     .distance_at_most = box_distance_at_most};
+                                     .restore = restore_box};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_box_type, box_type)

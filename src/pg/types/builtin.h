@@ -40,19 +40,35 @@ static inline double magnitude_of(const double *box) {
 void hilbert_circle_columns(Datum circle, double *box);
 void hilbert_polygon_columns(Datum polygon, double *box);
 
+static inline bool is_one_place(const double *box) {
+    return box[X_LOW] == box[X_HIGH] && box[Y_LOW] == box[Y_HIGH];
+}
+
 /*
  * Aims at a point. Distances to edges are only as exact as `fuzz`. With a point that is not
- * finite the operators may give anything, so the bounds stay at 0.
+ * finite the operators may give anything, so the bounds stay at 0, and it returns false.
  */
-static inline void aim_at_point(ScanKey key, double fuzz, hc_target *target) {
+static inline bool aim_at_point(Aim *aim, double fuzz) {
     double box[4];
 
-    columns_of_point(DatumGetPointP(key->sk_argument), box);
+    columns_of_point(DatumGetPointP(aim->key->sk_argument), box);
+    /* Only the test for polygons can find anything near a point of NaNs. */
+    if (isnan(box[X_LOW]) && isnan(box[Y_LOW]) && aim->column->type_oid != POLYGONOID)
+        aim->least = hc_rank_of(NAN);
     if (!isfinite(magnitude_of(box)))
-        return;
-    memcpy(target->box, box, sizeof box);
-    target->factor = 1 - ROUNDING;
-    target->slack = fuzz > 0 ? fuzz + ROUNDING * magnitude_of(box) : 0;
+        return false;
+    memcpy(aim->target.box, box, sizeof box);
+    aim->target.factor = 1 - ROUNDING;
+    aim->target.slack = fuzz > 0 ? fuzz + ROUNDING * magnitude_of(box) : 0;
+    return true;
+}
+
+/* The distance of the value that a box would be restored as. */
+static inline hc_rank ask_about_box(const Aim *aim, const double *box) {
+    Restored value;
+
+    aim->column->type->restore(box, HC_ORDINARY, &value);
+    return hilbert_ask_distance(aim->key, PointerGetDatum(&value));
 }
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "pg/types/type.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "access/stratnum.h"
@@ -32,6 +33,16 @@ static inline void above(hc_query *query, int column, double bound) {
 
 static inline void below(hc_query *query, int column, double bound) {
     at_most(query, column, bound > -INFINITY ? nextafter(bound, -INFINITY) : NAN);
+}
+
+/* For boxes of floats in which an infinite side stands for one at FLT_MAX. */
+static inline void reach_past_floats(hc_query *query, int dims) {
+    for (int c = 0; c < 2 * dims; c += 2) {
+        if (query->low[c] <= -FLT_MAX)
+            query->low[c] = -INFINITY;
+        if (query->high[c + 1] >= FLT_MAX)
+            query->high[c + 1] = INFINITY;
+    }
 }
 
 typedef enum { IS_BELOW, IS_AT_MOST, IS_AT_LEAST, IS_ABOVE } Comparison;

@@ -1,10 +1,12 @@
 /*
- * cube. An entry holds the first 8 axes exactly. It does not say whether there are more, so every
- * match is rechecked.
+ * cube. An entry holds the first 8 axes exactly.
  *
  * Most operators take an axis that a row lacks to be at 0, but <@ ignores it. Such an axis is
  * stored as [-ABSENT, ABSENT], which holds 0 and meets every window. Stored as 0, it would force
  * each <@ to search all the way from its window to the origin.
+ *
+ * In a telling entry of up to 7 axes, the last is a little wider than that, by the cube's form:
+ * what else it takes to restore the value. Other entries leave every match to be rechecked.
  */
 #include "pg/types/axis.h"
 
@@ -20,18 +22,29 @@ enum { COORDINATE = 15, TAXICAB = 16, EUCLIDEAN = 17, CHEBYSHEV = 18 };
 /* After the length: this header, one corner and, unless it is a point, the opposite corner. */
 #define IS_POINT 0x80000000U
 
-/* Fills the axes that the cube has, and returns their number. A NaN fills both sides of its axis.
- */
-static int read_axes(Datum value, double *box) {
-    struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
-    const char *corner = VARDATA_ANY(plain) + sizeof(uint32);
+#define LAST_LOW (2 * AXES - 2)
+#define LAST_HIGH (2 * AXES - 1)
+/* Below these, a form has a bit for each axis on which the first corner is the higher. */
+enum { FORM_OF_POINT = 1 << (AXES - 1), FORM_UNKNOWN, FORMS };
+#define FORM_STEP 0x1p119
+
+static uint32 header_of(const struct varlena *cube) {
     uint32 header;
 
-    memcpy(&header, VARDATA_ANY(plain), sizeof header);
+    memcpy(&header, VARDATA_ANY(cube), sizeof header);
+    return header;
+}
+
+/* Fills the axes that the cube has, and returns their number. A NaN fills both sides of its axis.
+ */
+static int read_plain_axes(const struct varlena *cube, double *box, int *form) {
+    const char *corner = VARDATA_ANY(cube) + sizeof(uint32);
+    uint32 header = header_of(cube);
     Size dims = header & ~IS_POINT;
     const char *opposite = header & IS_POINT ? corner : corner + dims * sizeof(double);
     Size axes = Min(dims, AXES);
 
+    *form = header & IS_POINT ? FORM_OF_POINT : 0;
     for (Size axis = 0; axis < axes; axis++) {
         double a, b;
 
@@ -41,15 +54,77 @@ static int read_axes(Datum value, double *box) {
             a = b = NAN;
         box[2 * axis] = Min(a, b);
         box[2 * axis + 1] = Max(a, b);
+        *form |= (a > b) << axis;
     }
-    if ((Pointer)plain != DatumGetPointer(value))
-        pfree(plain);
     return (int)axes;
 }
 
+static int read_axes(Datum value, double *box) {
+    struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
+    int axes = read_plain_axes(plain, box, &(int){0});
+
+    if ((Pointer)plain != DatumGetPointer(value))
+        pfree(plain);
+    return axes;
+}
+
+static void write_cube(const double *box, int axes, int form, Restored *value) {
+    uint32 header = axes | (form == FORM_OF_POINT ? IS_POINT : 0);
+
+    SET_VARSIZE(value, sizeof(double) * (1 + (form == FORM_OF_POINT ? axes : 2 * axes)));
+    memcpy(VARDATA(value), &header, sizeof header);
+    for (int axis = 0; axis < axes; axis++) {
+        int higher_first = form != FORM_OF_POINT && (form >> axis & 1);
+
+        value->words[1 + axis] = box[2 * axis + higher_first];
+        value->words[1 + axes + axis] = box[2 * axis + 1 - higher_first];
+    }
+}
+
+/* Negative unless the last axis stands for one. */
+static int form_of(const double *box) {
+    double steps = (box[LAST_HIGH] - ABSENT) / FORM_STEP;
+
+    return steps >= 0 && steps < FORMS && box[LAST_LOW] == -box[LAST_HIGH] ? (int)steps : -1;
+}
+
+static bool restore_cube(const double *box, hc_kind kind, Restored *value) {
+    int form = kind == HC_ORDINARY ? form_of(box) : -1;
+    int columns = LAST_LOW;
+
+    if (form < 0 || form == FORM_UNKNOWN)
+        return false;
+    while (columns > 0 && box[columns - 2] == -ABSENT && box[columns - 1] == ABSENT)
+        columns -= 2;
+    write_cube(box, columns / 2, form, value);
+    return true;
+}
+
+static bool may_restore_cube(const double *cover) {
+    return cover[LAST_HIGH] >= ABSENT || cover[LAST_LOW] > cover[LAST_HIGH];
+}
+
+static void set_form(double *box, int form) {
+    box[LAST_HIGH] = ABSENT + form * FORM_STEP;
+    box[LAST_LOW] = -box[LAST_HIGH];
+}
+
+/* A zero's sign may be lost, and an axis may look absent, so the form is tried out. */
+static void tell_form(const struct varlena *cube, double *box, int form) {
+    Restored restored;
+
+    set_form(box, form);
+    if (!restore_cube(box, HC_ORDINARY, &restored) ||
+        VARSIZE(&restored) - VARHDRSZ != VARSIZE_ANY_EXHDR(cube) ||
+        memcmp(VARDATA(&restored), VARDATA_ANY(cube), VARSIZE_ANY_EXHDR(cube)) != 0)
+        set_form(box, FORM_UNKNOWN);
+}
+
 static hc_kind read_cube(const HilbertColumn *column, Datum value, double *box) {
-    int axes = read_axes(value, box);
-    bool regular = axes > 0;
+    struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
+    int form;
+    int axes = read_plain_axes(plain, box, &form);
+    bool regular = axes > 0 && !(column->telling && axes == AXES && form_of(box) >= 0);
 
     for (int c = 0; c < 2 * axes; c += 2)
         regular &= !isnan(box[c]);
@@ -57,6 +132,10 @@ static hc_kind read_cube(const HilbertColumn *column, Datum value, double *box) 
         box[c] = -ABSENT;
         box[c + 1] = ABSENT;
     }
+    if (regular && column->telling && axes < AXES)
+        tell_form(plain, box, form);
+    if ((Pointer)plain != DatumGetPointer(value))
+        pfree(plain);
     return regular ? HC_ORDINARY : HC_IRREGULAR;
 }
 
@@ -68,7 +147,10 @@ static void narrow_axis(hc_query *query, StrategyNumber strategy, int c, const d
     if (strategy == RTOverlapStrategyNumber) {
         axis_overlaps(query, c, low, high);
     } else if (strategy == RTSameStrategyNumber) {
-        axis_equals(query, c, sides != NULL ? low : -ABSENT, sides != NULL ? high : ABSENT);
+        if (sides != NULL)
+            axis_equals(query, c, low, high);
+        else
+            axis_contains(query, c, -ABSENT, ABSENT);
     } else if (strategy == RTContainsStrategyNumber) {
         if (sides != NULL)
             axis_contains(query, c, low, high);
@@ -106,11 +188,26 @@ static void aim_at_side(int64 side, hc_target *target) {
         target->slack = INFINITY;
 }
 
-static void aim_cube(const HilbertColumn *column, ScanKey key, hc_target *target) {
+/* Each step of a distance grows with the gaps, rounding included, so a cover's own is a bound. */
+static hc_rank cube_at_least(const Aim *aim, const double *box) {
+    Restored cover;
+
+    write_cube(box, AXES, 0, &cover);
+    return hilbert_ask_distance(aim->key, PointerGetDatum(&cover));
+}
+
+static void aim_cube(Aim *aim) {
+    hc_target *target = &aim->target;
+    ScanKey key = aim->key;
+    uint32 header;
+
     if (key->sk_strategy == COORDINATE) {
         aim_at_side(DatumGetInt32(key->sk_argument), target);
         return;
     }
+    hilbert_read_prefix(key->sk_argument, &header, sizeof header);
+    if ((header & ~IS_POINT) <= AXES)
+        aim->at_least = cube_at_least;
     memset(target->box, 0, sizeof target->box);
     read_axes(key->sk_argument, target->box);
     if (key->sk_strategy == CHEBYSHEV) {
@@ -134,9 +231,12 @@ static const HilbertStrategy strategies[] = {{RTOverlapStrategyNumber, "&&"},
 static const HilbertType cube_type = {.name = "cube",
                                       .dims = AXES,
                                       .storage = HC_AS_DOUBLES,
+                                      .features = HC_FEATURE_TELLING_ENTRIES,
                                       .strategies = strategies,
                                       .read = read_cube,
                                       .narrow = narrow_cube,
-                                      .aim = aim_cube};
+                                      .aim = aim_cube,
+                                      .restore = restore_cube,
+                                      .may_restore = may_restore_cube};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_cube_type, cube_type)

@@ -4,7 +4,6 @@
  */
 #include "pg/types/gidx.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "access/stratnum.h"
@@ -15,22 +14,23 @@
 enum { DISTANCE = 13 };
 
 #define WGS84_MEAN_RADIUS 6371008.7714
-/* More than the error of a distance, in radians. */
-#define DISTANCE_ERROR 1e-7
+/* More than the error of a distance, in radians. PostGIS takes a point this near the end of a very
+ * short edge to lie beside it. Between points there is only rounding. */
+#define EDGE_ERROR 4e-8
+#define POINT_ERROR 1e-11
+/* More than that of the radius, relative to it. */
+#define RADIUS_ERROR 1e-11
 
 /* <-> measures on a sphere, whose size depends on the SRID. Asks it for a quarter of the equator.
  */
 static double radius_of(ScanKey key) {
     static const uint8 wgs84[] = {0, 4326 >> 8, 4326 & 0xFF};
-    SerializedPoint from = {
-        .flags = SERIALIZED_VERSION_2 | SERIALIZED_GEODETIC, .type = 1, .count = 1};
+    StandIn from = hilbert_stand_in(key->sk_argument, 1, (double[]){0, 0});
+    StandIn to = from;
 
-    hilbert_read_prefix(key->sk_argument, from.srid, sizeof from.srid);
     if (memcmp(from.srid, wgs84, sizeof wgs84) == 0)
         return WGS84_MEAN_RADIUS;
-    SET_VARSIZE(&from, sizeof from);
-    SerializedPoint to = from;
-    to.x = 90;
+    to.coordinates[0] = 90;
 
     MemoryContext scratch =
         AllocSetContextCreate(CurrentMemoryContext, "hilbert4d radius", ALLOCSET_DEFAULT_SIZES);
@@ -42,17 +42,40 @@ static double radius_of(ScanKey key) {
     return quarter / M_PI_2;
 }
 
-/* A chord is never longer than its arc. */
-static void aim_geography(const HilbertColumn *column, ScanKey key, hc_target *target) {
-    double box[6];
+static hc_rank point_at_most(const Aim *aim, const double *box) {
+    double square = 0;
 
-    if (hilbert_read_gidx(column, key->sk_argument, box) != HC_ORDINARY)
+    for (int c = 0; c < 6; c += 2) {
+        double gap = Max(box[c + 1] - aim->target.box[c], aim->target.box[c] - box[c]);
+
+        square += gap * gap;
+    }
+    double angle = 2 * asin(Min((sqrt(square) + POINT_ERROR) / 2, 1));
+    return hc_rank_of(angle * aim->target.factor * (1 + 3 * RADIUS_ERROR));
+}
+
+/* The distance from EMPTY is NULL. */
+static void aim_geography(Aim *aim) {
+    hc_target *target = &aim->target;
+    double box[6], degrees[2], place[3];
+    hc_kind kind = hilbert_read_gidx_argument(aim, box);
+
+    target->kind_rank[HC_EMPTY] = HC_RANK_NULL;
+    if (kind == HC_EMPTY)
+        aim->least = HC_RANK_NULL;
+    if (kind != HC_ORDINARY)
         return;
     memcpy(target->box, box, sizeof box);
-    target->factor = radius_of(key);
-    target->slack = target->factor * DISTANCE_ERROR;
-    /* The distance from EMPTY is NULL. */
-    target->kind_rank[HC_EMPTY] = hc_rank_of(FLT_MAX);
+    if (hilbert_serialized_point(aim->key->sk_argument, degrees)) {
+        hilbert_place_on_sphere(degrees, place);
+        for (int c = 0; c < 6; c++)
+            target->box[c] = place[c / 2];
+        if (hilbert_only_points(aim->column))
+            aim->at_most = point_at_most;
+    }
+    target->metric = HC_ARC;
+    target->factor = radius_of(aim->key) * (1 - RADIUS_ERROR);
+    target->slack = target->factor * (aim->at_most != NULL ? POINT_ERROR : EDGE_ERROR);
 }
 
 static const HilbertStrategy strategies[] = {
@@ -61,6 +84,7 @@ static const HilbertStrategy strategies[] = {
 static const HilbertType geography_type = {.name = "geography",
                                            .dims = 3,
                                            .storage = HC_AS_FLOATS,
+                                           .features = HC_FEATURE_TELLING_ENTRIES,
                                            .strategies = strategies,
                                            .gist_family = "gist_geography_ops",
                                            .read = hilbert_read_gidx,

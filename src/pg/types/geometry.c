@@ -1,36 +1,36 @@
 /*
  * PostGIS geometry in two dimensions. Entries are the float boxes that its operators compare, so
  * ordinary matches are exact. What the operators make of NaN and EMPTY depends on the version.
+ *
+ * PostGIS stops a box at FLT_MAX, and so does a telling entry for a single place. For anything else
+ * out there PostGIS may measure a distance of 0, so the side goes on to infinity, and bounds none.
  */
 #include "pg/types/conditions.h"
 
 #include <float.h>
 
-#include "utils/memutils.h"
-
 #include "pg/types/serialized.h"
 
 enum { DISTANCE = 13, BOX_DISTANCE = 14 };
 
-/* More than the relative error of a distance, which for <#> is worked out in floats. */
-#define DISTANCE_ERROR 1e-6
+/* More than the error of a distance, relative to it and to the sides of the two boxes. */
+#define DISTANCE_ERROR 1e-12
+#define SIDE_ERROR 1e-6
+/* The same for <#>, which may be worked out in floats. */
+#define BOX_DISTANCE_ERROR 1e-6
+
+#define NAN_IN_PLANE 3
 
 /* For a value that should have a stored box and has none. PostGIS widens NaNs to FLT_MAX here. */
 static bool ask_postgis(const HilbertColumn *column, Datum value, double *box) {
-    MemoryContext scratch =
-        AllocSetContextCreate(CurrentMemoryContext, "hilbert4d box", ALLOCSET_DEFAULT_SIZES);
-    MemoryContext caller = MemoryContextSwitchTo(scratch);
-    FmgrInfo compress;
+    float key[4];
+    bool found =
+        hilbert_postgis_key(column, "geometry_gist_compress_2d", value, key, sizeof key, false) > 0;
 
-    fmgr_info(hilbert_postgis_function(column, "geometry_gist_compress_2d"), &compress);
-    const float *key = hilbert_postgis_key(&compress, value);
-    bool found = key != NULL;
     for (int c = 0; c < 4 && found; c++) {
         box[c] = key[c];
         found = fabs(box[c]) < FLT_MAX;
     }
-    MemoryContextSwitchTo(caller);
-    MemoryContextDelete(scratch);
     return found;
 }
 
@@ -46,29 +46,41 @@ static inline hc_kind find_box(const HilbertColumn *column, Datum value, double 
     return search == BOX_EMPTY ? HC_EMPTY : HC_IRREGULAR;
 }
 
-/* A NaN in Z or M is common and harmless, and must not make every row irregular. */
-static inline bool has_nan_vertex(Datum value, uint8 flags) {
-    return !(flags & (SERIALIZED_Z | SERIALIZED_M)) && hilbert_serialized_has_nan(value);
+/* A box does not bound <-> if it leaves out a NaN vertex. One in Z or M is common and harmless. */
+static inline bool has_nan_vertex(Datum value, uint8 flags, bool telling) {
+    if (!(flags & (SERIALIZED_Z | SERIALIZED_M)))
+        return hilbert_serialized_has_nan(value);
+    return telling && hilbert_serialized_has_nan(value) &&
+           (hilbert_serialized_survey(value).nans & NAN_IN_PLANE) != 0;
 }
 
-/* A box does not bound <-> if it leaves out a NaN vertex, or if a side at FLT_MAX stands for a
- * coordinate on which the distance overflows. */
+static inline double farthest_side(const double *box) {
+    return Max(-Min(box[X_LOW], box[Y_LOW]), Max(box[X_HIGH], box[Y_HIGH]));
+}
+
 static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *box) {
     uint8 flags;
     hc_kind kind = find_box(column, value, box, &flags);
+    double farthest = farthest_side(box);
 
-    if (likely(Min(box[X_LOW], box[Y_LOW]) > -FLT_MAX && Max(box[X_HIGH], box[Y_HIGH]) < FLT_MAX &&
-               !has_nan_vertex(value, flags)))
-        return kind;
-    memset(box, 0, 4 * sizeof *box);
-    return HC_IRREGULAR;
+    if (unlikely(has_nan_vertex(value, flags, column->telling) || farthest > FLT_MAX ||
+                 (farthest == FLT_MAX && !column->telling))) {
+        memset(box, 0, 4 * sizeof *box);
+        return HC_IRREGULAR;
+    }
+    if (unlikely(farthest == FLT_MAX) && !hilbert_serialized_survey(value).one_place) {
+        for (int c = 0; c < 4; c += 2) {
+            box[c] = box[c] == -FLT_MAX ? -INFINITY : box[c];
+            box[c + 1] = box[c + 1] == FLT_MAX ? INFINITY : box[c + 1];
+        }
+    }
+    return kind;
 }
 
 /* Asks the operator itself about a stand-in row: POINT(0 0), or POINT EMPTY. */
 static bool holds_for_point(ScanKey key, bool empty) {
-    SerializedPoint point = {.flags = SERIALIZED_VERSION_2, .type = 1, .count = !empty};
+    StandIn point = hilbert_stand_in(key->sk_argument, !empty, (double[]){0, 0});
 
-    SET_VARSIZE(&point, sizeof point - (empty ? 2 * sizeof(double) : 0));
     return DatumGetBool(FunctionCall2(&key->sk_func, PointerGetDatum(&point), key->sk_argument));
 }
 
@@ -83,9 +95,10 @@ static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *
     hc_kind kind = find_box(column, key->sk_argument, box, &(uint8){0});
     if (kind == HC_ORDINARY) {
         hilbert_narrow_exactly(query, conditions, box);
+        reach_past_floats(query, 2);
         if (!is_containment || !holds_for_point(key, true))
             exclude_kind(query, HC_EMPTY);
-        return true;
+        return farthest_side(box) <= FLT_MAX;
     }
     if (kind == HC_EMPTY && !holds_for_point(key, false))
         exclude_kind(query, HC_ORDINARY);
@@ -94,20 +107,105 @@ static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *
     return false;
 }
 
-static void aim_geometry(const HilbertColumn *column, ScanKey key, hc_target *target) {
-    double box[4];
+static double clamp(double value, double low, double high) {
+    return Min(Max(value, low), high);
+}
 
-    /* From an arc PostGIS may measure to a point that lies on neither shape. */
-    if (read_geometry(column, key->sk_argument, box) != HC_ORDINARY ||
-        (key->sk_strategy == DISTANCE && hilbert_serialized_is_curved(key->sk_argument)))
+static hc_rank ask_about(const Aim *aim, int count, const double *coordinates) {
+    StandIn row = hilbert_stand_in(aim->key->sk_argument, count, coordinates);
+
+    return hilbert_ask_distance(aim->key, PointerGetDatum(&row));
+}
+
+/* Each step of <#> grows with the gaps, rounding included, so a cover's own is a bound. */
+static hc_rank box_at_least(const Aim *aim, const double *box) {
+    return ask_about(aim, 2, (double[]){box[X_LOW], box[Y_LOW], box[X_HIGH], box[Y_HIGH]});
+}
+
+/* The same holds between points. */
+static hc_rank point_at_least(const Aim *aim, const double *box) {
+    const double *from = aim->target.box;
+
+    return ask_about(aim, 1,
+                     (double[]){clamp(from[X_LOW], box[X_LOW], box[X_HIGH]),
+                                clamp(from[Y_LOW], box[Y_LOW], box[Y_HIGH])});
+}
+
+static hc_rank point_at_most(const Aim *aim, const double *box) {
+    const double *from = aim->target.box;
+    double x = Max(box[X_HIGH] - from[X_LOW], from[X_LOW] - box[X_LOW]);
+    double y = Max(box[Y_HIGH] - from[Y_LOW], from[Y_LOW] - box[Y_LOW]);
+    double distance = sqrt(x * x + y * y) * (1 + DISTANCE_ERROR) + FLT_MIN;
+
+    return farthest_side(box) < FLT_MAX && distance < FLT_MAX ? hc_rank_of(distance) : HC_RANK_NONE;
+}
+
+/* Boxes are rounded outwards, so one with no sides is exactly where its rows are. */
+static hc_rank place_at_least(const Aim *aim, const double *box) {
+    bool is_place =
+        box[X_LOW] == box[X_HIGH] && box[Y_LOW] == box[Y_HIGH] && farthest_side(box) < FLT_MAX;
+
+    return is_place ? ask_about(aim, 1, (double[]){box[X_LOW], box[Y_LOW]}) : 0;
+}
+
+/* <#> compares the very boxes. From EMPTY it is FLT_MAX. */
+static void aim_at_box(Aim *aim, hc_kind kind, const double *box) {
+    if (kind == HC_EMPTY)
+        aim->least = hc_rank_of(FLT_MAX);
+    if (kind != HC_ORDINARY)
         return;
-    memcpy(target->box, box, sizeof box);
+    memcpy(aim->target.box, box, 4 * sizeof *box);
+    aim->target.factor = 1 - BOX_DISTANCE_ERROR;
+    aim->target.slack = FLT_MIN;
+    aim->target.most = FLT_MAX;
+    aim->target.kind_rank[HC_EMPTY] = hc_rank_of(FLT_MAX);
+    aim->at_least = box_at_least;
+}
+
+static void aim_at_shape(Aim *aim, const double *box) {
+    hc_target *target = &aim->target;
+    double width = box[X_HIGH] - box[X_LOW];
+    double height = box[Y_HIGH] - box[Y_LOW];
+
+    memcpy(target->box, box, 4 * sizeof *box);
     target->factor = 1 - DISTANCE_ERROR;
-    target->side_slack = DISTANCE_ERROR;
-    target->slack = DISTANCE_ERROR * (box[X_HIGH] - box[X_LOW] + box[Y_HIGH] - box[Y_LOW]) +
-                    1e-14 * (fabs(box[X_LOW]) + fabs(box[Y_LOW])) + FLT_MIN;
-    /* The distance from EMPTY is NULL or FLT_MAX. */
-    target->kind_rank[HC_EMPTY] = hc_rank_of(FLT_MAX);
+    target->side_slack = SIDE_ERROR;
+    target->slack =
+        SIDE_ERROR * (width + height) + 1e-14 * (fabs(box[X_LOW]) + fabs(box[Y_LOW])) + FLT_MIN;
+}
+
+/* <-> is NULL from EMPTY, and wherever it is not below FLT_MAX. */
+static void aim_geometry(Aim *aim) {
+    Datum argument = aim->key->sk_argument;
+    bool only_points = hilbert_only_points(aim->column);
+    double box[4], point[2];
+    uint8 flags;
+    hc_kind kind = find_box(aim->column, argument, box, &flags);
+
+    if (aim->key->sk_strategy == BOX_DISTANCE) {
+        aim_at_box(aim, kind, box);
+        return;
+    }
+    bool is_point = hilbert_serialized_point(argument, point);
+
+    aim->target.kind_rank[HC_EMPTY] = HC_RANK_NULL;
+    if (kind == HC_EMPTY || (is_point && isnan(point[0]) && isnan(point[1])) ||
+        (is_point && only_points && !(isfinite(point[0]) && isfinite(point[1]))))
+        aim->least = HC_RANK_NULL;
+    if (kind != HC_ORDINARY || farthest_side(box) >= FLT_MAX ||
+        has_nan_vertex(argument, flags, true))
+        return;
+
+    aim_at_shape(aim, is_point ? (double[]){point[0], point[0], point[1], point[1]} : box);
+    if (is_point || only_points)
+        aim->at_least = is_point && only_points ? point_at_least : place_at_least;
+    if (is_point && only_points)
+        aim->at_most = point_at_most;
+    if (is_point)
+        return;
+    aim->has_shape = !hilbert_serialized_is_curved(argument);
+    if (!aim->has_shape && !only_points)
+        hilbert_allow_for_arcs(&aim->target);
 }
 
 static const HilbertStrategy strategies[] = {BOX_STRATEGIES("~", "@"),
@@ -118,7 +216,9 @@ static const HilbertStrategy strategies[] = {BOX_STRATEGIES("~", "@"),
 static const HilbertType geometry_type = {.name = "geometry",
                                           .dims = 2,
                                           .storage = HC_AS_FLOATS,
+                                          .features = HC_FEATURE_TELLING_ENTRIES,
                                           .strategies = strategies,
+                                          .nowhere = FLT_MAX,
                                           .gist_family = "gist_geometry_ops_2d",
                                           .read = read_geometry,
                                           .narrow = narrow_geometry,

@@ -13,16 +13,19 @@ enum { DISTANCE = 13, CLOSEST_APPROACH = 20 };
 /* More than the error of a distance, relative to itself and to the coordinates. */
 #define DISTANCE_ERROR 1e-12
 
-static void aim_geometry_nd(const HilbertColumn *column, ScanKey key, hc_target *target) {
+static void aim_geometry_nd(Aim *aim) {
+    hc_target *target = &aim->target;
     /* To |=|, M is time and no part of the distance. */
-    int columns = key->sk_strategy == CLOSEST_APPROACH ? 6 : 8;
+    int columns = aim->key->sk_strategy == CLOSEST_APPROACH ? 6 : 8;
     double box[8];
 
-    /* Between two arcs PostGIS may measure from a point that lies on neither. */
-    if (hilbert_read_gidx(column, key->sk_argument, box) != HC_ORDINARY ||
-        hilbert_serialized_is_curved(key->sk_argument))
+    if (hilbert_read_gidx_argument(aim, box) != HC_ORDINARY)
         return;
     memcpy(target->box, box, columns * sizeof *box);
+    target->most = GIDX_LARGEST_DISTANCE;
+    target->side_slack = DBL_MIN;
+    if (hilbert_serialized_is_curved(aim->key->sk_argument))
+        hilbert_allow_for_arcs(target);
     target->factor = 1 - DISTANCE_ERROR;
     target->slack = FLT_MIN;
     for (int c = 0; c < columns; c++)
@@ -40,7 +43,9 @@ static const HilbertStrategy strategies[] = {{RTOverlapStrategyNumber, "&&&"},
 static const HilbertType geometry_nd_type = {.name = "geometry",
                                              .dims = 4,
                                              .storage = HC_AS_FLOATS,
+                                             .features = HC_FEATURE_TELLING_ENTRIES,
                                              .strategies = strategies,
+                                             .nowhere = GIDX_LARGEST_DISTANCE,
                                              .gist_family = "gist_geometry_ops_nd",
                                              .read = hilbert_read_gidx,
                                              .narrow = hilbert_narrow_gidx,

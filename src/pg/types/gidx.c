@@ -2,15 +2,13 @@
 
 #include <float.h>
 
-#include "utils/memutils.h"
-
 #include "pg/types/axis.h"
 #include "pg/types/serialized.h"
 
 enum { Z_LOW = 4, Z_HIGH, M_LOW, M_HIGH, COLUMNS };
 
-/* Beyond this PostGIS's distances saturate, so that a box gives no lower bound for them. */
-#define LARGEST_COORDINATE 1e18
+/* Nearer to FLT_MAX than this, a distance may reach it, and PostGIS then gives 0. */
+#define LARGEST_TELLING_COORDINATE 1e37
 
 typedef struct {
     double box[COLUMNS];
@@ -21,26 +19,16 @@ typedef struct {
 
 /* For a value without a stored box that is more than a point. The key is a varlena of floats. */
 static BoxSearch ask_postgis(const HilbertColumn *column, Datum value, Gidx *gidx) {
-    MemoryContext scratch =
-        AllocSetContextCreate(CurrentMemoryContext, "hilbert4d box", ALLOCSET_DEFAULT_SIZES);
-    MemoryContext caller = MemoryContextSwitchTo(scratch);
-    FmgrInfo compress;
+    float key[COLUMNS];
+    Size columns =
+        hilbert_postgis_key(column, "geometry_gist_compress_nd", value, key, sizeof key, true) /
+        sizeof *key;
 
-    fmgr_info(hilbert_postgis_function(column, "geometry_gist_compress_nd"), &compress);
-    const struct varlena *key = hilbert_postgis_key(&compress, value);
-    Size columns = key != NULL ? Min(VARSIZE_ANY_EXHDR(key) / sizeof(float), COLUMNS) : 0;
-
-    for (Size c = 0; c < columns; c++) {
-        float side;
-
-        memcpy(&side, VARDATA_ANY(key) + c * sizeof side, sizeof side);
-        gidx->box[c] = side;
-    }
+    for (Size c = 0; c < columns; c++)
+        gidx->box[c] = key[c];
     gidx->axes = (1 << columns / 2) - 1;
     if (columns == COLUMNS && gidx->box[Z_LOW] == -FLT_MAX && gidx->box[Z_HIGH] == FLT_MAX)
         gidx->axes &= ~(1 << Z_LOW / 2);
-    MemoryContextSwitchTo(caller);
-    MemoryContextDelete(scratch);
     return columns > 0 ? BOX_FOUND : BOX_UNKNOWN;
 }
 
@@ -69,19 +57,51 @@ static BoxSearch find_gidx(const HilbertColumn *column, Datum value, Gidx *gidx)
     return BOX_FOUND;
 }
 
+/*
+ * To the operators an axis of NaNs is as good as missing, and it makes no distance less. Returns
+ * false if a NaN may be hidden on an axis that counts. Z and M of a geography do not.
+ */
+static bool drop_nan_axes(const HilbertColumn *column, Datum value, Gidx *gidx) {
+    uint8 nans = hilbert_serialized_survey(value).nans;
+    int ordinate = 2;
+
+    if ((nans & 3) != 0 || column->type->dims < COLUMNS / 2)
+        return (nans & 3) == 0;
+    for (int c = Z_LOW; c < COLUMNS; c += 2) {
+        if (!HAS_AXIS(gidx, c) || !(nans >> ordinate++ & 1))
+            continue;
+        if (!isnan(gidx->box[c]) || !isnan(gidx->box[c + 1]))
+            return false;
+        gidx->axes &= ~(1 << c / 2);
+    }
+    return nans >> ordinate == 0;
+}
+
+/* A telling entry's low side is infinite for -FLT_MAX, so that it bounds no distance. */
+static bool is_regular_axis(double *sides, bool telling) {
+    double largest = telling ? LARGEST_TELLING_COORDINATE : GIDX_LARGEST_DISTANCE;
+
+    if (telling && sides[0] == -FLT_MAX) {
+        sides[0] = -INFINITY;
+        return sides[1] <= largest;
+    }
+    return -largest <= sides[0] && sides[0] <= sides[1] && sides[1] <= largest;
+}
+
 hc_kind hilbert_read_gidx(const HilbertColumn *column, Datum value, double *box) {
     int columns = 2 * column->type->dims;
     Gidx gidx;
     BoxSearch search = find_gidx(column, value, &gidx);
-    bool regular = search == BOX_FOUND && !hilbert_serialized_has_nan(value);
+    bool regular =
+        search == BOX_FOUND && (!hilbert_serialized_has_nan(value) ||
+                                (column->telling && drop_nan_axes(column, value, &gidx)));
 
     for (int c = 0; c < columns && regular; c += 2) {
         bool present = HAS_AXIS(&gidx, c);
 
         box[c] = present ? gidx.box[c] : -FLT_MAX;
         box[c + 1] = present ? gidx.box[c + 1] : FLT_MAX;
-        regular = !present || (-LARGEST_COORDINATE <= box[c] && box[c] <= box[c + 1] &&
-                               box[c + 1] <= LARGEST_COORDINATE);
+        regular = !present || is_regular_axis(box + c, column->telling);
     }
     if (regular)
         return HC_ORDINARY;
@@ -127,5 +147,18 @@ bool hilbert_narrow_gidx(const HilbertColumn *column, ScanKey key, hc_query *que
         else
             exact = false;
     }
+    reach_past_floats(query, column->type->dims);
     return exact;
+}
+
+hc_kind hilbert_read_gidx_argument(const Aim *aim, double *box) {
+    HilbertColumn telling = *aim->column;
+
+    telling.telling = true;
+    hc_kind kind = hilbert_read_gidx(&telling, aim->key->sk_argument, box);
+    for (int c = 0; c < 2 * telling.type->dims; c += 2) {
+        if (box[c + 1] != FLT_MAX && Max(-box[c], box[c + 1]) > GIDX_LARGEST_DISTANCE)
+            return HC_IRREGULAR;
+    }
+    return kind;
 }

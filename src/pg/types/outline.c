@@ -1,7 +1,7 @@
 /*
  * polygon and circle. Every match is rechecked, so an entry is the bounding box rounded outwards
  * to a coarse grid. That takes far fewer bits, and covers the operators' rounding errors, which
- * grow with the shape. A shape that is not finite is irregular.
+ * grow with the outline. One that is not finite keeps its box as it is, or is irregular.
  */
 #include "pg/types/builtin.h"
 
@@ -23,20 +23,34 @@ void hilbert_polygon_columns(Datum polygon, double *box) {
     columns_of_box(&header.boundbox, box);
 }
 
-static void shape_columns(const HilbertColumn *column, Datum value, double *box) {
+static void outline_columns(const HilbertColumn *column, Datum value, double *box) {
     (column->type_oid == POLYGONOID ? hilbert_polygon_columns : hilbert_circle_columns)(value, box);
 }
 
-/* An entry's box exceeds its shape's by less than twice this on each side. */
+/* An entry's box exceeds its outline's by less than twice this on each side. */
 static double margin_of(const double *box) {
     double side = Max(box[X_HIGH] - box[X_LOW], box[Y_HIGH] - box[Y_LOW]);
 
     return DBL_MIN + ROUNDING * magnitude_of(box) + COARSENESS * side;
 }
 
-static hc_kind read_shape(const HilbertColumn *column, Datum value, double *box) {
-    shape_columns(column, value, box);
-    if (!isfinite(margin_of(box)) || box[X_LOW] > box[X_HIGH] || box[Y_LOW] > box[Y_HIGH]) {
+/* The operators on polygons start from their boxes. Those on circles compute, and agree with a box
+ * that is not finite only if it did not get so by overflow. */
+static bool box_decides(const HilbertColumn *column, Datum value) {
+    if (column->type_oid == POLYGONOID)
+        return true;
+    const CIRCLE *circle = DatumGetCircleP(value);
+
+    return isinf(circle->center.x) || isinf(circle->center.y) || isinf(circle->radius);
+}
+
+static hc_kind read_outline(const HilbertColumn *column, Datum value, double *box) {
+    outline_columns(column, value, box);
+    bool is_proper = box[X_LOW] <= box[X_HIGH] && box[Y_LOW] <= box[Y_HIGH];
+
+    if (!isfinite(margin_of(box)) || !is_proper) {
+        if (is_proper && column->telling && box_decides(column, value))
+            return HC_ORDINARY;
         memset(box, 0, 4 * sizeof *box);
         return HC_IRREGULAR;
     }
@@ -49,13 +63,13 @@ static hc_kind read_shape(const HilbertColumn *column, Datum value, double *box)
     return HC_ORDINARY;
 }
 
-static bool narrow_shape(const HilbertColumn *column, ScanKey key, hc_query *query) {
+static bool narrow_outline(const HilbertColumn *column, ScanKey key, hc_query *query) {
     const Conditions *conditions = hilbert_box_conditions(key->sk_strategy);
     double box[4];
 
     if (conditions == NULL)
         hilbert_unknown_strategy(column, key);
-    shape_columns(column, key->sk_argument, box);
+    outline_columns(column, key->sk_argument, box);
     if (!isfinite(margin_of(box)))
         return false;
 
@@ -76,21 +90,24 @@ static bool narrow_shape(const HilbertColumn *column, ScanKey key, hc_query *que
     return false;
 }
 
-static void aim_shape(const HilbertColumn *column, ScanKey key, hc_target *target) {
-    aim_at_point(key, column->type_oid == POLYGONOID ? FUZZ : DBL_MIN, target);
+static void aim_outline(Aim *aim) {
+    aim_at_point(aim, aim->column->type_oid == POLYGONOID ? FUZZ : DBL_MIN);
+    /* An outline with an endless side may be found anywhere. */
+    aim->target.side_slack = DBL_MIN;
 }
 
 static const HilbertStrategy strategies[] = {
     BOX_STRATEGIES("@>", "<@"), {RTKNNSearchStrategyNumber, "<->", POINTOID, true}, {0}};
 
-#define SHAPE_TYPE(type_name)                                                                      \
+#define OUTLINE_TYPE(type_name)                                                                    \
     {                                                                                              \
-        .name = (type_name), .dims = 2, .storage = HC_AS_DOUBLES, .strategies = strategies,        \
-        .read = read_shape, .narrow = narrow_shape, .aim = aim_shape                               \
+        .name = (type_name), .dims = 2, .storage = HC_AS_DOUBLES,                                  \
+        .features = HC_FEATURE_TELLING_ENTRIES, .strategies = strategies, .nowhere = INFINITY,     \
+        .read = read_outline, .narrow = narrow_outline, .aim = aim_outline                         \
     }
 
-static const HilbertType polygon_type = SHAPE_TYPE("polygon");
-static const HilbertType circle_type = SHAPE_TYPE("circle");
+static const HilbertType polygon_type = OUTLINE_TYPE("polygon");
+static const HilbertType circle_type = OUTLINE_TYPE("circle");
 
 HILBERT_TYPE_FUNCTION(hilbert4d_polygon_type, polygon_type)
 HILBERT_TYPE_FUNCTION(hilbert4d_circle_type, circle_type)

@@ -52,14 +52,48 @@ static bool narrow_point(const HilbertColumn *column, ScanKey key, hc_query *que
     return true;
 }
 
-static void aim_point(const HilbertColumn *column, ScanKey key, hc_target *target) {
-    aim_at_point(key, 0, target);
-    /* The distance from a point with a NaN is Infinity or NaN. */
-    target->kind_rank[HC_EMPTY] = hc_rank_of(INFINITY);
+static double share_of_box(ScanKey key) {
+    if (key->sk_strategy != IN_POLYGON)
+        return key->sk_strategy == IN_CIRCLE ? M_PI / 4 : 1;
+
+    POLYGON *polygon = DatumGetPolygonP(key->sk_argument);
+    const BOX *box = &polygon->boundbox;
+    double twice_area = 0;
+
+    for (int i = 0, previous = polygon->npts - 1; i < polygon->npts; previous = i++)
+        twice_area += (polygon->p[i].x - polygon->p[previous].x) *
+                      (polygon->p[i].y - box->low.y + polygon->p[previous].y - box->low.y);
+    double share = fabs(twice_area) / 2 / (box->high.x - box->low.x) / (box->high.y - box->low.y);
+
+    if ((Pointer)polygon != DatumGetPointer(key->sk_argument))
+        pfree(polygon);
+    return share < 1 ? share : 1;
 }
 
-static void restore_point(const double *box, void *value) {
-    *(Point *)value = (Point){box[X_LOW], box[Y_LOW]};
+static hc_rank point_at_least(const Aim *aim, const double *box) {
+    return is_one_place(box) ? ask_about_box(aim, box) : 0;
+}
+
+/* From a point that is not finite, all finite ones are equally far. */
+static hc_rank at_least_from_nowhere(const Aim *aim, const double *box) {
+    return isfinite(magnitude_of(box)) ? ask_about_box(aim, box) : 0;
+}
+
+/* A distance is Infinity or NaN unless both points are finite. */
+static void aim_point(Aim *aim) {
+    bool is_finite = aim_at_point(aim, 0);
+
+    aim->target.kind_rank[HC_EMPTY] = hc_rank_of(INFINITY);
+    aim->at_least = is_finite ? point_at_least : at_least_from_nowhere;
+    if (!is_finite)
+        aim->least = Max(aim->least, hc_rank_of(INFINITY));
+}
+
+static bool restore_point(const double *box, hc_kind kind, Restored *value) {
+    Point restored = {box[X_LOW], box[Y_LOW]};
+
+    memcpy(value, &restored, sizeof restored);
+    return true;
 }
 
 static const HilbertStrategy strategies[] = {{RTLeftStrategyNumber, "<<"},
@@ -81,6 +115,7 @@ static const HilbertType point_type = {.name = "point",
                                        .strategies = strategies,
                                        .read = read_point,
                                        .narrow = narrow_point,
+                                       .share_of_box = share_of_box,
                                        .aim = aim_point,
                                        .restore = restore_point};
 

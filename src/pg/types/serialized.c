@@ -9,6 +9,7 @@
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
+#include "utils/memutils.h"
 #include "utils/syscache.h"
 
 /* After the length: an SRID of 3 bytes and the flags; perhaps 8 more bytes of flags; perhaps the
@@ -18,19 +19,24 @@
 #define LONGEST_SEARCHED_VALUE 2048
 
 enum {
-    POINT = 1,
-    LINE,
+    POINT = SERIALIZED_POINT,
+    LINE = SERIALIZED_LINE,
     POLYGON,
     MULTIPOINT,
     MULTILINE,
     COLLECTION = 7,
     ARCS,
     MULTISURFACE = 12,
-    TRIANGLE = 14
+    TRIANGLE = 14,
+    TIN
 };
 
+static inline bool is_known_type(uint32 type) {
+    return type >= POINT && type <= TIN;
+}
+
 static inline bool is_curved_type(uint32 type) {
-    return type >= ARCS && type <= MULTISURFACE;
+    return (type >= ARCS && type <= MULTISURFACE) || !is_known_type(type);
 }
 
 static inline Size box_offset(uint8 flags) {
@@ -73,7 +79,7 @@ static BoxSearch simple_box(const char *at, const char *end, int stride, int axe
         return BOX_UNKNOWN;
     memcpy(head, at, sizeof head);
     at += sizeof head;
-    if (head[1] == 0)
+    if (head[1] == 0 && is_known_type(head[0]))
         return BOX_EMPTY;
     if ((head[0] == MULTIPOINT || head[0] == MULTILINE) && head[1] == 1 &&
         end - at >= (ptrdiff_t)sizeof head) {
@@ -97,7 +103,16 @@ static BoxSearch simple_box(const char *at, const char *end, int stride, int axe
     return BOX_FOUND;
 }
 
-/* A point of longitude and latitude, as a place on the unit sphere. */
+/* Multiplying first rounds as PostGIS does, which shows where a coordinate is nearly 0. */
+void hilbert_place_on_sphere(const double *degrees, double *place) {
+    double longitude = degrees[0] * M_PI / 180;
+    double latitude = degrees[1] * M_PI / 180;
+
+    place[0] = cos(longitude) * cos(latitude);
+    place[1] = sin(longitude) * cos(latitude);
+    place[2] = sin(latitude);
+}
+
 static BoxSearch geodetic_box(const char *at, const char *end, int axes, double *box) {
     uint32 head[2];
     double degrees[2];
@@ -105,18 +120,14 @@ static BoxSearch geodetic_box(const char *at, const char *end, int axes, double 
     if (end - at < (ptrdiff_t)sizeof head)
         return BOX_UNKNOWN;
     memcpy(head, at, sizeof head);
-    if (head[1] == 0)
+    if (head[1] == 0 && is_known_type(head[0]))
         return BOX_EMPTY;
     if (head[0] != POINT || end - at < (ptrdiff_t)(sizeof head + sizeof degrees))
         return BOX_UNKNOWN;
     memcpy(degrees, at + sizeof head, sizeof degrees);
 
-    /* Multiplying first rounds as PostGIS does, which shows where a coordinate is nearly 0. */
-    double longitude = degrees[0] * M_PI / 180;
-    double latitude = degrees[1] * M_PI / 180;
-    double place[] = {cos(longitude) * cos(latitude), sin(longitude) * cos(latitude),
-                      sin(latitude)};
-
+    double place[3];
+    hilbert_place_on_sphere(degrees, place);
     for (Size axis = 0; axis < Min((Size)axes, lengthof(place)); axis++) {
         box[2 * axis] = round_outwards(place[axis], false);
         box[2 * axis + 1] = round_outwards(place[axis], true);
@@ -181,39 +192,121 @@ bool hilbert_serialized_has_nan(Datum value) {
     return found;
 }
 
-/* The members of a collection follow its type and count, so one pass meets every part. */
-bool hilbert_serialized_is_curved(Datum value) {
-    uint8 prefix[LONGEST_SIMPLE_VALUE] = {0};
+/* Writes the flags, and the type and the count of the whole value. Returns where the rest starts.
+ */
+static const uint8 *read_head(Datum value, uint8 prefix[LONGEST_SIMPLE_VALUE], uint32 *head) {
+    memset(prefix, 0, LONGEST_SIMPLE_VALUE);
+    hilbert_read_prefix(value, prefix, LONGEST_SIMPLE_VALUE);
+    const uint8 *at = prefix + type_offset(prefix[FLAGS_OFFSET]);
+
+    memcpy(head, at, 2 * sizeof *head);
+    return at + 2 * sizeof *head;
+}
+
+bool hilbert_serialized_point(Datum value, double *point) {
+    uint8 prefix[LONGEST_SIMPLE_VALUE];
     uint32 head[2];
 
-    hilbert_read_prefix(value, prefix, sizeof prefix);
-    uint8 flags = prefix[FLAGS_OFFSET];
-    memcpy(head, prefix + type_offset(flags), sizeof head);
-    if (head[0] != COLLECTION)
-        return is_curved_type(head[0]);
+    memcpy(point, read_head(value, prefix, head), 2 * sizeof *point);
+    return head[0] == POINT && head[1] == 1;
+}
 
+typedef struct {
+    Survey survey;
+    int stride;
+    bool has_first;
+    double first[2];
+} Surveying;
+
+static void survey_vertices(Surveying *state, const char *at, Size count) {
+    for (; count > 0; count--, at += state->stride * sizeof(double)) {
+        double vertex[4] = {0};
+
+        memcpy(vertex, at, state->stride * sizeof(double));
+        if (!state->has_first)
+            memcpy(state->first, vertex, sizeof state->first);
+        state->has_first = true;
+        state->survey.one_place &= vertex[0] == state->first[0] && vertex[1] == state->first[1];
+        for (int i = 0; i < state->stride; i++)
+            state->survey.nans |= (isnan(vertex[i]) != 0) << i;
+    }
+}
+
+/* The members of a collection follow its type and count, so one pass meets every part. Returns
+ * false at one that it cannot read. */
+static bool survey_parts(Surveying *state, const char *data, Size at, Size size) {
+    for (uint32 head[2]; at + sizeof head <= size;) {
+        memcpy(head, data + at, sizeof head);
+        at += sizeof head;
+        if (!is_known_type(head[0]))
+            return false;
+        state->survey.curved |= is_curved_type(head[0]);
+
+        bool has_vertices =
+            head[0] == POINT || head[0] == LINE || head[0] == ARCS || head[0] == TRIANGLE;
+        Size vertices = has_vertices ? head[1] : 0;
+        /* A polygon gives the size of each ring, padded to 8 bytes, before its vertices. */
+        for (uint32 ring = 0; head[0] == POLYGON && ring < head[1] && at + sizeof ring <= size;
+             ring++) {
+            uint32 ring_vertices;
+
+            memcpy(&ring_vertices, data + at, sizeof ring_vertices);
+            at += sizeof ring_vertices;
+            vertices += ring_vertices;
+        }
+        at += head[0] == POLYGON ? head[1] % 2 * sizeof(uint32) : 0;
+        if (at > size || vertices > (size - at) / (state->stride * sizeof(double)))
+            return false;
+        survey_vertices(state, data + at, vertices);
+        at += vertices * state->stride * sizeof(double);
+    }
+    return true;
+}
+
+Survey hilbert_serialized_survey(Datum value) {
     struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
     const char *data = VARDATA_ANY(plain);
     Size size = VARSIZE_ANY_EXHDR(plain);
-    for (Size at = type_offset(flags); at + sizeof head <= size && !is_curved_type(head[0]);) {
-        memcpy(head, data + at, sizeof head);
-        at += sizeof head;
-        Size points = head[0] == POINT || head[0] == LINE || head[0] == TRIANGLE ? head[1] : 0;
-        /* A polygon gives the size of each ring, padded to 8 bytes, before its points. */
-        for (uint32 ring = 0; head[0] == POLYGON && ring < head[1] && at + sizeof ring <= size;
-             ring++) {
-            uint32 ring_points;
+    uint8 flags = size > FLAGS_OFFSET ? data[FLAGS_OFFSET] : 0;
+    Surveying state = {{.one_place = true}, stride_of(flags)};
 
-            memcpy(&ring_points, data + at, sizeof ring_points);
-            at += sizeof ring_points;
-            points += ring_points;
-        }
-        at += (head[0] == POLYGON ? head[1] % 2 * sizeof(uint32) : 0) +
-              points * stride_of(flags) * sizeof(double);
-    }
+    if (!survey_parts(&state, data, type_offset(flags), size))
+        state.survey = (Survey){.curved = true, .nans = UINT8_MAX};
     if ((Pointer)plain != DatumGetPointer(value))
         pfree(plain);
-    return is_curved_type(head[0]);
+    return state.survey;
+}
+
+bool hilbert_serialized_is_curved(Datum value) {
+    uint8 prefix[LONGEST_SIMPLE_VALUE];
+    uint32 head[2];
+
+    read_head(value, prefix, head);
+    return head[0] == COLLECTION ? hilbert_serialized_survey(value).curved
+                                 : is_curved_type(head[0]);
+}
+
+/*
+ * PostGIS can take a segment that ends inside an arc's circle to cross the arc. Such a segment is
+ * about as long as it is far from the arc, and near it for the arc's size.
+ */
+void hilbert_allow_for_arcs(hc_target *target) {
+    const double *box = target->box;
+
+    target->side_slack = 1;
+    target->most_side_slack = Max(box[X_HIGH] - box[X_LOW], box[Y_HIGH] - box[Y_LOW]);
+}
+
+StandIn hilbert_stand_in(Datum like, int count, const double *coordinates) {
+    StandIn value = {.type = count == 2 ? LINE : POINT, .count = count};
+    uint8 prefix[FLAGS_OFFSET + 1] = {0};
+
+    hilbert_read_prefix(like, prefix, sizeof prefix);
+    memcpy(value.srid, prefix, sizeof value.srid);
+    value.flags = SERIALIZED_VERSION_2 | (prefix[FLAGS_OFFSET] & SERIALIZED_GEODETIC);
+    memcpy(value.coordinates, coordinates, sizeof(double) * 2 * count);
+    SET_VARSIZE(&value, offsetof(StandIn, coordinates) + sizeof(double) * 2 * count);
+    return value;
 }
 
 Oid hilbert_type_schema(Oid type_oid) {
@@ -226,7 +319,7 @@ Oid hilbert_type_schema(Oid type_oid) {
     return schema;
 }
 
-Oid hilbert_postgis_function(const HilbertColumn *column, const char *name) {
+static Oid postgis_function(const HilbertColumn *column, const char *name) {
     oidvector *arguments = buildoidvector(&(Oid){INTERNALOID}, 1);
     Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
                                    PointerGetDatum(arguments),
@@ -239,11 +332,24 @@ Oid hilbert_postgis_function(const HilbertColumn *column, const char *name) {
     return function;
 }
 
-const void *hilbert_postgis_key(FmgrInfo *compress, Datum value) {
+Size hilbert_postgis_key(const HilbertColumn *column, const char *compress, Datum value, void *key,
+                         Size room, bool is_varlena) {
+    MemoryContext scratch =
+        AllocSetContextCreate(CurrentMemoryContext, "hilbert4d box", ALLOCSET_DEFAULT_SIZES);
+    MemoryContext caller = MemoryContextSwitchTo(scratch);
     GISTENTRY entry;
+    Size size = 0;
 
     gistentryinit(entry, value, NULL, NULL, 0, true);
-    const GISTENTRY *result =
-        (const GISTENTRY *)DatumGetPointer(FunctionCall1(compress, PointerGetDatum(&entry)));
-    return result->key != value ? DatumGetPointer(result->key) : NULL;
+    const GISTENTRY *result = (const GISTENTRY *)DatumGetPointer(
+        OidFunctionCall1(postgis_function(column, compress), PointerGetDatum(&entry)));
+    const char *made = DatumGetPointer(result->key);
+
+    if (result->key != value && made != NULL) {
+        size = is_varlena ? Min(VARSIZE_ANY_EXHDR(made), room) : room;
+        memcpy(key, is_varlena ? VARDATA_ANY(made) : made, size);
+    }
+    MemoryContextSwitchTo(caller);
+    MemoryContextDelete(scratch);
+    return size;
 }

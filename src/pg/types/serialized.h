@@ -11,13 +11,23 @@
 #define SERIALIZED_EXTENDED 0x10 /* in version 2 */
 #define SERIALIZED_VERSION_2 0x40
 
-/* A point of two coordinates, for putting questions to an operator. Its type is 1. */
+enum { SERIALIZED_POINT = 1, SERIALIZED_LINE };
+
+/* A point, or a line of two, for putting questions to an operator. */
 typedef struct {
     int32 length;
     uint8 srid[3], flags;
     uint32 type, count;
-    double x, y;
-} SerializedPoint;
+    double coordinates[4];
+} StandIn;
+
+/* Of 0, 1 or 2 points, with the SRID and the sort, geometry or geography, of another value. */
+StandIn hilbert_stand_in(Datum like, int count, const double *coordinates);
+
+/* Whether the column's type modifier allows nothing but points. */
+static inline bool hilbert_only_points(const HilbertColumn *column) {
+    return column->typmod >= 0 && (column->typmod >> 2 & 0x3F) == SERIALIZED_POINT;
+}
 
 typedef enum { BOX_FOUND, BOX_EMPTY, BOX_UNKNOWN } BoxSearch;
 
@@ -32,13 +42,31 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
  * A value of over 2 kB is not searched, so that a build need not fetch it.
  */
 bool hilbert_serialized_has_nan(Datum value);
-/* Whether the value, or a member of it, is of a type that is made of arcs. */
-bool hilbert_serialized_is_curved(Datum value);
+/* Whether the value is a point that is not empty. If so, writes its X and Y. */
+bool hilbert_serialized_point(Datum value, double *point);
 
-/* One of PostGIS's GiST support functions, which take one argument of type internal. */
-Oid hilbert_postgis_function(const HilbertColumn *column, const char *name);
-/* The key that such a compress function gives, or NULL. It is left in the current context. */
-const void *hilbert_postgis_key(FmgrInfo *compress, Datum value);
+/* From longitude and latitude to X, Y and Z on the unit sphere. */
+void hilbert_place_on_sphere(const double *degrees, double *place);
+
+/* What a pass over all parts of a value finds. */
+typedef struct {
+    bool curved;    /* a part is made of arcs, or is of a type that we do not know */
+    bool one_place; /* every vertex has the same X and Y */
+    uint8 nans;     /* a bit for each of a vertex's ordinates that may be NaN somewhere */
+} Survey;
+
+Survey hilbert_serialized_survey(Datum value);
+/* The survey's `curved`, which seldom needs the whole value. */
+bool hilbert_serialized_is_curved(Datum value);
+/* For a target that is the box of a curved value. */
+void hilbert_allow_for_arcs(hc_target *target);
+
+/*
+ * Copies the key that one of PostGIS's GiST compress functions gives: `room` bytes, or up to so
+ * many of a varlena's data. Returns how many, which is 0 if it gives no key.
+ */
+Size hilbert_postgis_key(const HilbertColumn *column, const char *compress, Datum value, void *key,
+                         Size room, bool is_varlena);
 
 Oid hilbert_type_schema(Oid type_oid);
 

@@ -21,7 +21,8 @@ const HilbertType *hilbert_type_from(Oid function, Oid type_oid) {
 
 HilbertColumn hilbert_column(Relation index) {
     Oid function = index_getprocid(index, 1, HILBERT_TYPE_PROC);
-    HilbertColumn column = {NULL, index->rd_opcintype[0]};
+    HilbertColumn column = {NULL, index->rd_opcintype[0],
+                            TupleDescAttr(index->rd_att, 0)->atttypmod};
 
     if (OidIsValid(function))
         column.type = hilbert_type_from(function, column.type_oid);
@@ -38,13 +39,31 @@ void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key) {
         errmsg("hilbert4d has no strategy %d for type %s", key->sk_strategy, column->type->name));
 }
 
-void hilbert_begin_target(hc_target *target) {
+/* A type starts from a Euclidean target that ignores every axis: all bounds are 0, and NULLs come
+ * last. */
+void hilbert_aim(const HilbertColumn *column, ScanKey key, Aim *aim) {
     hc_rank zero = hc_rank_of(0);
 
-    *target = (hc_target){
-        .metric = HC_EUCLIDEAN, .factor = 1, .kind_rank = {zero, zero, zero, HC_RANK_NULL}};
+    *aim = (Aim){column,
+                 key,
+                 {.metric = HC_EUCLIDEAN,
+                  .factor = 1,
+                  .most_side_slack = INFINITY,
+                  .most = INFINITY,
+                  .kind_rank = {zero, zero, zero, HC_RANK_NULL}}};
     for (int c = 0; c < HC_MAX_COLUMNS; c++)
-        target->box[c] = NAN;
+        aim->target.box[c] = NAN;
+    column->type->aim(aim);
+}
+
+hc_rank hilbert_ask_distance(ScanKey key, Datum value) {
+    LOCAL_FCINFO(call, 2);
+
+    InitFunctionCallInfoData(*call, &key->sk_func, 2, key->sk_collation, NULL, NULL);
+    call->args[0] = (NullableDatum){value, false};
+    call->args[1] = (NullableDatum){key->sk_argument, false};
+    Datum distance = FunctionCallInvoke(call);
+    return call->isnull ? HC_RANK_NULL : hc_rank_of(DatumGetFloat8(distance));
 }
 
 Size hilbert_read_prefix(Datum value, void *prefix, Size size) {

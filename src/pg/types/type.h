@@ -4,6 +4,8 @@
 
 #include "pg/compat.h"
 
+#include <math.h>
+
 #include "access/skey.h"
 
 #include "hilbert_core.h"
@@ -30,8 +32,29 @@ typedef struct HilbertType HilbertType;
 typedef struct {
     const HilbertType *type;
     Oid type_oid;
+    int32 typmod;
     bool telling; /* the index has HC_FEATURE_TELLING_ENTRIES */
 } HilbertColumn;
+
+/* Room for a value that is restored from its entry. */
+typedef struct {
+    double words[1 + HC_MAX_COLUMNS];
+} Restored;
+
+/* What is known of the distances from the argument of an ORDER BY. */
+typedef struct Aim Aim;
+struct Aim {
+    const HilbertColumn *column;
+    ScanKey key;
+    hc_target target;
+    hc_rank least; /* of any row */
+    /* These may be NULL. They bound the ordinary entries in a box: the first with no slack, where
+     * it can, so that a tie ends the search, or else by 0; the second by HC_RANK_NONE if it must.
+     * The first may leave memory allocated. */
+    hc_rank (*at_least)(const Aim *aim, const double *box);
+    hc_rank (*at_most)(const Aim *aim, const double *box);
+    bool has_shape; /* the argument is a geometry that its box bounds loosely */
+};
 
 /* None of the callbacks leaves memory allocated. */
 struct HilbertType {
@@ -42,6 +65,8 @@ struct HilbertType {
     const HilbertStrategy *strategies;
     /* The GiST family, in the type's schema, for which PostGIS's functions offer conditions. */
     const char *gist_family;
+    /* Unless it is 0, a coordinate this far from zero is no place, and no part of an extent. */
+    double nowhere;
 
     /* Sets all 2 * dims columns, whatever kind it returns. */
     hc_kind (*read)(const HilbertColumn *column, Datum value, double *box);
@@ -50,13 +75,15 @@ struct HilbertType {
      * true if every ordinary entry that is left does satisfy it. Other kinds are always rechecked.
      */
     bool (*narrow)(const HilbertColumn *column, ScanKey key, hc_query *query);
-    /* Sets up true lower bounds for an ORDER BY, in a target from hilbert_begin_target. */
-    void (*aim)(const HilbertColumn *column, ScanKey key, hc_target *target);
-    /* Writes the value that a box was read from. NULL if boxes lose information. */
-    void (*restore)(const double *box, void *value);
-    /* With `restore`, where the operator is slow: an upper bound on an ordinary entry's distance.
-     */
-    double (*distance_at_most)(ScanKey key, const double *box);
+    /* For estimates: the share of the narrowed query that the argument fills. May be NULL. */
+    double (*share_of_box)(ScanKey key);
+    /* Raises the bounds of an aim from hilbert_aim as far as they stay true. */
+    void (*aim)(Aim *aim);
+    /* Writes the very value that an entry was read from, or returns false. NULL if entries lose
+     * information. Call it through hilbert_restore. */
+    bool (*restore)(const double *box, hc_kind kind, Restored *value);
+    /* With `restore`, if it can fail: whether a cover may hold an entry for which it does not. */
+    bool (*may_restore)(const double *cover);
 };
 
 HilbertColumn hilbert_column(Relation index);
@@ -64,8 +91,23 @@ HilbertColumn hilbert_column(Relation index);
 const HilbertType *hilbert_type_from(Oid function, Oid type_oid);
 _Noreturn void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key);
 
-/* A Euclidean target that ignores every axis: all bounds are 0, and NULLs come last. */
-void hilbert_begin_target(hc_target *target);
+/* Aims at a key's argument, which is not NULL. */
+void hilbert_aim(const HilbertColumn *column, ScanKey key, Aim *aim);
+/* Calls the key's distance operator. It may leave memory allocated. */
+hc_rank hilbert_ask_distance(ScanKey key, Datum value);
+
+static inline bool hilbert_is_nowhere(const HilbertColumn *column, double coordinate) {
+    return column->type->nowhere != 0 && fabs(coordinate) >= column->type->nowhere;
+}
+
+static inline bool hilbert_can_restore(const HilbertColumn *column) {
+    return column->type->restore != NULL && (column->type->features == 0 || column->telling);
+}
+
+static inline bool hilbert_restore(const HilbertColumn *column, const double *box, hc_kind kind,
+                                   Restored *value) {
+    return hilbert_can_restore(column) && column->type->restore(box, kind, value);
+}
 
 /* Labels an entry and sets its box. */
 static inline void hilbert_read_entry(const HilbertColumn *column, Datum value, bool isnull,

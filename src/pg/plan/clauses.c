@@ -1,0 +1,118 @@
+#include "pg/plan/clauses.h"
+
+#include "nodes/nodeFuncs.h"
+#include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
+#include "utils/lsyscache.h"
+
+#include "pg/am/options.h"
+#include "pg/plan/distance.h"
+#include "pg/plan/estimate.h"
+#include "pg/shape/shape.h"
+
+IndexClause *hilbert_index_clause(PlannerInfo *root, RestrictInfo *clause, Expr *condition,
+                                  bool exact) {
+    IndexClause *result = makeNode(IndexClause);
+
+    result->rinfo = clause;
+    result->indexquals = list_make1(make_simple_restrictinfo(root, condition));
+    result->lossy = !exact;
+    return result;
+}
+
+/* The planner may have matched an operator that only the borrowed family has. */
+static bool is_served(const IndexNotes *notes, const IndexClause *clause) {
+    ListCell *cell;
+
+    foreach (cell, clause->indexquals) {
+        Expr *condition = lfirst_node(RestrictInfo, cell)->clause;
+        Oid opno = IsA(condition, OpExpr)              ? ((OpExpr *)condition)->opno
+                   : IsA(condition, ScalarArrayOpExpr) ? ((ScalarArrayOpExpr *)condition)->opno
+                                                       : InvalidOid;
+
+        if (OidIsValid(opno) && !op_in_opfamily(opno, notes->family))
+            return false;
+    }
+    return true;
+}
+
+static bool serves_order(const IndexNotes *notes, const IndexPath *path) {
+    ListCell *cell;
+
+    foreach (cell, path->indexorderbys) {
+        if (!OidIsValid(get_op_opfamily_sortfamily(lfirst_node(OpExpr, cell)->opno, notes->family)))
+            return false;
+    }
+    return true;
+}
+
+static IndexClause *by_shape(PlannerInfo *root, const IndexNotes *notes, IndexClause *clause) {
+    FuncExpr *call = (FuncExpr *)clause->rinfo->clause;
+    bool exact;
+
+    if (!hilbert_shape_search || !IsA(call, FuncExpr) || list_length(call->args) < 2)
+        return NULL;
+    for (int indexed = 0; indexed < 2; indexed++) {
+        if (!match_index_to_operand(list_nth(call->args, indexed), 0, notes->info))
+            continue;
+        for (int other = 0; other < list_length(call->args); other++) {
+            if (other != indexed && !hilbert_is_argument(root, notes, list_nth(call->args, other)))
+                return NULL;
+        }
+        Expr *condition =
+            hilbert_shape_condition(&notes->column, notes->family, call, indexed, &exact);
+
+        return condition != NULL ? hilbert_index_clause(root, clause->rinfo, condition, exact)
+                                 : NULL;
+    }
+    return NULL;
+}
+
+static ClauseNote *note_clause(PlannerInfo *root, IndexNotes *notes, IndexClause *clause) {
+    ListCell *cell;
+
+    foreach (cell, notes->clauses) {
+        ClauseNote *note = lfirst(cell);
+
+        if (note->matched->rinfo == clause->rinfo)
+            return note;
+    }
+    /* A join search may price a path in a context that does not last. */
+    MemoryContext caller = MemoryContextSwitchTo(GetMemoryChunkContext(notes->info));
+    ClauseNote *note = palloc0(sizeof *note);
+    bool served = is_served(notes, clause);
+
+    note->matched = clause;
+    note->refined = by_shape(root, notes, clause);
+    if (note->refined == NULL && served)
+        note->refined = clause;
+    if (!served)
+        note->matched = note->refined != NULL ? note->refined : clause;
+    else
+        note->estimated = hilbert_estimate_clause(root, notes, clause);
+    notes->clauses = lappend(notes->clauses, note);
+    MemoryContextSwitchTo(caller);
+    return note;
+}
+
+List *hilbert_refine_path(PlannerInfo *root, IndexNotes *notes, IndexPath *path) {
+    List *result = NIL;
+    ListCell *cell;
+
+    if (!serves_order(notes, path)) {
+        path->indexorderbys = path->indexorderbycols = NIL;
+        path->path.pathkeys = NIL;
+    }
+    List *clauses = list_concat_copy(path->indexclauses, hilbert_own_reaches(root, notes));
+
+    path->indexclauses = NIL;
+    foreach (cell, clauses) {
+        ClauseNote *note = note_clause(root, notes, lfirst(cell));
+
+        if (note->refined != NULL && !list_member_ptr(result, note)) {
+            result = lappend(result, note);
+            path->indexclauses = lappend(path->indexclauses, note->refined);
+        }
+    }
+    return result;
+}

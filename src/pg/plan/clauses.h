@@ -1,0 +1,17 @@
+/* Making the most of the clauses that the planner has matched to an index. */
+#ifndef HILBERT_CLAUSES_H
+#define HILBERT_CLAUSES_H
+
+#include "pg/plan/notes.h"
+
+/*
+ * Rewrites a path that is being priced: drops what the index cannot serve, puts shapes in the place
+ * of boxes, and adds the conditions on distances. Returns the ClauseNotes of what it then has.
+ */
+List *hilbert_refine_path(PlannerInfo *root, IndexNotes *notes, IndexPath *path);
+
+/* An index clause for `clause` whose one condition is `condition`. */
+IndexClause *hilbert_index_clause(PlannerInfo *root, RestrictInfo *clause, Expr *condition,
+                                  bool exact);
+
+#endif

@@ -1,0 +1,34 @@
+/*
+ * The part of the tree that a nearest-first scan has seen and not yet opened. It hands out entries
+ * in the order of their lower bounds.
+ *
+ * The queue holds batches: the links of an inner page, the groups of a leaf or the entries of a
+ * group, each item with a lower bound. A batch stands in the queue once, for its best item, so a
+ * page costs one push and not a hundred. Bounds that take longer are sought only for an item that
+ * has reached the front.
+ */
+#ifndef HILBERT_FRONTIER_H
+#define HILBERT_FRONTIER_H
+
+#include "pg/scan/neighbours.h"
+#include "pg/scan/ruler.h"
+
+typedef struct Frontier Frontier;
+
+/* It lives in the current memory context. */
+Frontier *hilbert_frontier_begin(IndexScanDesc scan, Ruler *ruler);
+/* Reads the root, for the ruler's new argument. */
+void hilbert_frontier_start(Frontier *frontier);
+
+/* The least bound of what is left, or HC_RANK_NONE. */
+hc_rank hilbert_frontier_rank(const Frontier *frontier);
+/*
+ * Works on the item that has that bound. If it is an entry that must be measured, sets all of
+ * `entry` but its ranks and returns its box, which lasts until the next call. With `tie`, a
+ * neighbour is waiting, so a tighter bound may save opening the item.
+ */
+const double *hilbert_frontier_advance(Frontier *frontier, bool tie, Neighbour *entry);
+/* The entry with that bound, if it is one. */
+const hc_tid *hilbert_frontier_peek(const Frontier *frontier);
+
+#endif

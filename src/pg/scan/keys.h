@@ -1,0 +1,21 @@
+/* From a scan's keys to its query, and to the panel of judges that look closer. */
+#ifndef HILBERT_KEYS_H
+#define HILBERT_KEYS_H
+
+#include "pg/scan/scan.h"
+
+/* Sets the scan's query, `recheck` and `judged`. */
+void hilbert_keys_start(IndexScanDesc scan);
+void hilbert_keys_end(Panel *panel);
+
+/* These are for a scan that is `judged`, and has no page locked. */
+
+/* Whether the entries of these kinds in a cover may hold a match. */
+bool hilbert_judge_cover(HilbertScan *state, const double *box, uint32 kinds);
+/* Keeps the visits of such covers, and returns their number. */
+int hilbert_judge_links(HilbertScan *state, hc_visit *children, const double *boxes,
+                        const uint8 *kinds, int count);
+/* Drops the misses from what was found, whose boxes have been read, and puts the hits first. */
+void hilbert_judge_found(HilbertScan *state);
+
+#endif

@@ -1,0 +1,56 @@
+#include "pg/scan/ruler.h"
+
+#include "utils/memutils.h"
+
+#include "pg/am/options.h"
+
+void hilbert_ruler_begin(Ruler *ruler) {
+    ruler->context = CurrentMemoryContext;
+    ruler->scratch =
+        AllocSetContextCreate(CurrentMemoryContext, "hilbert4d distance", ALLOCSET_DEFAULT_SIZES);
+    ruler->gauge = NULL;
+}
+
+void hilbert_ruler_start(Ruler *ruler, const HilbertColumn *column, ScanKey key) {
+    hilbert_aim(column, key, &ruler->aim);
+    ruler->remembers = false;
+    ruler->gauged = ruler->aim.has_shape && hilbert_shape_search;
+    if (ruler->gauged) {
+        MemoryContext caller = MemoryContextSwitchTo(ruler->context);
+
+        if (ruler->gauge == NULL)
+            ruler->gauge = hilbert_gauge_begin();
+        MemoryContextSwitchTo(caller);
+        ruler->gauged = hilbert_gauge_start(ruler->gauge, key->sk_argument);
+    }
+}
+
+hc_rank hilbert_ruler_at_least(Ruler *ruler, const double *box) {
+    const Aim *aim = &ruler->aim;
+    Size size = sizeof(double) * 2 * aim->column->type->dims;
+
+    if (ruler->remembers && memcmp((const char *)box, (const char *)ruler->last_box, size) == 0)
+        return ruler->last_rank;
+
+    hc_rank rank = ruler->gauged ? hc_rank_of(hilbert_gauge_distance(ruler->gauge, box)) : 0;
+    if (aim->at_least != NULL) {
+        MemoryContext caller = MemoryContextSwitchTo(ruler->scratch);
+        hc_rank tight = aim->at_least(aim, box);
+
+        MemoryContextSwitchTo(caller);
+        MemoryContextReset(ruler->scratch);
+        rank = Max(rank, tight);
+    }
+    memcpy(ruler->last_box, box, size);
+    ruler->remembers = true;
+    return ruler->last_rank = rank;
+}
+
+hc_rank hilbert_ruler_measure(Ruler *ruler, ScanKey key, Datum value) {
+    MemoryContext caller = MemoryContextSwitchTo(ruler->scratch);
+    hc_rank rank = hilbert_ask_distance(key, value);
+
+    MemoryContextSwitchTo(caller);
+    MemoryContextReset(ruler->scratch);
+    return rank;
+}

@@ -1,0 +1,130 @@
+#include "pg/scan/window.h"
+
+#include "pg/am/options.h"
+#include "pg/scan/keys.h"
+#include "pg/scan/returning.h"
+#include "pg/scan/visit.h"
+
+/* Too few to be worth sorting. */
+#define FEW_MATCHES 32
+
+void hilbert_window_start(IndexScanDesc scan) {
+    HilbertScan *state = scan->opaque;
+
+    if (state->stack == NULL) {
+        state->stack_size = HC_MAX_LINKS * 3 / 2;
+        state->stack = MemoryContextAlloc(state->context, state->stack_size * sizeof *state->stack);
+    }
+    hc_visit_root(NULL, &state->stack[0]);
+    state->depth = state->query.kinds != 0;
+    state->next_match = state->found->matches.count = 0;
+}
+
+/* Keeps the leaves whose stretch of the curve meets the window. Returns their number. */
+static int prune_by_curve(const HilbertScan *state, hc_visit *leaves, int count) {
+    const hc_query *query = &state->query;
+    const double window[] = {query->low[X_HIGH], query->high[X_LOW], query->low[Y_HIGH],
+                             query->high[Y_LOW]};
+    int kept = 0;
+
+    for (int i = 0; i < count; i++) {
+        if (hc_stretch_meets_window(&state->tree.config.order, &leaves[i].low, &leaves[i].high,
+                                    window))
+            leaves[kept++] = leaves[i];
+    }
+    return kept;
+}
+
+/* Unlocks the page. */
+static void push_children(HilbertScan *state, Buffer buffer, const hc_visit *visit) {
+    const hc_config *config = &state->tree.config;
+    Page page = BufferGetPage(buffer);
+    bool are_leaves = hc_page_level(page) == 1;
+    int count;
+
+    if (state->depth + HC_MAX_LINKS > state->stack_size) {
+        state->stack_size *= 2;
+        state->stack = repalloc(state->stack, state->stack_size * sizeof *state->stack);
+    }
+    hc_visit *children = state->stack + state->depth;
+    if (state->judged) {
+        double boxes[HC_MAX_LINKS * HC_MAX_COLUMNS];
+        uint8 kinds[HC_MAX_LINKS];
+
+        count = hc_inner_search_covers(config, page, visit, &state->query, children, boxes, kinds);
+        UnlockReleaseBuffer(buffer);
+        count = hilbert_judge_links(state, children, boxes, kinds, count);
+    } else {
+        count = hc_inner_search(config, page, visit, &state->query, children);
+        UnlockReleaseBuffer(buffer);
+    }
+    /* Only points lie on the curve, and none of them is irregular. */
+    if (hilbert_curve_pruning && state->tree.column.type->storage == HC_AS_POINT && are_leaves &&
+        !(state->query.kinds & (HC_KIND_BIT(HC_EMPTY) | HC_KIND_BIT(HC_NULL))))
+        count = prune_by_curve(state, children, count);
+    state->depth += count;
+}
+
+/* Unlocks the page. */
+static void search_leaf(IndexScanDesc scan, Buffer buffer, const hc_visit *visit, hc_match match) {
+    HilbertScan *state = scan->opaque;
+    Found *found = state->found;
+    Page page = BufferGetPage(buffer);
+    bool reads_rows = scan->heapRelation != NULL && !scan->xs_want_itup;
+    /* CLUSTER reads the whole index, and writes the table in the order that it gets. */
+    bool in_order = reads_rows && scan->numberOfKeys == 0;
+
+    hilbert_search_leaf(state, page, visit, match, HC_ALL_GROUPS, in_order);
+    if (found->matches.count > 0 && state->returning != NULL)
+        hilbert_returning_load(scan, page);
+    else if (found->matches.count > 0 && state->judged)
+        hilbert_read_boxes(state, page);
+    UnlockReleaseBuffer(buffer);
+
+    if (state->judged)
+        hilbert_judge_found(state);
+    /* Rows of one heap block in a row share its pin. */
+    if (reads_rows && !in_order && found->matches.count > FEW_MATCHES) {
+        hc_sort_by_block(found->matches.tid, hilbert_workspace(), found->sure);
+        hc_sort_by_block(found->matches.tid + found->sure, hilbert_workspace(),
+                         found->matches.count - found->sure);
+    }
+}
+
+bool hilbert_window_next_leaf(IndexScanDesc scan) {
+    HilbertScan *state = scan->opaque;
+    hc_matches *matches = &state->found->matches;
+
+    state->next_match = matches->count = 0;
+    while (matches->count == 0 && state->depth > 0) {
+        hc_visit visit = state->stack[--state->depth];
+        hc_match match;
+        Buffer buffer = hilbert_scan_visit(scan, &visit, &match);
+
+        if (hc_page_level(BufferGetPage(buffer)) > 0)
+            push_children(state, buffer, &visit);
+        else
+            search_leaf(scan, buffer, &visit, match);
+    }
+    return matches->count > 0;
+}
+
+bool hilbert_window_next(IndexScanDesc scan) {
+    HilbertScan *state = scan->opaque;
+    const Found *found = state->found;
+    const hc_matches *matches = &found->matches;
+
+    while (state->next_match < matches->count || hilbert_window_next_leaf(scan)) {
+        int match = state->next_match++;
+
+        hilbert_emit(scan, &matches->tid[match], match < found->sure, found->source);
+        if (state->returning == NULL) {
+            hilbert_look_ahead(&state->lookahead, scan,
+                               match + 1 < matches->count ? &matches->tid[match + 1] : NULL);
+            return true;
+        }
+        if (hilbert_return_found(scan, matches->slot[match]))
+            return true;
+    }
+    return false;
+}

@@ -1,4 +1,7 @@
-"""Compares hilbert4d's mappings with GiST in a throwaway cluster, then shows one EXPLAIN."""
+"""Compares hilbert4d's mappings with GiST in a throwaway cluster, then shows one EXPLAIN.
+
+Where PostGIS is there, it also joins the rows with polygons.
+"""
 
 import argparse
 import re
@@ -15,6 +18,7 @@ from harness.project import ROOT, Failure
 from harness.psql import Session, SqlError, copy_field, literal
 from harness.report import Table
 from shape_file import ShapeFile
+from shape_join import has_postgis, join_by_shape
 
 WINDOWS = 2000
 MAPPINGS = [Contender(f"hilbert4d {name}", "hilbert4d", f"mapping = {name}")
@@ -23,7 +27,7 @@ QUERY = "SELECT count(*), sum(s.id) FROM windows w JOIN shapes s ON s.g && w.g"
 
 
 def load_file(session: Session, file: ShapeFile) -> None:
-    """Makes the source table. For WKT it holds the rows that have a finite box."""
+    """Makes the source table. For geometries it holds the rows that have a finite box."""
     line_numbers = array("Q")
 
     def rows() -> Iterator[bytes]:
@@ -31,7 +35,7 @@ def load_file(session: Session, file: ShapeFile) -> None:
             line_numbers.append(line)
             yield ("\t".join(map(copy_field, fields)) + "\n").encode()
 
-    if not file.is_wkt:
+    if not file.is_geometry:
         session.run("CREATE UNLOGGED TABLE source "
                     "(id serial, x0 float8, y0 float8, x1 float8, y1 float8)")
         session.copy("source (x0, y0, x1, y1)", rows())
@@ -70,11 +74,12 @@ def compare(contest: Contest) -> Table:
     return table
 
 
-def explain_one(contest: Contest, is_wkt: bool) -> str:
+def explain_one(contest: Contest, is_geometry: bool) -> str:
     session = contest.session
-    window = session.value(f"SELECT {'ST_AsText(g)' if is_wkt else 'g'} FROM windows WHERE n = 1")
+    text = "ST_AsText(g)" if is_geometry else "g"
+    window = session.value(f"SELECT {text} FROM windows WHERE n = 1")
     query = ("SELECT * FROM shapes WHERE g && "
-             f"{'geometry' if is_wkt else 'box'} {literal(window).removeprefix('E')}")
+             f"{'geometry' if is_geometry else 'box'} {literal(window).removeprefix('E')}")
     statement = f"EXPLAIN (ANALYZE, COSTS OFF) {query}"
     with contest.using(MAPPINGS[-1], query, Scan.INDEX):
         return "\n".join([f"{statement};\n", *(line for line, in session.rows(statement))])
@@ -83,30 +88,33 @@ def explain_one(contest: Contest, is_wkt: bool) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", type=lambda name: Path(name).expanduser(),
-                        help="a CSV of xmin,ymin,xmax,ymax or a file of WKT, plain or compressed")
+                        help="CSV, WKT, GeoJSON, Shapefile or GeoPackage; see docs/demo.md")
     parser.add_argument("--rows", type=int, default=1_000_000, help="to generate, without a file")
     options = parser.parse_args()
     if options.rows < 1:
         parser.error("--rows must be at least 1")
     file = ShapeFile(options.file) if options.file else None
-    is_wkt = bool(file and file.is_wkt)
-    if is_wkt and subprocess.run([ROOT / "test/support/install-packages", "postgis"]).returncode:
+    is_geometry = bool(file and file.is_geometry)
+    install = [str(ROOT / "test/support/install-packages"), "postgis"]
+    if is_geometry and subprocess.run(install).returncode:
         return 1
 
     print("Building, and starting a throwaway server.", flush=True)
     settings = {"shared_buffers": "512MB", "jit": "off", "autovacuum": "off", "max_wal_size": "4GB"}
     with throwaway_cluster(settings) as cluster, Session(cluster.environment()) as session:
         session.run("CREATE EXTENSION hilbert_rtree")
-        print(f"Loading {file.path if file else 'INV(2): many small boxes and a few large ones'}.",
+        print(f"Loading {file.path if file else 'many small boxes and a few long ones'}.",
               flush=True)
         if file:
             load_file(session, file)
+            for note in file.notes():
+                print(note)
         else:
             DATA_SETS["inv2"].load(session, "source", options.rows)
-        if not is_wkt:
+        if not is_geometry:
             session.run(f"CREATE TABLE shapes AS SELECT id, {BOX} AS g FROM source")
         make_windows(session, "source", "bounds", WINDOWS)
-        session.run(f"CREATE TABLE windows AS SELECT n, {ENVELOPE if is_wkt else BOX} AS g "
+        session.run(f"CREATE TABLE windows AS SELECT n, {ENVELOPE if is_geometry else BOX} AS g "
                     "FROM bounds")
         session.run("VACUUM (FREEZE, ANALYZE) shapes, windows")
         print(f"Indexing {int(session.value('SELECT count(*) FROM shapes')):,} rows four ways.\n",
@@ -114,7 +122,9 @@ def main() -> int:
         contest = Contest(session, "shapes")
         print(compare(contest).text())
         print("\nGiST does not count its leaves. With h4cd, the default mapping:\n")
-        print(explain_one(contest, is_wkt))
+        print(explain_one(contest, is_geometry), flush=True)
+        if has_postgis(session):
+            print(f"\n{join_by_shape(session, is_geometry)}")
     return 0
 
 

@@ -1,188 +1,181 @@
-"""Reads a user's file: a CSV of boxes, a CSV with a column of WKT, or one WKT geometry a line.
+"""Reads the shapes in a user's file. docs/demo.md lists the forms that it takes.
 
-Run as a program, it prints what it reads. WKT is only found here; PostGIS parses it.
+Run as a program, it prints what it reads. WKT and WKB are only found here; PostGIS parses them.
 """
 
 import csv
 import itertools
-import math
 import re
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
+import cells
+import totals
+from gis_file import gis_format, read_features
 from harness.process import run_main
 from harness.project import Failure
+from layout import (COMMENT, EXPECTED, Kind, Layout, Unreadable, find_layout, is_blank, rejoined,
+                    split)
 from text_file import read_lines
 
-DELIMITERS = ",;\t| "
-# Titles and notes above a header are passed over, up to this many lines.
-LINES_SEARCHED = 50
+# Titles, notes and rows with no geometry are passed over, up to this many lines.
+LINES_SEARCHED = 200
 
-BOUND_NAMES = (("xmin", "ymin", "xmax", "ymax"), ("minx", "miny", "maxx", "maxy"),
-               ("left", "bottom", "right", "top"), ("west", "south", "east", "north"),
-               ("minlon", "minlat", "maxlon", "maxlat"))
-CORNER_NAMES = (("x0", "y0", "x1", "y1"), ("x1", "y1", "x2", "y2"))
-WKT_NAMES = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
-
-WKT = re.compile(r"(SRID=-?\d+;\s*)?(MULTI|CURVE|COMPOUND|CIRCULAR|GEOMETRY|POLYHEDRAL)?"
-                 r"(POINT|LINE|POLYGON|CURVE|SURFACE|STRING|COLLECTION|TRIANGLE|TIN)"
-                 r"[A-Z\s]*(\(|EMPTY)", re.IGNORECASE)
-NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-# A spreadsheet's #N/A or #DIV/0! is no comment.
-COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
-EXPECTED = "expected the columns xmin,ymin,xmax,ymax, or WKT such as POINT(1 2)"
-
-
-@dataclass(frozen=True)
-class Layout:
-    """How a file's rows are laid out. With no delimiter, a whole line is one geometry."""
-
-    delimiter: str | None
-    columns: tuple[int, ...] = (0,)
-    width: int = 1
-    has_header: bool = False
-    any_corners: bool = False
-
-
-def _is_blank(line: str) -> bool:
-    return not line.strip().strip(DELIMITERS + '"') or bool(COMMENT.match(line))
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    return _trimmed(next(csv.reader([line.strip(" \n")], delimiter=delimiter,
-                                    skipinitialspace=True)))
-
-
-def _trimmed(fields: list[str]) -> list[str]:
-    fields = [field.strip() for field in fields]
-    while fields and not fields[-1]:
-        fields.pop()
-    return fields
-
-
-def _header_layout(line: str) -> Layout | None:
-    for delimiter in DELIMITERS:
-        names = [re.sub(r"[^a-z0-9]", "", name.lower()) for name in _split(line, delimiter)]
-        for wanted in (*BOUND_NAMES, *CORNER_NAMES):
-            if all(names.count(name) == 1 for name in wanted):
-                return Layout(delimiter, tuple(map(names.index, wanted)), len(names), True,
-                              wanted in CORNER_NAMES)
-        if len(names) == 1 and names[0] in WKT_NAMES:
-            return Layout(None, has_header=True)
-        for name in WKT_NAMES:
-            if name in names and delimiter != " ":
-                return Layout(delimiter, (names.index(name),), len(names), True)
-    return None
-
-
-def _data_layout(line: str) -> Layout | None:
-    if WKT.match(line.strip().strip('"')):
-        return Layout(None)
-    for delimiter in DELIMITERS:
-        fields = _split(line, delimiter)
-        if len(fields) == 4 and all(NUMBER.fullmatch(field.replace("\u2212", "-"))
-                                    for field in fields):
-            return Layout(delimiter, (0, 1, 2, 3), 4)
-    return None
+Row = tuple[int, list[str]]
 
 
 class ShapeFile:
-    """Iterating yields (line number, fields): four numbers or, if `is_wkt`, one text."""
+    """Iterating, once, yields (line number, fields): four numbers or, if `is_geometry`, one."""
 
     def __init__(self, path: Path) -> None:
         csv.field_size_limit(2**31 - 1)
         self.path = path
-        self._lines = read_lines(path)
-        self._skipped = 0
-        self._layout = self._find_layout()
-        self.is_wkt = len(self._layout.columns) == 1
-        self._decimal_mark = ""
-        self._doubtful: dict[str, tuple[int, str]] = {}
+        self.without_geometry = 0
+        self.totals_lines: list[int] = []
+        self._format = gis_format(path)
+        if self._format:
+            self.is_geometry = True
+            self._rows = self._features(self._format)
+            return
+        lines = read_lines(path)
+        head = list(itertools.islice(lines, LINES_SEARCHED))
+        try:
+            layout = find_layout(head)
+        except Unreadable as problem:
+            raise self.error(*problem.args) from problem
+        if not layout:
+            raise Failure(f"{path} has no rows; {EXPECTED}")
+        self.is_geometry = layout.kind == Kind.GEOMETRY
+        records = self._records(layout, itertools.chain(head[layout.start:], lines))
+        read = self._texts if len(layout.columns) == 1 else self._numbers
+        self._rows = read(layout, self._with_geometry(layout, records))
+
+    def __iter__(self) -> Iterator[Row]:
+        first = next(self._rows, None)
+        if not first:
+            raise Failure(f"{self.path} has no row with a geometry" if self.without_geometry
+                          or self._format else f"{self.path} has a header but no rows")
+        return itertools.chain([first], self._rows)
 
     def error(self, line: int, problem: str) -> Failure:
-        return Failure(f"{self.path}, line {line}: {problem}")
+        return Failure(f"{self.path}, {'feature' if self._format else 'line'} {line}: {problem}")
 
-    def _find_layout(self) -> Layout:
-        """Reads up to the first row. Only a header excuses unreadable lines above it."""
-        unread: tuple[int, str] | None = None
-        for number, line in enumerate(itertools.islice(self._lines, LINES_SEARCHED), 1):
-            if layout := None if _is_blank(line) else _data_layout(line):
-                if unread:
-                    break
-                self._lines, self._skipped = itertools.chain([line], self._lines), number - 1
-                return layout
-            if layout := _header_layout(line):
-                self._skipped = number
-                return layout
-            if not _is_blank(line) and not unread:
-                unread = number, line
-        if not unread:
-            raise Failure(f"{self.path} has no rows; {EXPECTED}")
-        raise self.error(unread[0], f"cannot read {unread[1].strip()[:60]!r}; {EXPECTED}")
+    def notes(self) -> Iterator[str]:
+        """What was left out, once the file has been read."""
+        if count := self.without_geometry:
+            yield f"Skipped {count:,} row{'s' * (count > 1)} with no geometry."
+        if lines := self.totals_lines:
+            listed = ", ".join(map(str, lines))
+            yield f"Skipped the totals on line{'s' * (len(lines) > 1)} {listed}."
 
-    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
-        found = False
-        for line, fields in self._records():
-            found = True
-            yield line, fields if self.is_wkt else self._box(line, fields)
-        if not found:
-            raise Failure(f"{self.path} has a header but no rows")
-        for mark, (line, text) in self._doubtful.items():
-            if mark != self._decimal_mark:
-                raise self.error(line, f"{text!r} may be a fraction or thousands; write numbers "
-                                       "with a decimal point, between commas, without grouping")
-
-    def _records(self) -> Iterator[tuple[int, list[str]]]:
-        layout = self._layout
-        if layout.delimiter is None:
-            for number, text in enumerate(self._lines, self._skipped + 1):
-                if not _is_blank(text):
-                    yield number, [text.strip().rstrip(",;").strip('"').strip()]
-            return
-        lines = (text.strip(" \n") + "\n" for text in self._lines)
-        reader = csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True)
-        last = self._skipped
-        for fields in map(_trimmed, reader):
-            number, last = last + 1, self._skipped + reader.line_num
-            if not fields or COMMENT.match(fields[0]) and layout.columns[0] == 0:
-                continue
-            if not max(layout.columns) < len(fields) <= layout.width:
-                raise self.error(number, f"found {len(fields)} values, expected {layout.width}")
-            if last > number and sum(field.count(layout.delimiter) for field in fields
-                                     if "\n" in field) >= layout.width - 1 and not self.is_wkt:
-                raise self.error(number, "a quotation mark opens here and swallows further rows")
-            yield number, [fields[column] for column in layout.columns]
-
-    def _box(self, line: int, fields: list[str]) -> list[str]:
-        x0, y0, x1, y1 = (self._number(line, field) for field in fields)
-        if (x0 > x1 or y0 > y1) and not self._layout.any_corners and not self._doubtful:
-            raise self.error(line, f"a minimum exceeds its maximum in {', '.join(fields)}; "
-                                   "the order is xmin, ymin, xmax, ymax")
-        return [repr(value) for value in (min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))]
-
-    def _number(self, line: int, field: str) -> float:
-        text = field.replace("\u2212", "-")
-        if not NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-            raise self.error(line, f"{field[:60]!r} is not a finite number such as -1234.5")
-        if mark := "," if "," in text else "." if "." in text else "":
-            # Files with semicolons come from places where 1.234 can mean over a thousand.
-            if GROUPED.fullmatch(text) and (mark == "," or self._layout.delimiter == ";"):
-                self._doubtful.setdefault(mark, (line, field))
-            elif self._decimal_mark not in ("", mark):
-                raise self.error(line, f"{field!r} has another decimal mark than the rows above")
+    def _features(self, kind: str) -> Iterator[Row]:
+        for number, text in enumerate(read_features(self.path, kind), 1):
+            if text:
+                yield number, [text]
             else:
-                self._decimal_mark = mark
-        return value
+                self.without_geometry += 1
+
+    def _records(self, layout: Layout, lines: Iterator[str]) -> Iterator[Row]:
+        if not layout.delimiter:
+            for number, line in enumerate(lines, layout.start + 1):
+                if not is_blank(line) and not COMMENT.match(line):
+                    yield number, split(line, "")
+            return
+        kept = ("" if is_blank(line) and '"' not in line else line.strip(" \n") for line in lines)
+        reader = csv.reader((line + "\n" for line in kept),
+                            delimiter=layout.delimiter, skipinitialspace=True)
+        last = layout.start
+        for fields in reader:
+            number, last = last + 1, layout.start + reader.line_num
+            if last > number and any(
+                    len(split(line, layout.delimiter)) >= layout.width
+                    and re.search(r"\d[^\w\n]+\d|\d\)", line)
+                    for field in fields if not cells.is_geometry(field.strip())
+                    for line in field.split("\n")[1:]):
+                raise self.error(number, "a quotation mark opens here and swallows further rows")
+            fields = rejoined(fields, layout.delimiter)
+            # A row's name may begin with # too.
+            if any(fields) and not (COMMENT.match(fields[0]) and (
+                    0 in layout.columns or len(fields) != layout.width)):
+                yield number, fields
+
+    def _with_geometry(self, layout: Layout, records: Iterator[Row]) -> Iterator[Row]:
+        needed = max(layout.columns) + 1
+        # Half a point is a common gap in a survey. Part of a box is a fault.
+        lacks = any if len(layout.columns) == 2 else all
+        for line, fields in records:
+            if len(fields) < needed or not all([fields[column][-1:].isdigit()
+                                                for column in layout.columns]):
+                if totals.label(fields) and not all(
+                        column < len(fields) and re.search(r"\d", fields[column])
+                        for column in layout.columns):
+                    self.totals_lines.append(line)
+                    continue
+                if len(fields) >= needed and lacks(cells.is_nothing(fields[column])
+                                                   for column in layout.columns):
+                    self.without_geometry += 1
+                    continue
+            if len(fields) < needed or any(fields[layout.width:]):
+                is_split = layout.delimiter == "," and len(fields) > layout.width
+                hint = "; a decimal comma needs quotes or another separator" * is_split
+                raise self.error(line, f"found {len(fields)} values, expected {layout.width}{hint}")
+            yield line, fields
+
+    def _texts(self, layout: Layout, records: Iterator[Row]) -> Iterator[Row]:
+        for line, fields in records:
+            cell = fields[layout.columns[0]]
+            if layout.kind == Kind.BOX_TEXT and (corners := cells.corners(cell)):
+                yield line, _box(corners)
+            elif layout.kind == Kind.GEOMETRY and cells.is_geometry(cell):
+                if re.search(r"\(\s*-?\d+,\d", cell):
+                    raise self.error(line, f"{cell[:60]!r} has a comma where WKT has a decimal "
+                                           "point, or a space between x and y")
+                yield line, [cells.geometry_text(cell)]
+            else:
+                raise self.error(line, f"cannot read {cell[:60]!r}; the other rows have "
+                                       f"{layout.kind.value}")
+
+    def _numbers(self, layout: Layout, records: Iterator[Row]) -> Iterator[Row]:
+        numbers = cells.Numbers(layout.delimiter, layout.kind == Kind.DEGREES)
+        sums = totals.Totals(len(layout.columns))
+        others = [column for column in range(layout.width) if column not in layout.columns]
+        end: Row = 0, []
+        for (line, fields), (next_line, _) in itertools.pairwise(itertools.chain(records, [end])):
+            try:
+                values = [numbers.read(line, fields[column]) for column in layout.columns]
+                is_totals = sums.holds_totals(
+                    values, [fields[each] for each in others if each < len(fields)], not next_line)
+            except ValueError as problem:
+                raise self.error(line, str(problem)) from problem
+            if is_totals:
+                self.totals_lines.append(line)
+            elif layout.kind == Kind.BOUNDS and (values[0] > values[2] or values[1] > values[3]) \
+                    and not numbers.doubt():
+                raise self.error(line, "a minimum exceeds its maximum in "
+                                       f"{', '.join(fields[each] for each in layout.columns)}; "
+                                       "the order is xmin, ymin, xmax, ymax")
+            else:
+                sums.add(values)
+                yield line, _box((values * 2)[:4])
+        if doubt := numbers.doubt():
+            raise self.error(doubt[0], f"{doubt[1]!r} may be a fraction or thousands; write "
+                                       "numbers with a decimal point, between commas, ungrouped")
+
+
+def _box(corners: list[float]) -> list[str]:
+    x0, y0, x1, y1 = corners
+    return [repr(value) for value in (min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))]
 
 
 def main() -> int:
     if len(sys.argv) != 2:
         raise Failure("usage: shape_file.py FILE")
-    for _, fields in ShapeFile(Path(sys.argv[1])):
+    file = ShapeFile(Path(sys.argv[1]))
+    for _, fields in file:
         print(*fields, sep=",")
+    for note in file.notes():
+        print(note, file=sys.stderr)
     return 0
 
 

@@ -7,7 +7,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from harness.project import ROOT
+from harness.project import ROOT, SHARED_DATA
+from shape_file import ShapeFile
 
 
 def demo(name: str, content: bytes) -> "subprocess.CompletedProcess[str]":
@@ -21,9 +22,11 @@ class Demo(unittest.TestCase):
     def assert_report(self, done: "subprocess.CompletedProcess[str]", rows: str) -> None:
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertIn(f"Indexing {rows} rows", done.stdout)
-        self.assertEqual(re.findall(r"^(hilbert4d \w+|GiST) +\d", done.stdout, re.MULTILINE),
-                         ["hilbert4d h2", "hilbert4d h4xy", "hilbert4d h4cd", "GiST"])
+        self.assertEqual(re.findall(r"^(hilbert4d.*?|GiST)  +\d", done.stdout, re.MULTILINE),
+                         ["hilbert4d h2", "hilbert4d h4xy", "hilbert4d h4cd", "GiST",
+                          "hilbert4d", "hilbert4d, shape_search off", "GiST"])
         self.assertRegex(done.stdout, r"Leaf Pages Read: [1-9]")
+        self.assertRegex(done.stdout, r"A join by shape: .* finds [1-9]")
 
     def test_boxes_in_a_file_with_an_awkward_name(self) -> None:
         rows = "".join(f"{n % 70},{n // 70},{n % 70 + 2},{n // 70 + 1}\n" for n in range(4900))
@@ -32,9 +35,19 @@ class Demo(unittest.TestCase):
 
     def test_wkt(self) -> None:
         rows = "".join(f"LINESTRING({n} {n % 7},{n + 1} 9)\n" for n in range(500))
-        self.assert_report(demo("lines.wkt", f"{rows}POINT EMPTY\n".encode()), "501")
+        done = demo("lines.wkt", f"{rows}POINT EMPTY\nNULL\nSRID=4326;POINT(1 2)\n".encode())
+        self.assert_report(done, "502")
+        self.assertIn("Skipped 1 row with no geometry", done.stdout)
 
     def test_bad_wkt_is_named_by_its_line(self) -> None:
-        done = demo("bad.wkt", b"POINT(1 2)\n\n# a note\nPOINT(1 2)\n\\.\nPOINT(3 4)\n")
+        done = demo("bad.wkt", b"POINT(1 2)\n\n# a note\nPOINT(1 2)\nPOINT(1 \\.)\nPOINT(3 4)\n")
         self.assertNotEqual(done.returncode, 0)
         self.assertIn("bad.wkt, line 5: parse error", done.stderr)
+
+    def test_files_as_users_save_them(self) -> None:
+        files = sorted((SHARED_DATA.parent / "cases/demo_files").glob("*"))
+        if not files:
+            self.skipTest(f"there are no sample files beside {SHARED_DATA}")
+        for file in files:
+            with self.subTest(file=file.name):
+                self.assertEqual(len(list(ShapeFile(file))), 3)

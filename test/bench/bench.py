@@ -1,8 +1,8 @@
-"""Measures hilbert4d beside GiST, SP-GiST and a B-tree, and writes docs/performance.md.
+"""Measures hilbert4d beside GiST, SP-GiST and a B-tree, and writes docs/measurements.md.
 
 A section is a module in sections/ with a TITLE, an ORDER and `measure(bench) -> Findings`. Each
-rewrites only its own marked part of the page. A missed target is printed and is no error; wrong
-answers and wrong plans are.
+rewrites only its own marked part of the page. Targets are printed and stay out of the page. A
+missed one is no error; wrong answers and wrong plans are.
 """
 
 import argparse
@@ -14,11 +14,12 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from types import ModuleType
 
-from findings import Findings
+import whole_queries
+from findings import Findings, without_verdicts
 from harness.cluster import throwaway_cluster
 from harness.datasets import DATA_SETS
 from harness.process import run_main
-from harness.project import ROOT, SHARED_DATA, Failure
+from harness.project import SHARED_DATA, Failure
 from harness.report import Table, hardware, rewrite_part
 from workbench import TYPES, Options, Workbench, server_settings
 
@@ -65,7 +66,7 @@ def parse_arguments(sections: dict[str, ModuleType]) -> argparse.Namespace:
         help="index options for hilbert4d, such as packing=full")
     add("-c", dest="settings", type=setting, action="append", default=[], metavar="NAME=VALUE",
         help="a server setting, for every contender")
-    add("--page", type=Path, default=ROOT / "docs/performance.md", help="the page to write")
+    add("--page", type=Path, default=whole_queries.PAGE, help="the page to write")
     add("--no-write", action="store_true", help="only print")
     return parser.parse_args()
 
@@ -77,8 +78,9 @@ def write(page: Path, name: str, title: str, findings: Findings, provenance: str
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(chart.svg, encoding="utf-8")
         parts.append(f"![{chart.description}](charts/{file.name})")
-    parts += [table.markdown() for table in findings.tables]
+    parts += [without_verdicts(table).markdown() for table in findings.tables]
     rewrite_part(page, name, title, "\n\n".join([*parts, provenance]))
+    whole_queries.redraw(page)
 
 
 def main() -> int:

@@ -1,5 +1,6 @@
 """What a section of the benchmark hands back: tables, charts and a count of its targets."""
 
+import re
 from dataclasses import dataclass, field
 
 from harness.report import Table
@@ -7,6 +8,17 @@ from harness.report import Table
 
 def times(ratio: float) -> str:
     return f"{ratio:.2f}×"
+
+
+def without_verdicts(table: Table) -> Table:
+    """A table for the docs, which give the figures and leave targets to the terminal."""
+    kept = [column for column, name in enumerate(table.header)
+            if not re.search(r"\b(target|verdict)", name)
+            and not any(row[column].endswith((": met", ": MISSED")) for row in table.rows)]
+    caption = " ".join(sentence for sentence in re.split(r"(?<=\.) ", table.caption)
+                       if "target" not in sentence)
+    return Table(caption, [table.header[column] for column in kept],
+                 [[row[column] for column in kept] for row in table.rows])
 
 
 @dataclass(frozen=True)

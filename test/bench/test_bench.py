@@ -7,8 +7,10 @@ import sys
 import tempfile
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
-from findings import Findings
+import whole_queries
+from findings import Findings, without_verdicts
 from harness.project import ROOT
 
 
@@ -27,9 +29,31 @@ class Bench(unittest.TestCase):
         self.assertEqual(findings.at_most(0.51, 0.5), ("0.51×", "≤ 0.5: MISSED"))
         self.assertEqual((findings.met, findings.missed), (1, 2))
 
+    def test_the_docs_get_no_verdicts(self) -> None:
+        findings = Findings()
+        table = findings.table("Seconds. The target is 2.5. Cached.", "data", "by", "aim", "target")
+        table.add("roads", *findings.at_least(3, 2.5), "none")
+        self.assertEqual(without_verdicts(table).markdown(),
+                         "Seconds. Cached.\n\n| data | by |\n|---|--:|\n| roads | 3.00× |")
+
+    def test_the_chart_of_whole_queries_shows_the_tables(self) -> None:
+        bars = whole_queries.speedups(whole_queries.PAGE.read_text())
+        self.assertCountEqual([each.label for each in bars],
+                              [each.label for each in whole_queries.BARS])
+        self.assertEqual(whole_queries.chart(bars), (ROOT / "docs/charts/queries.svg").read_text())
+
+    def test_a_loss_is_drawn_as_one(self) -> None:
+        page = ("<!-- begin generated: s -->\n\nOther.\n\n| data | GiST | hilbert4d |\n|---|\n"
+                "| a | 9 | 1 |\n\nTimes.\n\n| data | GiST | hilbert4d |\n|---|\n"
+                "| a | 1,000 | 2,000 |\n\n<!-- end generated: s -->")
+        bar = whole_queries.Bar("a && b", "s", "Times", ("a",), "s")
+        bars = whole_queries.speedups(page, [bar])
+        words = list(ElementTree.fromstring(whole_queries.chart(bars)).itertext())
+        self.assertLessEqual({"a && b", "0.5×", "1,000 s", "2,000 s"}, set(words))
+
     def test_a_partial_run_writes_only_its_sections(self) -> None:
         with tempfile.TemporaryDirectory() as folder:
-            page = Path(folder, "performance.md")
+            page = Path(folder, "measurements.md")
             kept = "Prose.\n\n<!-- begin generated: churn -->\nold\n<!-- end generated: churn -->\n"
             page.write_text(kept)
             done = bench(page, "--only=build,probe", "--data=inv2")
@@ -40,11 +64,13 @@ class Bench(unittest.TestCase):
                              ["churn", "build", "probe"])
             self.assertEqual(text.count("| INV(2), geometry |"), 4)
             self.assertIn("--only=build,probe", text)
+            self.assertRegex(done.stdout, r": (met|MISSED)")
+            self.assertNotRegex(text, r"target|: met|MISSED")
             self.assertTrue(Path(folder, "charts/overview.svg").is_file())
 
     def test_a_failed_section_fails_the_run_and_writes_nothing(self) -> None:
         with tempfile.TemporaryDirectory() as folder:
-            page = Path(folder, "performance.md")
+            page = Path(folder, "measurements.md")
             done = bench(page, "--only=build", "--data=inv2", "--with=mapping=misspelt")
             self.assertEqual(done.returncode, 1)
             self.assertIn("misspelt", done.stdout.split("Summary")[1])

@@ -13,11 +13,12 @@ $node->start;
 
 my $output = join "\n",
   map { $node->safe_psql('postgres', $_) } slurp_file('docs/migrating.md') =~ /```sql\n(.*?)```/gs;
-like($output, qr/roads_geom_new.*Leaf Pages Read/s, 'the new index is used beside the old one');
-like($output, qr/^BOX\(/m, 'ST_EstimatedExtent answers');
-is( $node->safe_psql('postgres', "SELECT indexdef FROM pg_indexes WHERE tablename = 'roads'"),
-    'CREATE INDEX roads_geom_idx ON public.roads USING hilbert4d (geom)',
-    'only the new index is left, under the old name');
+like($output, qr/Scan (using|on) roads_geom_idx.*Leaf Pages Read/s, 'the new index has the old name');
+like($output, qr/^(BOX\(0 0,200 200\))\|\1$/m, 'both functions give the extent');
+is( $node->safe_psql('postgres', "SELECT indexdef FROM pg_indexes WHERE tablename = 'roads' ORDER BY 1"),
+    "CREATE INDEX roads_extent_idx ON public.roads USING hilbert4d (geom)\n"
+      . 'CREATE INDEX roads_geom_idx ON public.roads USING gist (geom)',
+    'the index has gone back, and nothing is left over');
 $node->stop;
 
 done_testing();

@@ -36,7 +36,9 @@ DECLARE
 BEGIN
     FOR call IN
         SELECT format('SELECT %s($1%s)', proname, repeat(', 1', pronargs - pronargdefaults - 1))
-        FROM pg_proc WHERE proname LIKE 'hilbert4d%' AND proargtypes[0] = 'regclass'::regtype
+        FROM pg_proc JOIN pg_depend ON (classid, objid) = (pg_proc.tableoid, pg_proc.oid)
+             JOIN pg_extension ON pg_extension.oid = refobjid
+        WHERE extname = 'hilbert_rtree' AND proname LIKE 'hilbert4d%' AND proargnames[1] = 'index'
     LOOP
         BEGIN
             EXECUTE call USING index;

@@ -64,4 +64,11 @@ extern PGDLLEXPORT void _PG_init(void);
 #define count_index_search(scan) ((void)0)
 #endif
 
+#if PG_VERSION_NUM >= 160000
+#define function_aclcheck(function, role, mode)                                                    \
+    object_aclcheck(ProcedureRelationId, function, role, mode)
+#else
+#define function_aclcheck(function, role, mode) pg_proc_aclcheck(function, role, mode)
+#endif
+
 #endif

@@ -1,0 +1,264 @@
+/*
+ * A row that the scan's snapshot sees keeps its TID and its value for as long as the scan lasts.
+ *
+ * A kept row has a body, which is its bytes and its prepared shape, and a map. When memory runs
+ * short the bodies go first, least recently used first. The map that stays is a few percent of the
+ * size and settles all but the probes near an edge, for which the body is read again.
+ */
+#include "pg/shape/kept.h"
+
+#include "common/hashfn.h"
+#include "lib/ilist.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+/* Up to this size a row is as quickly prepared as it is kept. */
+#define TINY_ROW 256
+/* Below this size a row is not worth a map without its body. */
+#define SMALL_ROW 4096
+/* The size of a row over that of the map that stands for it. */
+#define COARSENESS 16
+
+typedef struct {
+    Prepared prepared;
+    Plain bytes;   /* a copy, while the row has a body */
+    bool is_unfit; /* to be prepared, so that there is no point in reading it again */
+    bool is_surveyed;
+    uint32 readings;
+    uint64 key;
+    Size body_memory, other_memory; /* as last counted */
+    dlist_node among_all, among_bodies;
+} KeptRow;
+
+typedef struct {
+    uint64 key;
+    KeptRow *row;
+    char status;
+} RowSlot;
+
+#define SH_PREFIX rows_by_tid
+#define SH_ELEMENT_TYPE RowSlot
+#define SH_KEY_TYPE uint64
+#define SH_KEY key
+#define SH_HASH_KEY(table, key) murmurhash32((uint32)((key) ^ (key) >> 32))
+#define SH_EQUAL(table, a, b) ((a) == (b))
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+struct KeptRows {
+    MemoryContext context;
+    RowReader *rows;
+    rows_by_tid_hash *table; /* NULL until a row is kept */
+    dlist_head all, bodies;  /* most recently used first */
+    Size budget, body_memory, other_memory;
+    bool is_short; /* of memory, at some time */
+    /* For a row that is not kept. */
+    Prepared passing;
+    Plain passing_bytes;
+};
+
+hc_zone hilbert_place(Prepared *shape, const Probe *probe) {
+    uint8 zone;
+
+    hilbert_classify(shape, probe->reach, probe->extent, 1, &zone);
+    if (zone == HC_UNDECIDED && probe->outline->vertices > 1)
+        return hc_shape_trace(shape->shape, probe->reach, probe->outline, probe->extent);
+    return zone;
+}
+
+KeptRows *hilbert_kept_begin(RowReader *rows) {
+    KeptRows *kept = palloc0(sizeof *kept);
+
+    kept->context = kept->passing.context = CurrentMemoryContext;
+    kept->rows = rows;
+    dlist_init(&kept->all);
+    dlist_init(&kept->bodies);
+    return kept;
+}
+
+/* ---- Memory ---- */
+
+static inline bool has_body(const KeptRow *row) {
+    return row->bytes.copy != NULL;
+}
+
+static Size space_of(void *chunk) {
+    return chunk == NULL ? 0 : GetMemoryChunkSpace(chunk);
+}
+
+/* The hash table is at least a third full when it has just grown. */
+static void count_memory(KeptRows *kept, KeptRow *row) {
+    kept->body_memory -= row->body_memory;
+    kept->other_memory -= row->other_memory;
+    row->body_memory = space_of(row->bytes.copy) + space_of(row->prepared.shape);
+    row->other_memory = space_of(row) + 3 * sizeof(RowSlot) + space_of(row->prepared.map);
+    kept->body_memory += row->body_memory;
+    kept->other_memory += row->other_memory;
+}
+
+static Size coarse_size(const KeptRows *kept, const KeptRow *row) {
+    Size size = Min(row->prepared.outline.size / COARSENESS, kept->budget / 8);
+
+    return Max(Min(size, HC_MAP_MAX_SIZE), HC_MAP_MIN_SIZE);
+}
+
+static void free_body(KeptRow *row) {
+    if (has_body(row))
+        dlist_delete(&row->among_bodies);
+    hilbert_free_shape(&row->prepared);
+    hilbert_plain_free(&row->bytes);
+}
+
+static void forget(KeptRows *kept, KeptRow *row) {
+    free_body(row);
+    hilbert_free_map(&row->prepared);
+    kept->body_memory -= row->body_memory;
+    kept->other_memory -= row->other_memory;
+    dlist_delete(&row->among_all);
+    rows_by_tid_delete(kept->table, row->key);
+    pfree(row);
+}
+
+/* A survey costs several readings, so it is for a row that has already had to be read again. */
+static void coarsen(KeptRows *kept, KeptRow *row) {
+    Prepared *prepared = &row->prepared;
+
+    if (prepared->outline.size < SMALL_ROW) {
+        forget(kept, row);
+        return;
+    }
+    if (row->readings > 1 && !row->is_surveyed) {
+        hilbert_provide_map(prepared, coarse_size(kept, row));
+        while (hc_map_survey(prepared->map, prepared->shape))
+            CHECK_FOR_INTERRUPTS();
+        row->is_surveyed = true;
+    }
+    free_body(row);
+    count_memory(kept, row);
+}
+
+/* Maps may take up to three quarters of the budget. */
+static void keep_to_budget(KeptRows *kept) {
+    while (kept->body_memory + kept->other_memory > kept->budget) {
+        kept->is_short = true;
+        if (kept->other_memory > kept->budget / 4 * 3)
+            forget(kept, dlist_tail_element(KeptRow, among_all, &kept->all));
+        else
+            coarsen(kept, dlist_tail_element(KeptRow, among_bodies, &kept->bodies));
+    }
+}
+
+/* ---- Reading rows ---- */
+
+static bool fetch(KeptRows *kept, const hc_tid *tid, Plain *bytes) {
+    bool isnull;
+
+    if (hilbert_rows_fetch(kept->rows, tid) != ROW_VISIBLE)
+        return false;
+    Datum value = hilbert_rows_value(kept->rows, &isnull);
+    if (!isnull)
+        hilbert_plain_take(bytes, value, kept->context);
+    return !isnull;
+}
+
+static KeptRow *add_row(KeptRows *kept, uint64 key) {
+    bool found;
+
+    if (kept->table == NULL) {
+        /* With small blocks, all but the smallest chunks go back to the system when freed. */
+        kept->context =
+            AllocSetContextCreate(kept->context, "hilbert4d kept rows", ALLOCSET_SMALL_SIZES);
+        kept->table = rows_by_tid_create(kept->context, 16, NULL);
+    }
+    KeptRow *row = MemoryContextAllocZero(kept->context, sizeof *row);
+    row->prepared.context = kept->context;
+    row->key = key;
+    rows_by_tid_insert(kept->table, key, &found)->row = row;
+    dlist_push_head(&kept->all, &row->among_all);
+    return row;
+}
+
+/* Takes over the bytes just fetched. */
+static void give_body(KeptRows *kept, KeptRow *row) {
+    Plain *bytes = &row->bytes;
+
+    *bytes = kept->passing_bytes;
+    kept->passing_bytes.copy = NULL;
+    if (bytes->copy == NULL) {
+        bytes->copy = MemoryContextAlloc(kept->context, bytes->size);
+        bytes->data = memcpy(bytes->copy, bytes->data, bytes->size);
+    }
+    dlist_push_head(&kept->bodies, &row->among_bodies);
+    row->readings++;
+    row->is_unfit = !hc_outline_read(bytes->data, bytes->size, &row->prepared.outline) ||
+                    !hilbert_prepare(&row->prepared, kept->budget / 2);
+    if (row->is_unfit)
+        free_body(row);
+    count_memory(kept, row);
+}
+
+static hc_zone place_in_passing(KeptRows *kept, const Probe *probe) {
+    Plain *bytes = &kept->passing_bytes;
+    Prepared *shape = &kept->passing;
+    hc_zone zone = HC_UNDECIDED;
+
+    if (hc_outline_read(bytes->data, bytes->size, &shape->outline) &&
+        shape->outline.srid == probe->outline->srid && hilbert_prepare_anew(shape, kept->budget))
+        zone = hilbert_place(shape, probe);
+    hilbert_plain_free(bytes);
+    if (shape->shape_size > SMALL_ROW)
+        hilbert_free_shape(shape);
+    return zone;
+}
+
+static hc_zone place_in_body(KeptRows *kept, KeptRow *row, const Probe *probe) {
+    Prepared *prepared = &row->prepared;
+    Size map_size = prepared->map_size;
+
+    dlist_move_head(&kept->bodies, &row->among_bodies);
+    prepared->map_limit =
+        kept->is_short ? coarse_size(kept, row) : Min(kept->budget / 128, HC_MAP_MAX_SIZE);
+    row->is_surveyed &= prepared->reach == probe->reach;
+
+    hc_zone zone = hilbert_place(prepared, probe);
+    /* The next probe here shall not need the body. */
+    if (row->is_surveyed)
+        hc_map_learn(prepared->map, prepared->shape, probe->extent);
+    if (prepared->map_size != map_size)
+        count_memory(kept, row);
+    return zone;
+}
+
+hc_zone hilbert_kept_place(KeptRows *kept, const hc_tid *tid, const Probe *probe, bool again,
+                           Size budget) {
+    uint64 key = (uint64)tid->block_high << 32 | (uint64)tid->block_low << 16 | tid->offset;
+    const RowSlot *slot = kept->table != NULL ? rows_by_tid_lookup(kept->table, key) : NULL;
+    KeptRow *row = slot != NULL ? slot->row : NULL;
+    hc_zone zone = HC_UNDECIDED;
+
+    kept->budget = budget;
+    if (row != NULL) {
+        const Prepared *prepared = &row->prepared;
+
+        dlist_move_head(&kept->all, &row->among_all);
+        if (row->is_unfit || prepared->outline.srid != probe->outline->srid)
+            return HC_UNDECIDED;
+        if (prepared->is_mapped && prepared->reach == probe->reach &&
+            (zone = hc_map_look(prepared->map, probe->extent)) != HC_UNDECIDED)
+            return zone;
+    }
+    if (row == NULL || !has_body(row)) {
+        if (!fetch(kept, tid, &kept->passing_bytes))
+            return HC_UNDECIDED;
+        if (row == NULL && (!again || kept->passing_bytes.size <= TINY_ROW))
+            return place_in_passing(kept, probe);
+        row = row != NULL ? row : add_row(kept, key);
+        give_body(kept, row);
+    }
+    if (!row->is_unfit && row->prepared.outline.srid == probe->outline->srid)
+        zone = place_in_body(kept, row, probe);
+    keep_to_budget(kept);
+    return zone;
+}

@@ -1,0 +1,29 @@
+/* Indexed rows as prepared shapes, kept by TID over a scan's rescans, for small things to probe. */
+#ifndef HILBERT_KEPT_H
+#define HILBERT_KEPT_H
+
+#include "pg/scan/rows.h"
+#include "pg/shape/prepared.h"
+
+/* What is to be placed in or around a shape. */
+typedef struct {
+    const hc_outline *outline;
+    double extent[4];
+    double reach;
+} Probe;
+
+hc_zone hilbert_place(Prepared *shape, const Probe *probe);
+
+typedef struct KeptRows KeptRows;
+
+/* It lives under the current memory context. The scan's snapshot must be MVCC. */
+KeptRows *hilbert_kept_begin(RowReader *rows);
+/*
+ * Where the probe lies with respect to a row. Undecided if the row is invisible, has no outline, or
+ * has another SRID. With `again`, the row is likely to be asked about once more. What is kept
+ * afterwards takes at most `budget` bytes.
+ */
+hc_zone hilbert_kept_place(KeptRows *kept, const hc_tid *tid, const Probe *probe, bool again,
+                           Size budget);
+
+#endif

@@ -1,0 +1,113 @@
+#include "pg/shape/prepared.h"
+
+#include "access/detoast.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+/* A map pays only for a shape that is asked often. */
+#define ASKED_BEFORE_MAPPING 24
+#define FIRST_MAP_SIZE 1024
+/* One box may take a pass over the whole shape. */
+#define BOXES_BETWEEN_INTERRUPTS 32
+
+Size hilbert_work_mem(void) {
+    return Min((Size)work_mem * 1024, MaxAllocSize);
+}
+
+bool hilbert_prepare(Prepared *prepared, Size budget) {
+    Size size = hc_shape_size(&prepared->outline, budget);
+    hc_shape_status status;
+
+    if (size == 0)
+        return false;
+    if (size > prepared->shape_size) {
+        hilbert_free_shape(prepared);
+        prepared->shape = MemoryContextAlloc(prepared->context, size);
+        prepared->shape_size = size;
+    }
+    hc_shape_begin(prepared->shape, &prepared->outline, budget);
+    while ((status = hc_shape_prepare(prepared->shape)) == HC_SHAPE_UNFINISHED)
+        CHECK_FOR_INTERRUPTS();
+    return status == HC_SHAPE_READY;
+}
+
+bool hilbert_prepare_anew(Prepared *prepared, Size budget) {
+    prepared->is_mapped = false;
+    prepared->asked = 0;
+    prepared->map_limit = Min(budget / 8, HC_MAP_MAX_SIZE);
+    return hilbert_prepare(prepared, budget - prepared->map_limit);
+}
+
+void hilbert_provide_map(Prepared *prepared, Size size) {
+    if (size > prepared->map_size) {
+        prepared->map = prepared->map == NULL ? MemoryContextAlloc(prepared->context, size)
+                                              : repalloc(prepared->map, size);
+        prepared->map_size = size;
+    }
+    if (prepared->is_mapped)
+        hc_map_grow(prepared->map, prepared->map_size);
+    else
+        hc_map_begin(prepared->map, prepared->map_size, prepared->shape, prepared->reach);
+    prepared->is_mapped = true;
+}
+
+static inline void tend_map(Prepared *prepared, int boxes) {
+    if (!prepared->is_mapped) {
+        if ((prepared->asked += boxes) > ASKED_BEFORE_MAPPING)
+            hilbert_provide_map(prepared, FIRST_MAP_SIZE);
+    } else if (prepared->map_size < prepared->map_limit && hc_map_is_full(prepared->map)) {
+        hilbert_provide_map(prepared, Min(2 * prepared->map_size, prepared->map_limit));
+    }
+}
+
+void hilbert_classify(Prepared *prepared, double reach, const double *boxes, int count,
+                      uint8 *zones) {
+    if (reach != prepared->reach) {
+        prepared->reach = reach;
+        prepared->is_mapped = false;
+        prepared->asked = 0;
+    }
+    for (int done = 0; done < count; done += BOXES_BETWEEN_INTERRUPTS) {
+        int some = Min(count - done, BOXES_BETWEEN_INTERRUPTS);
+
+        CHECK_FOR_INTERRUPTS();
+        tend_map(prepared, some);
+        hc_shape_classify(prepared->shape, prepared->is_mapped ? prepared->map : NULL, reach,
+                          boxes + 4 * done, some, zones + done);
+    }
+}
+
+void hilbert_free_shape(Prepared *prepared) {
+    if (prepared->shape != NULL)
+        pfree(prepared->shape);
+    prepared->shape = NULL;
+    prepared->shape_size = 0;
+}
+
+void hilbert_free_map(Prepared *prepared) {
+    if (prepared->map != NULL)
+        pfree(prepared->map);
+    prepared->map = NULL;
+    prepared->map_size = 0;
+    prepared->is_mapped = false;
+}
+
+void hilbert_plain_take(Plain *plain, Datum value, MemoryContext context) {
+    struct varlena *bytes = (struct varlena *)DatumGetPointer(value);
+
+    hilbert_plain_free(plain);
+    if (VARATT_IS_EXTERNAL(bytes) || VARATT_IS_COMPRESSED(bytes)) {
+        MemoryContext caller = MemoryContextSwitchTo(context);
+
+        bytes = plain->copy = detoast_attr(bytes);
+        MemoryContextSwitchTo(caller);
+    }
+    plain->data = VARDATA_ANY(bytes);
+    plain->size = VARSIZE_ANY_EXHDR(bytes);
+}
+
+void hilbert_plain_free(Plain *plain) {
+    if (plain->copy != NULL)
+        pfree(plain->copy);
+    plain->copy = NULL;
+}

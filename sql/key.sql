@@ -83,7 +83,9 @@ BEGIN
     SELECT count(*) FILTER (WHERE key < previous) INTO falls
     FROM (SELECT hilbert4d_key(v, mapping, curve) AS key,
                  lag(hilbert4d_key(v, mapping, curve)) OVER (ORDER BY ctid) AS previous
-          FROM clustered) steps;
+          FROM clustered
+          -- An index has a place for infinite geometries, but their stored keys cannot change.
+          WHERE type <> 'geometry' OR hilbert4d_key(v, mapping, curve) < '\xfffd') steps;
     DROP TABLE clustered;
     DISCARD PLANS;
     RETURN falls;

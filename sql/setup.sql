@@ -48,6 +48,14 @@ LANGUAGE sql AS $$
     FROM plan_nodes(query, 'ANALYZE, TIMING OFF') node
 $$;
 
+-- The buffers that a query touches, the second time that it runs.
+CREATE FUNCTION buffers_of(query text) RETURNS bigint LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE query;
+    RETURN (SELECT max((node->'Shared Hit Blocks')::bigint + (node->'Shared Read Blocks')::bigint)
+            FROM plan_nodes(query, 'ANALYZE, BUFFERS, TIMING OFF') node);
+END $$;
+
 -- A query's scans and number of rows, and whether sequential scans give the same rows.
 CREATE FUNCTION versus_seqscan(query text, OUT scans text, OUT rows bigint, OUT same boolean)
 LANGUAGE plpgsql AS $$

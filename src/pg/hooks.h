@@ -4,6 +4,7 @@
 
 void hilbert_hook_relation_info(void);
 void hilbert_hook_paths(void);
+void hilbert_hook_guards(void);
 void hilbert_hook_explain(void);
 
 #endif

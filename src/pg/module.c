@@ -11,6 +11,7 @@ void _PG_init(void) {
     hilbert_define_options();
     hilbert_hook_relation_info();
     hilbert_hook_paths();
+    hilbert_hook_guards();
     hilbert_hook_explain();
     hilbert_hook_estimated_extent();
 }

@@ -109,10 +109,11 @@ List *hilbert_refine_path(PlannerInfo *root, IndexNotes *notes, IndexPath *path)
     foreach (cell, clauses) {
         ClauseNote *note = note_clause(root, notes, lfirst(cell));
 
-        if (note->refined != NULL && !list_member_ptr(result, note)) {
-            result = lappend(result, note);
+        if (list_member_ptr(result, note))
+            continue;
+        result = lappend(result, note);
+        if (note->refined != NULL)
             path->indexclauses = lappend(path->indexclauses, note->refined);
-        }
     }
     return result;
 }

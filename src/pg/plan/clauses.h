@@ -6,7 +6,7 @@
 
 /*
  * Rewrites a path that is being priced: drops what the index cannot serve, puts shapes in the place
- * of boxes, and adds the conditions on distances. Returns the ClauseNotes of what it then has.
+ * of boxes, and adds the conditions on distances. Returns the ClauseNotes of them all.
  */
 List *hilbert_refine_path(PlannerInfo *root, IndexNotes *notes, IndexPath *path);
 

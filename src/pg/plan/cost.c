@@ -115,15 +115,15 @@ static Pricing read_conditions(PlannerInfo *root, List *clause_notes) {
 
     foreach (cell, clause_notes) {
         const ClauseNote *note = lfirst(cell);
+        QualCost call;
 
-        conditions.matched = lappend(conditions.matched, note->matched);
+        cost_qual_eval_node(&call, (Node *)note->matched->rinfo, root);
         conditions.counted &= note->estimated;
-        if (note->refined != note->matched) {
-            QualCost predicate;
-
-            cost_qual_eval_node(&predicate, (Node *)note->matched->rinfo, root);
-            conditions.per_row += UNSURE_SHARE * predicate.per_tuple;
-        }
+        if (note->refined != NULL)
+            conditions.matched = lappend(conditions.matched, note->matched);
+        /* A clause that was dropped has become a filter since the planner priced the filters. */
+        if (note->refined != note->matched)
+            conditions.per_row += (note->refined != NULL ? UNSURE_SHARE : 1) * call.per_tuple;
     }
     return conditions;
 }

@@ -96,6 +96,23 @@ void hilbert_keys_end(Panel *panel) {
     MemoryContextDelete(panel->context);
 }
 
+bool hilbert_may_satisfy_keys(IndexScanDesc scan, Datum value, MemoryContext scratch) {
+    MemoryContext caller = MemoryContextSwitchTo(scratch);
+    bool satisfies = true;
+
+    for (ScanKey key = scan->keyData; key < scan->keyData + scan->numberOfKeys && satisfies;
+         key++) {
+        if (!(key->sk_flags & SK_ISNULL) && key->sk_strategy < REACH_STRATEGIES) {
+            NullableDatum answer = hilbert_ask(key, value);
+
+            satisfies = !answer.isnull && DatumGetBool(answer.value);
+        }
+    }
+    MemoryContextSwitchTo(caller);
+    MemoryContextReset(scratch);
+    return satisfies;
+}
+
 /* Sets `open` for the covers that no judge rules out. */
 static void judge_covers(const Panel *panel, const double *boxes, int count, bool *open) {
     memset(open, true, count);

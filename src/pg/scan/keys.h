@@ -7,6 +7,9 @@
 /* Sets the scan's query, `recheck` and `judged`. */
 void hilbert_keys_start(IndexScanDesc scan);
 void hilbert_keys_end(Panel *panel);
+/* Asks the operators, but for the planner's own, about a value that is not NULL. Resets `scratch`.
+ */
+bool hilbert_may_satisfy_keys(IndexScanDesc scan, Datum value, MemoryContext scratch);
 
 /* These are for a scan that is `judged`, and has no page locked. */
 

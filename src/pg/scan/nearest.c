@@ -4,6 +4,7 @@
 #include "utils/memutils.h"
 
 #include "pg/scan/frontier.h"
+#include "pg/scan/keys.h"
 #include "pg/scan/returning.h"
 
 struct Nearest {
@@ -20,7 +21,7 @@ static double *box_of(IndexScanDesc scan, Neighbour *neighbour) {
     return (double *)(neighbour->ranks + scan->numberOfOrderBys);
 }
 
-/* Sets an entry's distances. Returns false if it has come upon a row that the scan cannot see. */
+/* Sets an entry's distances. Returns false if its row turns out to be no match. */
 static bool measure(IndexScanDesc scan, Neighbour *entry, const double *box) {
     HilbertScan *state = scan->opaque;
     Nearest *nearest = state->nearest;
@@ -38,6 +39,9 @@ static bool measure(IndexScanDesc scan, Neighbour *entry, const double *box) {
         entry->visible = true;
         value = hilbert_rows_value(state->rows, &isnull);
     }
+    /* A row that fails the keys is not measured, which might raise an error. */
+    if (!entry->sure && !isnull && !hilbert_may_satisfy_keys(scan, value, nearest->ruler.scratch))
+        return false;
     for (int i = 0; i < scan->numberOfOrderBys; i++) {
         ScanKey key = &scan->orderByData[i];
 

@@ -37,7 +37,8 @@ static bool precedes(const Neighbours *queue, const Neighbour *a, const Neighbou
         if (a->ranks[i] != b->ranks[i])
             return a->ranks[i] < b->ranks[i];
     }
-    return false;
+    /* Rows that tie are fetched in the table's order. */
+    return ItemPointerCompare((ItemPointer)&a->tid, (ItemPointer)&b->tid) < 0;
 }
 
 /* A pairing heap yields its greatest member. */

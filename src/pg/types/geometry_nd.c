@@ -13,6 +13,24 @@ enum { DISTANCE = 13, CLOSEST_APPROACH = 20 };
 /* More than the error of a distance, relative to itself and to the coordinates. */
 #define DISTANCE_ERROR 1e-12
 
+/* Boxes are rounded outwards, so an axis with no length is exactly where its rows are. Leaving
+ * out Z or M makes no distance between points greater. */
+static hc_rank place_at_least(const Aim *aim, const double *box) {
+    if (box[X_LOW] != box[X_HIGH] || box[Y_LOW] != box[Y_HIGH])
+        return 0;
+    StandIn row = hilbert_stand_in(aim->key->sk_argument, 1, (double[]){box[X_LOW], box[Y_LOW]});
+    Size ordinates = 2;
+
+    for (int c = 4; c < 8; c += 2) {
+        if (box[c] == box[c + 1]) {
+            row.flags |= c == 4 ? SERIALIZED_Z : SERIALIZED_M;
+            row.coordinates[ordinates++] = box[c];
+        }
+    }
+    SET_VARSIZE(&row, offsetof(StandIn, coordinates) + ordinates * sizeof(double));
+    return hilbert_ask_distance(aim->key, PointerGetDatum(&row));
+}
+
 static void aim_geometry_nd(Aim *aim) {
     hc_target *target = &aim->target;
     /* To |=|, M is time and no part of the distance. */
@@ -26,6 +44,9 @@ static void aim_geometry_nd(Aim *aim) {
     target->side_slack = DBL_MIN;
     if (hilbert_serialized_is_curved(aim->key->sk_argument))
         hilbert_allow_for_arcs(target);
+    if (aim->key->sk_strategy == DISTANCE &&
+        hilbert_serialized_point(aim->key->sk_argument, (double[2]){0}))
+        aim->at_least = place_at_least;
     target->factor = 1 - DISTANCE_ERROR;
     target->slack = FLT_MIN;
     for (int c = 0; c < columns; c++)

@@ -54,6 +54,9 @@ static hc_kind read_outline(const HilbertColumn *column, Datum value, double *bo
         memset(box, 0, 4 * sizeof *box);
         return HC_IRREGULAR;
     }
+    if (column->telling && is_one_place(box) &&
+        (column->type_oid == POLYGONOID || DatumGetCircleP(value)->radius == 0))
+        return HC_ORDINARY;
     double error = ROUNDING * magnitude_of(box);
     double step = ldexp(1, ilogb(margin_of(box)));
     for (int c = 0; c < 4; c += 2) {
@@ -90,10 +93,29 @@ static bool narrow_outline(const HilbertColumn *column, ScanKey key, hc_query *q
     return false;
 }
 
+/* Only a telling entry of a single point has a box with no sides. */
+static hc_rank outline_at_least(const Aim *aim, const double *box) {
+    Point place = {box[X_LOW], box[Y_LOW]};
+    CIRCLE circle = {place, 0};
+
+    if (!is_one_place(box) || !isfinite(magnitude_of(box)))
+        return 0;
+    if (aim->column->type_oid == CIRCLEOID)
+        return hilbert_ask_distance(aim->key, CirclePGetDatum(&circle));
+
+    POLYGON *polygon = palloc(offsetof(POLYGON, p) + sizeof place);
+    SET_VARSIZE(polygon, offsetof(POLYGON, p) + sizeof place);
+    polygon->npts = 1;
+    polygon->boundbox.low = polygon->boundbox.high = polygon->p[0] = place;
+    return hilbert_ask_distance(aim->key, PolygonPGetDatum(polygon));
+}
+
 static void aim_outline(Aim *aim) {
     aim_at_point(aim, aim->column->type_oid == POLYGONOID ? FUZZ : DBL_MIN);
     /* An outline with an endless side may be found anywhere. */
     aim->target.side_slack = DBL_MIN;
+    if (aim->column->telling)
+        aim->at_least = outline_at_least;
 }
 
 static const HilbertStrategy strategies[] = {

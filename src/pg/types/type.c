@@ -56,14 +56,20 @@ void hilbert_aim(const HilbertColumn *column, ScanKey key, Aim *aim) {
     column->type->aim(aim);
 }
 
-hc_rank hilbert_ask_distance(ScanKey key, Datum value) {
+NullableDatum hilbert_ask(ScanKey key, Datum value) {
     LOCAL_FCINFO(call, 2);
 
     InitFunctionCallInfoData(*call, &key->sk_func, 2, key->sk_collation, NULL, NULL);
     call->args[0] = (NullableDatum){value, false};
     call->args[1] = (NullableDatum){key->sk_argument, false};
-    Datum distance = FunctionCallInvoke(call);
-    return call->isnull ? HC_RANK_NULL : hc_rank_of(DatumGetFloat8(distance));
+    Datum answer = FunctionCallInvoke(call);
+    return (NullableDatum){answer, call->isnull};
+}
+
+hc_rank hilbert_ask_distance(ScanKey key, Datum value) {
+    NullableDatum distance = hilbert_ask(key, value);
+
+    return distance.isnull ? HC_RANK_NULL : hc_rank_of(DatumGetFloat8(distance.value));
 }
 
 Size hilbert_read_prefix(Datum value, void *prefix, Size size) {

@@ -93,7 +93,8 @@ _Noreturn void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key
 
 /* Aims at a key's argument, which is not NULL. */
 void hilbert_aim(const HilbertColumn *column, ScanKey key, Aim *aim);
-/* Calls the key's distance operator. It may leave memory allocated. */
+/* These call the key's operator, which may leave memory allocated. */
+NullableDatum hilbert_ask(ScanKey key, Datum value);
 hc_rank hilbert_ask_distance(ScanKey key, Datum value);
 
 static inline bool hilbert_is_nowhere(const HilbertColumn *column, double coordinate) {

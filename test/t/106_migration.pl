@@ -109,9 +109,26 @@ for my $index (qw(move_expression move_apart move_tree_centre)) {
     }
 }
 
+# The swap does not wait for a writer.
+my ($nd_build, $swap) = statements("'move_nd'");
+sql($node, $nd_build);
+my $writer = $node->background_psql('postgres');
+$writer->query_safe('BEGIN; UPDATE every SET i = i WHERE g &&& g');
+is(join('', errors_of($node, "SET lock_timeout = '10s'; $swap")), '', 'a swap passes an open writer');
+$writer->query_safe('COMMIT');
+
+# The owner of a table needs no more than that.
+is(sql($node, <<"SQL"), 'hilbert4d', 'an ordinary user moves an index, of a temporary table too');
+CREATE ROLE surveyor;
+SET ROLE surveyor;
+CREATE TEMPORARY TABLE sketch (b box, EXCLUDE USING gist (b WITH &&));
+CREATE INDEX ON sketch USING gist (center(b));
+${\migration('')}
+SELECT DISTINCT amname FROM pg_class JOIN pg_am a ON a.oid = relam WHERE relname LIKE 'sketch_%'
+SQL
+
 # A concurrent build that is cancelled leaves an invalid index.
 my ($build, @rest) = statements("'move_point'");
-my $writer = $node->background_psql('postgres');
 $writer->query_safe('BEGIN; LOCK every IN ROW EXCLUSIVE MODE');
 like(join('', errors_of($node, "SET lock_timeout = 20; $build")), qr/^55P03/, 'the build is cancelled');
 $writer->quit;

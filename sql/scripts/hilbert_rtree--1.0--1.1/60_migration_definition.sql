@@ -20,7 +20,7 @@ END;
 COMMENT ON FUNCTION @self@._hilbert4d_tree(oid) IS 'internal: a table or index, and its partitions';
 
 -- Two classes stand for each other if hilbert4d's has the operators of GiST's. btree_gist's <> and
--- distances are excused in an index of several columns, which is not there for their sake.
+-- distances are excused in a constraint or beside other columns: that index is not there for their sake.
 CREATE FUNCTION @self@._hilbert4d_counterpart(class oid, method oid, alone boolean)
     RETURNS TABLE (counterpart oid, missing text) STABLE ROWS 1
 BEGIN ATOMIC
@@ -99,7 +99,8 @@ BEGIN ATOMIC
     CROSS JOIN generate_series(1, indnkeyatts) k
     JOIN pg_opclass given ON given.oid = indclass[k - 1]
     JOIN pg_type t ON t.oid = given.opcintype
-    LEFT JOIN @self@._hilbert4d_counterpart(given.oid, method, indnkeyatts = 1) ON true
+    LEFT JOIN @self@._hilbert4d_counterpart(given.oid, method, indnkeyatts = 1 AND NOT indisexclusion)
+        ON true
     LEFT JOIN pg_opclass other ON other.oid = counterpart
     LEFT JOIN pg_constraint ON (conrelid, conindid, contype) = (indrelid, index, 'x')
     LEFT JOIN pg_operator o ON o.oid = conexclop[k]

@@ -81,6 +81,12 @@ ALTER INDEX move_slots_rest_q_excl RENAME TO move_slots_named;
 ALTER INDEX move_slots_named SET (fillfactor = 55);
 COMMENT ON CONSTRAINT move_slots_named ON move_slots_rest IS 'of a part';
 \endif
+-- And 18 a primary key on GiST, which can be the replica identity.
+SELECT current_setting('server_version_num')::integer >= 180000 AS temporal_keys \gset
+\if :temporal_keys
+CREATE TABLE terms (i integer, span int4range, CONSTRAINT stay_key PRIMARY KEY (i, span WITHOUT OVERLAPS));
+ALTER TABLE terms REPLICA IDENTITY USING INDEX stay_key;
+\endif
 ANALYZE every, move_a, "Odd ""schema""".move_d;
 
 -- All that must be kept, and the method

@@ -117,7 +117,7 @@ $writer->query_safe('BEGIN; UPDATE every SET i = i WHERE g &&& g');
 is(join('', errors_of($node, "SET lock_timeout = '10s'; $swap")), '', 'a swap passes an open writer');
 $writer->query_safe('COMMIT');
 
-# The owner of a table needs no more than that.
+# Owning a table is enough, and what another user left over is left alone.
 is(sql($node, <<"SQL"), 'hilbert4d', 'an ordinary user moves an index, of a temporary table too');
 CREATE ROLE surveyor;
 SET ROLE surveyor;

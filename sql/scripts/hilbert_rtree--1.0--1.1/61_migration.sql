@@ -226,11 +226,12 @@ BEGIN ATOMIC
     ), known AS MATERIALIZED (
         SELECT indexrelid, indrelid, indisvalid, indisexclusion, relname, relkind, relam, relispartition,
                amname, @self@._hilbert4d_name(indexrelid) COLLATE "C" AS own,
+               pg_has_role(relowner, 'USAGE') AND NOT pg_is_other_temp_schema(relnamespace) AS is_mine,
                relation IS NULL OR indrelid IN (TABLE scope) OR indexrelid IN (TABLE scope) AS asked
         FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_am ON pg_am.oid = relam
         WHERE amname IN ('gist', 'hilbert4d') OR indexrelid = relation
     ), leftover AS MATERIALIZED (
-        SELECT spare.indexrelid, spare.own, spare.asked OR kept.asked AS asked
+        SELECT spare.indexrelid, spare.own, (spare.asked OR kept.asked) AND spare.is_mine AS asked
         FROM known spare JOIN known kept USING (indrelid)
         WHERE starts_with(spare.relname, 'hilbert4d_') AND kept.indisvalid
           AND spare.relkind = 'i' AND NOT spare.relispartition AND NOT spare.indisexclusion

@@ -7,7 +7,7 @@ make test-matrix [SERVERS=a,b]     run them on assert, 15.18, 17, 18 and arm64, 
                                    TESTS=; 17 and 18 need root. make test-trixie runs only 17
 make fuzz [FUZZ_SECONDS=60]        run each libFuzzer target for that long
 make soak                          kill and recover a busy server, again and again
-make bench [BENCH='--help']        measure against GiST and SP-GiST; writes docs/performance.md
+make bench [BENCH='--help']        measure against GiST and SP-GiST; writes docs/measurements.md
 make microbench [ARGS=...]         time the core's kernels with Google Benchmark
 make papers [ARGS=...]             repeat the papers' experiments; writes docs/curves.md
 make curve-search [ARGS=...]       search for four-dimensional curves

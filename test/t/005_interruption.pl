@@ -64,7 +64,7 @@ for my $workers (0, 1) {
         SET temp_file_limit = '100kB';
         REINDEX INDEX large_index;
         END
-    like("@errors", qr/exceeds temp_file_limit/, "a sort with $workers workers runs out of room");
+    like("@errors", qr/exceeds "?temp_file_limit/, "a sort with $workers workers runs out of room");
     is_valid('large_index', 'after that');
 }
 

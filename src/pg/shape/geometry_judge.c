@@ -193,6 +193,10 @@ static Narrowing start(Judge *judge, ScanKey key, hc_query *query) {
     int32 srid = argument_of(self)->srid;
     if (self->census.column_srid != 0 && self->census.column_srid != srid)
         return ALL_UNSURE;
+    /* Between two points the box has said nearly all. */
+    if (self->census.column_class == POINT_ROWS && argument_of(self)->vertices == 1 &&
+        self->probe.reach < 0)
+        return ALL_UNSURE;
     self->has_witness =
         self->census.column_srid != 0 || (self->has_witness && self->witness_srid == srid);
     self->witness_srid = srid;

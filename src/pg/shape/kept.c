@@ -4,18 +4,23 @@
  * A kept row has a body, which is its bytes and its prepared shape, and a map. When memory runs
  * short the bodies go first, least recently used first. The map that stays is a few percent of the
  * size and settles all but the probes near an edge, for which the body is read again.
+ *
+ * A row too large for the budget has to be in memory while it is read. Its bytes stay as a guest
+ * until the next such row comes, as they would in PostGIS's own cache, which raises no peak.
  */
 #include "pg/shape/kept.h"
 
+#include "access/detoast.h"
 #include "common/hashfn.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-/* Up to this size a row is as quickly prepared as it is kept. */
-#define TINY_ROW 256
-/* Below this size a row is not worth a map without its body. */
+/* A row below this size is kept only if it keeps coming up, and never without its body. */
 #define SMALL_ROW 4096
+/* So many small rows are counted at a time, each up to a limit at which it is kept. */
+#define SIGHTINGS 1024
+#define ENOUGH_SIGHTINGS 4
 /* The size of a row over that of the map that stands for it. */
 #define COARSENESS 16
 
@@ -36,11 +41,15 @@ typedef struct {
     char status;
 } RowSlot;
 
+static inline uint32 hash_of(uint64 key) {
+    return murmurhash32((uint32)(key ^ key >> 32));
+}
+
 #define SH_PREFIX rows_by_tid
 #define SH_ELEMENT_TYPE RowSlot
 #define SH_KEY_TYPE uint64
 #define SH_KEY key
-#define SH_HASH_KEY(table, key) murmurhash32((uint32)((key) ^ (key) >> 32))
+#define SH_HASH_KEY(table, key) hash_of(key)
 #define SH_EQUAL(table, a, b) ((a) == (b))
 #define SH_SCOPE static inline
 #define SH_DECLARE
@@ -54,6 +63,8 @@ struct KeptRows {
     dlist_head all, bodies;  /* most recently used first */
     Size budget, body_memory, other_memory;
     bool is_short; /* of memory, at some time */
+    KeptRow *guest;
+    uint32 *sightings; /* NULL until there is one */
     /* For a row that is not kept. */
     Prepared passing;
     Plain passing_bytes;
@@ -92,7 +103,8 @@ static Size space_of(void *chunk) {
 static void count_memory(KeptRows *kept, KeptRow *row) {
     kept->body_memory -= row->body_memory;
     kept->other_memory -= row->other_memory;
-    row->body_memory = space_of(row->bytes.copy) + space_of(row->prepared.shape);
+    row->body_memory =
+        space_of(row->prepared.shape) + (row == kept->guest ? 0 : space_of(row->bytes.copy));
     row->other_memory = space_of(row) + 3 * sizeof(RowSlot) + space_of(row->prepared.map);
     kept->body_memory += row->body_memory;
     kept->other_memory += row->other_memory;
@@ -104,7 +116,9 @@ static Size coarse_size(const KeptRows *kept, const KeptRow *row) {
     return Max(Min(size, HC_MAP_MAX_SIZE), HC_MAP_MIN_SIZE);
 }
 
-static void free_body(KeptRow *row) {
+static void free_body(KeptRows *kept, KeptRow *row) {
+    if (row == kept->guest)
+        kept->guest = NULL;
     if (has_body(row))
         dlist_delete(&row->among_bodies);
     hilbert_free_shape(&row->prepared);
@@ -112,7 +126,7 @@ static void free_body(KeptRow *row) {
 }
 
 static void forget(KeptRows *kept, KeptRow *row) {
-    free_body(row);
+    free_body(kept, row);
     hilbert_free_map(&row->prepared);
     kept->body_memory -= row->body_memory;
     kept->other_memory -= row->other_memory;
@@ -135,7 +149,7 @@ static void coarsen(KeptRows *kept, KeptRow *row) {
             CHECK_FOR_INTERRUPTS();
         row->is_surveyed = true;
     }
-    free_body(row);
+    free_body(kept, row);
     count_memory(kept, row);
 }
 
@@ -152,15 +166,34 @@ static void keep_to_budget(KeptRows *kept) {
 
 /* ---- Reading rows ---- */
 
-static bool fetch(KeptRows *kept, const hc_tid *tid, Plain *bytes) {
+static inline bool is_too_large(const KeptRows *kept, Size size) {
+    return size > kept->budget / 2;
+}
+
+static bool fetch(KeptRows *kept, const hc_tid *tid) {
     bool isnull;
 
     if (hilbert_rows_fetch(kept->rows, tid) != ROW_VISIBLE)
         return false;
     Datum value = hilbert_rows_value(kept->rows, &isnull);
-    if (!isnull)
-        hilbert_plain_take(bytes, value, kept->context);
-    return !isnull;
+    if (isnull)
+        return false;
+    if (kept->guest != NULL && is_too_large(kept, toast_raw_datum_size(value)))
+        coarsen(kept, kept->guest);
+    hilbert_plain_take(&kept->passing_bytes, value, kept->context);
+    return true;
+}
+
+/* A slot has the high bits of a row's hash, and its count in the rest. */
+static bool keeps_coming_up(KeptRows *kept, uint64 key) {
+    uint32 hash = hash_of(key);
+
+    if (kept->sightings == NULL)
+        kept->sightings = MemoryContextAllocZero(kept->context, SIGHTINGS * sizeof(uint32));
+    uint32 *slot = &kept->sightings[hash % SIGHTINGS];
+    if (*slot / SIGHTINGS != hash / SIGHTINGS)
+        *slot = hash / SIGHTINGS * SIGHTINGS;
+    return ++*slot % SIGHTINGS >= ENOUGH_SIGHTINGS;
 }
 
 static KeptRow *add_row(KeptRows *kept, uint64 key) {
@@ -192,10 +225,12 @@ static void give_body(KeptRows *kept, KeptRow *row) {
     }
     dlist_push_head(&kept->bodies, &row->among_bodies);
     row->readings++;
+    if (kept->guest == NULL && is_too_large(kept, bytes->size))
+        kept->guest = row;
     row->is_unfit = !hc_outline_read(bytes->data, bytes->size, &row->prepared.outline) ||
-                    !hilbert_prepare(&row->prepared, kept->budget / 2);
+                    !hilbert_prepare(&row->prepared, kept->budget / 3);
     if (row->is_unfit)
-        free_body(row);
+        free_body(kept, row);
     count_memory(kept, row);
 }
 
@@ -250,9 +285,10 @@ hc_zone hilbert_kept_place(KeptRows *kept, const hc_tid *tid, const Probe *probe
             return zone;
     }
     if (row == NULL || !has_body(row)) {
-        if (!fetch(kept, tid, &kept->passing_bytes))
+        if (!fetch(kept, tid))
             return HC_UNDECIDED;
-        if (row == NULL && (!again || kept->passing_bytes.size <= TINY_ROW))
+        if (row == NULL &&
+            (!again || (kept->passing_bytes.size < SMALL_ROW && !keeps_coming_up(kept, key))))
             return place_in_passing(kept, probe);
         row = row != NULL ? row : add_row(kept, key);
         give_body(kept, row);

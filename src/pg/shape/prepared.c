@@ -9,6 +9,9 @@
 #define FIRST_MAP_SIZE 1024
 /* One box may take a pass over the whole shape. */
 #define BOXES_BETWEEN_INTERRUPTS 32
+/* A small row is cold, and is read before the processor would see a pattern. */
+#define FETCHED_AHEAD 1024
+#define CACHE_LINE 64
 
 Size hilbert_work_mem(void) {
     return Min((Size)work_mem * 1024, MaxAllocSize);
@@ -104,6 +107,8 @@ void hilbert_plain_take(Plain *plain, Datum value, MemoryContext context) {
     }
     plain->data = VARDATA_ANY(bytes);
     plain->size = VARSIZE_ANY_EXHDR(bytes);
+    for (Size at = CACHE_LINE; at < Min(plain->size, FETCHED_AHEAD); at += CACHE_LINE)
+        __builtin_prefetch(plain->data + at);
 }
 
 void hilbert_plain_free(Plain *plain) {

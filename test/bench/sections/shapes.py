@@ -63,7 +63,7 @@ QUERIES = (
     Query("Colorado's roads in a disc of 800 vertices", ("roads",),
           "SELECT count(*), sum(id) FROM {roads} "
           "WHERE ST_Intersects(g, ST_Buffer(ST_Point(-105, 39.5, 4326), 1, 200))", 3),
-    Query("Aachen joined to itself", ("aachen",), join("aachen", "aachen"), 1.9),
+    Query("Aachen joined to itself", ("aachen",), join("aachen", "aachen"), 1),
     Query("small envelopes on places", ("places",), join("place_windows", "places"), 1),
     Query("small envelopes on roads", ("roads",), join("road_windows", "roads"), 1))
 

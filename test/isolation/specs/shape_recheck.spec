@@ -12,10 +12,11 @@ setup
     CREATE INDEX ON zones USING hilbert4d (g);
 }
 
+# PostGIS stays, because a session remembers the numbers of its types.
 teardown
 {
     DROP TABLE stops, zones;
-    DROP EXTENSION hilbert_rtree_postgis, hilbert_rtree, postgis;
+    DROP EXTENSION hilbert_rtree_postgis, hilbert_rtree;
 }
 
 session mover

@@ -41,7 +41,8 @@ class RealShapes(unittest.TestCase):
                     session.run(f"""
                         DROP TABLE IF EXISTS a, b;
                         CREATE TABLE a AS TABLE {areas};
-                        CREATE TABLE b AS SELECT * FROM {things} WHERE hashint4(id) % {share} = 0""")
+                        CREATE TABLE b AS SELECT * FROM {things} WHERE hashint4(id) % {share} = 0
+                        """)
                     expected = session.row(
                         f"{DIGEST} (SELECT id, ST_SetSRID(g, 4326) AS g FROM a OFFSET 0) a, "
                         f"LATERAL (SELECT id FROM b WHERE ST_Expand(b.g, 1) && a.g AND {condition} "

@@ -244,6 +244,15 @@ void hc_leaf_boxes(const hc_config *config, const void *page, const hc_matches *
 /* `spare` has room for `count` TIDs too. */
 void hc_sort_by_block(hc_tid *tids, hc_tid *spare, int count);
 
+/* A TID, and what its caller wants to know of it after sorting. */
+typedef struct {
+    hc_tid tid;
+    uint16_t leaf;
+    uint32_t detail;
+} hc_waiting;
+
+void hc_sort_waiting(hc_waiting *items, hc_waiting *spare, int count);
+
 /* ---- Nearest neighbours ---- */
 
 /* A distance as an integer that sorts as ORDER BY does: numbers, then NaN, then NULL. */
@@ -342,9 +351,9 @@ hc_plan hc_plan_split(const hc_config *config, const hc_family *family, const hc
                       int fillfactor, void *workspace);
 /* Plans to merge a family into fewer pages or, failing that, to even it out. */
 hc_plan hc_plan_merge(const hc_config *config, const hc_family *family, void *workspace);
-/* Carries out the last plan. Image i replaces old[i] in blocks[i], for the plan's pages and then
- * for the members that it frees. A split root moves to two new blocks and becomes its own parent.
- */
+/* Carries out the last plan. Image i replaces old[i] in blocks[i]: the plan's members come first,
+ * of which it frees the last, and then its new pages. A split root moves to two new blocks and
+ * becomes its own parent. */
 void hc_plan_write(const hc_config *config, const hc_family *family, const uint32_t *blocks,
                    const void *const *old, void *const *images, void *parent_image,
                    void *workspace);

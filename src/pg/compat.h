@@ -71,4 +71,16 @@ extern PGDLLEXPORT void _PG_init(void);
 #define function_aclcheck(function, role, mode) pg_proc_aclcheck(function, role, mode)
 #endif
 
+#if PG_VERSION_NUM >= 180000
+#define PARALLEL_ESTIMATE_PARAMETERS Relation index, int nkeys, int norderbys
+#define parallel_scan_offset(scan) ((scan)->parallel_scan->ps_offset_am)
+#else
+#if PG_VERSION_NUM >= 170000
+#define PARALLEL_ESTIMATE_PARAMETERS int nkeys, int norderbys
+#else
+#define PARALLEL_ESTIMATE_PARAMETERS void
+#endif
+#define parallel_scan_offset(scan) ((scan)->parallel_scan->ps_offset)
+#endif
+
 #endif

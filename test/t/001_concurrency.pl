@@ -13,7 +13,7 @@ create_workload($node);
 # Readers' snapshots hold VACUUM back, so it is not known how soon it frees pages of every tree.
 my $all_merged = 'f';
 for my $round (1 .. 10) {
-    my $run = start_workload($node, roles => [qw(write read)], transactions => 250);
+    my $run = start_workload($node, roles => [qw(write read lock)], transactions => 250);
     is($run->finish, '', "round $round: every scan and every check is right") or last;
     $all_merged = sql($node,
         'SELECT bool_and(name IN (SELECT name FROM observations WHERE free_pages > 0)) FROM types');

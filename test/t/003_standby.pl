@@ -4,7 +4,6 @@ use warnings FATAL => 'all';
 
 use Hilbert::Server;
 use Hilbert::Workload;
-use PostgreSQL::Test::Cluster;
 use Test::More;
 
 srand 3;
@@ -14,10 +13,7 @@ my $primary = new_server('primary', allows_streaming => 1, settings => <<~'END')
     wal_keep_size = 2GB
     max_standby_streaming_delay = -1
     END
-$primary->backup('empty');
-my $standby = PostgreSQL::Test::Cluster->new('standby');
-$standby->init_from_backup($primary, 'empty', has_streaming => 1);
-$standby->start;
+my $standby = new_standby($primary);
 
 create_workload($primary);
 sql($primary, <<~'END');

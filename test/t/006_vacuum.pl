@@ -79,4 +79,35 @@ for my $phase (['sweeping', 'entries > 0'], ['tidying', 'entries = 0']) {
     is(stats('height, entries'), '1|0', 'the next VACUUM finishes the work');
 }
 
+sql($node, <<~'END');
+    CREATE TABLE large AS SELECT i AS id, point(i * 37 % 1009, i / 100) AS p
+    FROM generate_series(1, 100000) i;
+    CREATE INDEX large_index ON large USING hilbert4d (p) WITH (node_capacity = 200);
+    DELETE FROM large WHERE id % 3333 = 0;
+    END
+my $reads = "SELECT pg_stat_force_next_flush() \\gset
+    SELECT pg_stat_get_blocks_fetched('large_index'::regclass) * 8192.0 / pg_relation_size('large_index');";
+my ($before, $after) = split /\n/, sql($node, "$reads VACUUM (INDEX_CLEANUP ON) large; $reads");
+ok($after - $before >= 1 && $after - $before < 1.3, 'VACUUM of a few rows reads each page once')
+  or diag $after - $before;
+
+# Splits move dead entries into free blocks that the sweep has passed. The dead are so few that the
+# inserts seldom notice them.
+sql($node, <<~'END');
+    DELETE FROM large WHERE id <= 50000;
+    VACUUM large;
+    DELETE FROM large WHERE id % 199 = 0;
+    END
+my $sweeper = IPC::Run::start(
+    [   'psql', '-Xq', '-d', $node->connstr('postgres'),
+        map { ('-c', $_) } 'SET vacuum_cost_delay = 2',
+        'SET vacuum_cost_limit = 1', 'VACUUM (INDEX_CLEANUP ON) large'
+    ]);
+await($node, "(SELECT phase = 'vacuuming indexes' FROM pg_stat_progress_vacuum)",
+    "SELECT vacuum_count > 2 FROM pg_stat_user_tables WHERE relname = 'large'");
+sql($node, 'SELECT pg_sleep(0.2); INSERT INTO large SELECT -id, p FROM large');
+$sweeper->finish;
+is(stats('entries = (SELECT count(*) FROM large)', 'large_index'),
+    't', 'entries that move behind the sweep are removed too');
+
 done_testing();

@@ -180,6 +180,10 @@ void hc_sort_by_block(hc_tid *tids, hc_tid *spare, int count) {
     sort_by_block(tids, spare, count);
 }
 
+void hc_sort_waiting(hc_waiting *items, hc_waiting *spare, int count) {
+    sort_by_block(items, spare, count);
+}
+
 hc_rank hc_rank_of(double distance) {
     return rank_of(distance);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/page/kernels.h"
-#include "core/page/leaf.h"
+#include "core/page/leaf_write.h"
 
 namespace hilbert {
 
@@ -211,24 +211,34 @@ class GroupBounds {
 public:
     GroupBounds(const Leaf<D> &leaf, int c)
         : leaf_(leaf), c_(c), column_(leaf.layout.column[leaf.summary_column(c)]),
-          summarised_(column_.has_sketch() ? leaf.summarised_groups() : 0),
+          summarised_(leaf.summarised_groups()), shape_(Leaf<D>::shape_of(leaf.layout)),
           cover_(to_ordinal(leaf.box[c])),
           delta_(leaf.summary_column(c) != c ? greatest_delta(leaf.layout.column[c]) : 0) {}
 
     double operator()(int group) const {
-        if (group >= summarised_)
+        if (!column_.has_sketch())
             return leaf_.box[c_];
         if (c_ % 2 == 0)
-            return from_ordinal(std::max(cover_, sketch_floor(column_, leaf_.summary[c_][group])));
-        const uint64_t ceiling = sketch_ceiling(column_, leaf_.summary[c_][group]);
+            return from_ordinal(std::max(cover_, sketch_floor(column_, summary(group))));
+        const uint64_t ceiling = sketch_ceiling(column_, summary(group));
         return from_ordinal(std::min(cover_, ceiling + std::min(delta_, ~ceiling)));
     }
 
 private:
+    // Beyond the sorted entries most of a group still lies close together, so its sketches tell.
+    uint8_t summary(int group) const {
+        if (group < summarised_)
+            return leaf_.summary[c_][group];
+        const auto *first = reinterpret_cast<const uint8_t *>(&leaf_ + 1);
+        return summarise(leaf_, first + ptrdiff_t{group} * shape_.group_bytes(),
+                         std::min(kGroupSize, leaf_.count - group * kGroupSize), c_);
+    }
+
     const Leaf<D> &leaf_;
     const int c_;
     const Column column_;
     const int summarised_;
+    const Shape shape_;
     const uint64_t cover_, delta_;
 };
 

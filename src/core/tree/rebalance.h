@@ -1,6 +1,7 @@
 // Rewriting leaves, and the plans for deferred splits, borrowing and merging.
 #pragma once
 
+#include "core/tree/in_place.h"
 #include "core/tree/invariants.h"
 #include "core/tree/regroup.h"
 
@@ -20,7 +21,7 @@ public:
         add_row(row, leaf.count);
         if (!leaves_.cut(config.order, 0, leaf.count + 1, 1, {1, config.node_capacity, true}))
             return plan(0, false);
-        LeafLevel<D>::write(image, next_place(leaf), leaves_.load[0], true, leaves_.items);
+        write_to_last(image, next_place(leaf), leaves_.load[0], leaves_.items);
         edit<Node<D>>(image).set_cover(leaf.cover());
         edit<Head>(image).flags = leaf.flags;
         return plan(1, true);
@@ -86,27 +87,43 @@ public:
 
     void write(const hc_config &config, const hc_family &family, const uint32_t *blocks,
                const void *const *old, void *const *images, void *parent_image) {
-        const int pages = is_leaf_ ? write_pages(family, leaves_, old, images)
-                                   : write_pages(family, inner_, old, images);
+        const int pages = is_leaf_ ? leaves_.pages : inner_.pages;
+        Target targets[HC_MAX_FAMILY];
+        for (int p = 0; p < pages; p++)
+            targets[p] = {blocks[p], old[p], images[p]};
+        // The new page of three goes in the middle, so that the others only lose entries.
+        if (pages == 3 && members_ == 2)
+            std::swap(targets[1], targets[2]);
+        if (is_leaf_)
+            write_pages(config, family, leaves_, targets);
+        else
+            write_pages(config, family, inner_, targets);
         for (int p = 0; p < pages; p++) {
             if (is_merge_ && pages < members_ && page_fill<D>(config, images[p]) < kUnderfull)
                 edit<Head>(images[p]).flags = kShrunk;
         }
         for (int p = pages; p < members_; p++)
             format_free(old[p], images[p]);
-        write_parent(family, blocks, images, pages, parent_image);
+        write_parent(family, targets, pages, parent_image);
     }
 
 private:
+    // Where a page of the plan goes.
+    struct Target {
+        uint32_t block;
+        const void *old;
+        void *image;
+    };
+
     // Sharing with a sibling rewrites two pages, which pays only if it leaves room for many
     // entries.
     static constexpr double kSharedFill = 0.86;
+    // A leaf that must be written anew to take a share is worth it only if it is this empty.
+    static constexpr double kRewrittenFill = 0.55;
+    // A leaf gives entries to a new neighbour only if it is this full.
+    static constexpr double kDonorFill = 0.75;
     static constexpr double kMergedFill = 0.9;
     static constexpr int kLeastGapCapacity = 32;
-
-    static bool row_before(const Row<D> &a, const Row<D> &b) {
-        return before(a.position, b.position);
-    }
 
     // Reads the entries that are not dead, in order. Returns their number.
     int read_leaf(const hc_config &config, const void *page, Row<D> *rows,
@@ -121,7 +138,7 @@ private:
         const int count = sorted + appended;
         give_keys(config.order, rows, sorted);
         give_keys(config.order, spare_, appended);
-        std::sort(spare_, spare_ + appended, row_before);
+        std::sort(spare_, spare_ + appended, row_before<D>);
         while (appended > 0) {
             Row<D> &last = rows[sorted + appended - 1];
             if (sorted > 0 && row_before(spare_[appended - 1], rows[sorted - 1]))
@@ -193,12 +210,21 @@ private:
         if (minds_gaps && items.cut_at_gap(config.order, start[0], start[1], limit))
             return 2;
         if (family.count == 2 && !(minds_gaps && are_far_apart(config.order, cover(0), cover(1)))) {
-            if (regroup(config, items, 0, 2, 2, {kSharedFill, limit.capacity, true}))
+            const double other = page_fill<D>(config, family.member[1 - family.focus]);
+            if (regroup(config, items, 0, 2, 2, {kSharedFill, limit.capacity, true}) &&
+                (!is_leaf_ || other < kRewrittenFill || sibling_keeps_layout(family)))
                 return 2;
-            if (regroup(config, items, 0, 2, 3, limit))
+            if ((!is_leaf_ || other >= kDonorFill) && regroup(config, items, 0, 2, 3, limit))
                 return 3;
         }
         return regroup(config, items, family.focus, 1, 2, limit) ? 2 : 0;
+    }
+
+    // After a cut of two leaves into two.
+    bool sibling_keeps_layout(const hc_family &family) const {
+        const int sibling = 1 - family.focus;
+        return layout_suits(view<Leaf<D>>(family.member[sibling]), leaves_.load[sibling],
+                            leaves_.items + (sibling == 0 ? 0 : leaves_.load[0].count));
     }
 
     template <class Level>
@@ -239,33 +265,40 @@ private:
     }
 
     template <class Level>
-    int write_pages(const hc_family &family, const Regrouping<Level> &cut, const void *const *old,
-                    void *const *images) const {
+    void write_pages(const hc_config &config, const hc_family &family, const Regrouping<Level> &cut,
+                     const Target *targets) {
         const auto &first = view<Head>(family.member[skipped_]);
         Place place{{}, first.low, first.level, 0};
         const typename Level::Item *items = cut.items + cut.first_item;
         for (int p = 0; p < cut.pages; p++) {
-            const int count = cut.load[p].count;
+            const auto &load = cut.load[p];
+            const void *const old = targets[p].old;
+            void *const image = targets[p].image;
             place.low = place.high;
             place.high = p + 1 < cut.pages
-                             ? Level::fence(items[count - 1], items[count])
+                             ? Level::fence(items[load.count - 1], items[load.count])
                              : view<Head>(family.member[skipped_ + members_ - 1]).high;
-            place.stamp = view<Head>(old[p]).stamp + 1;
+            place.stamp = view<Head>(old).stamp + 1;
             if constexpr (std::is_same_v<Level, LeafLevel<D>>) {
+                const bool is_member = std::count(family.member, family.member + family.count, old);
                 if ((kept_layouts_ >> p & 1) != 0)
-                    write_leaf(images[p], place, cut.load[p].cover, view<Leaf<D>>(&first).layout,
-                               items, count);
+                    write_leaf(image, place, load.cover, view<Leaf<D>>(&first).layout, items,
+                               load.count);
+                else if (is_merge_)
+                    Level::write(image, place, load, true, items);
+                else if (is_member && layout_suits(view<Leaf<D>>(old), load, items))
+                    write_in_place(config.order, old, image, place, load, items, spare_);
+                else
+                    write_to_last(image, place, load, items);
+            } else {
+                Level::write(image, place, load, true, items);
             }
-            if ((kept_layouts_ >> p & 1) == 0)
-                Level::write(images[p], place, cut.load[p], true, items);
-            items += count;
+            items += load.count;
         }
-        return cut.pages;
     }
 
     // The parent keeps its cover, which still holds; VACUUM tightens it if it is marked.
-    void write_parent(const hc_family &family, const uint32_t *blocks, void *const *images,
-                      int pages, void *image) {
+    void write_parent(const hc_family &family, const Target *targets, int pages, void *image) {
         const bool is_new = family.parent == nullptr;
         const auto &node = view<Node<D>>(is_new ? family.member[0] : family.parent);
         const int first = is_new ? 0 : family.first + skipped_;
@@ -274,8 +307,8 @@ private:
         for (int slot = 0; slot < first; slot++)
             links[count++] = view<Inner<D>>(family.parent).link(slot);
         for (int p = 0; p < pages; p++) {
-            const auto &child = view<Node<D>>(images[p]);
-            links[count++] = {child.low, child.cover(), blocks[p]};
+            const auto &child = view<Node<D>>(targets[p].image);
+            links[count++] = {child.low, child.cover(), targets[p].block};
         }
         for (int slot = first + members_; !is_new && slot < node.count; slot++)
             links[count++] = view<Inner<D>>(family.parent).link(slot);

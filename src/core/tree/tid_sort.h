@@ -6,5 +6,6 @@
 namespace hilbert {
 
 void sort_by_block(hc_tid *tids, hc_tid *spare, int count);
+void sort_by_block(hc_waiting *items, hc_waiting *spare, int count);
 
 } // namespace hilbert

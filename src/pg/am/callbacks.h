@@ -25,6 +25,9 @@ bool hilbert_get_tuple(IndexScanDesc scan, ScanDirection direction);
 int64 hilbert_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap);
 void hilbert_end_scan(IndexScanDesc scan);
 bool hilbert_can_return(Relation index, int attno);
+Size hilbert_estimate_parallel_scan(PARALLEL_ESTIMATE_PARAMETERS);
+void hilbert_init_parallel_scan(void *memory);
+void hilbert_parallel_rescan(IndexScanDesc scan);
 
 void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
                            Cost *startup_cost, Cost *total_cost, Selectivity *selectivity,

@@ -23,6 +23,8 @@ Datum hilbert4d_handler(PG_FUNCTION_ARGS) {
     am->amoptionalkey = true;
     am->amsearchnulls = true;
     am->amclusterable = true;
+    am->ampredlocks = true;
+    am->amcanparallel = true;
     am->amparallelvacuumoptions = VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_CLEANUP;
 
     am->ambuild = hilbert_build;
@@ -42,5 +44,8 @@ Datum hilbert4d_handler(PG_FUNCTION_ARGS) {
     am->amgettuple = hilbert_get_tuple;
     am->amgetbitmap = hilbert_get_bitmap;
     am->amendscan = hilbert_end_scan;
+    am->amestimateparallelscan = hilbert_estimate_parallel_scan;
+    am->aminitparallelscan = hilbert_init_parallel_scan;
+    am->amparallelrescan = hilbert_parallel_rescan;
     PG_RETURN_POINTER(am);
 }

@@ -129,25 +129,13 @@ static bool clear_out(HilbertTree *tree, Relation heap, Buffer leaf, IndexInfo *
         UnlockReleaseBuffer(leaf);
         return false;
     }
-    DeadEntries dead = {.leaf = BufferGetBlockNumber(leaf),
-                        .stamp = hc_page_stamp(BufferGetPage(leaf))};
-    hc_matches entries;
-
-    hilbert_leaf_entries(tree, dead.leaf, BufferGetPage(leaf), &entries);
-    UnlockReleaseBuffer(leaf);
-
     DeadProbe probe = hilbert_probe_begin(heap);
-    dead.tid = entries.tid;
-    dead.count = hilbert_probe_rows(&probe, entries.tid, entries.count, SAMPLED_ROWS, dead.tid);
+    bool found = hilbert_probe_leaf(&probe, tree, leaf, SAMPLED_ROWS);
+
     hilbert_probe_end(&probe);
-    if (dead.count == 0) {
-        patience->vain_looks = Min(patience->vain_looks + 1, MOST_VAIN_LOOKS);
-        patience->wait = patience->vain_looks / 4;
-        return false;
-    }
-    patience->vain_looks = 0;
-    hilbert_remove_dead(tree, heap, &dead);
-    return true;
+    patience->vain_looks = found ? 0 : Min(patience->vain_looks + 1, MOST_VAIN_LOOKS);
+    patience->wait = patience->vain_looks / 4;
+    return found;
 }
 
 bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Relation heap,

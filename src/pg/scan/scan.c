@@ -3,9 +3,12 @@
 
 #include "pgstat.h"
 
+#include "pg/scan/backlog.h"
 #include "pg/scan/bitmap.h"
 #include "pg/scan/keys.h"
+#include "pg/scan/kills.h"
 #include "pg/scan/nearest.h"
+#include "pg/scan/parallel.h"
 #include "pg/scan/returning.h"
 #include "pg/scan/window.h"
 
@@ -34,6 +37,7 @@ void hilbert_rescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderby
         memmove(scan->keyData, keys, scan->numberOfKeys * sizeof *keys);
     if (orderbys != NULL && scan->numberOfOrderBys > 0)
         memmove(scan->orderByData, orderbys, scan->numberOfOrderBys * sizeof *orderbys);
+    hilbert_kills_flush(scan);
     state->started = false;
 }
 
@@ -46,6 +50,9 @@ static void start_search(IndexScanDesc scan) {
     if (scan->xs_want_itup && state->returning == NULL)
         hilbert_returning_start(scan);
     state->by_distance = scan->numberOfOrderBys > 0 && hilbert_nearest_start(scan);
+    /* A search by distance cannot be shared out. */
+    if (state->by_distance && scan->parallel_scan != NULL)
+        state->by_distance = hilbert_parallel_claim(scan);
     if (!state->by_distance)
         hilbert_window_start(scan);
     state->started = true;
@@ -56,6 +63,8 @@ bool hilbert_get_tuple(IndexScanDesc scan, ScanDirection direction) {
 
     if (!state->started)
         start_search(scan);
+    else if (scan->kill_prior_tuple)
+        hilbert_note_dead(scan, (const hc_tid *)&scan->xs_heaptid, state->returned);
     return state->by_distance ? hilbert_nearest_next(scan) : hilbert_window_next(scan);
 }
 
@@ -68,6 +77,7 @@ int64 hilbert_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap) {
     start_search(scan);
     BitmapFeed feed = hilbert_bitmap_begin(bitmap, state->recheck);
     while (hilbert_window_next_leaf(scan)) {
+        hilbert_kills_suspect(scan);
         int alike = state->recheck ? matches->count : found->sure;
 
         hilbert_bitmap_add(&feed, matches->tid, alike);
@@ -83,6 +93,9 @@ int64 hilbert_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap) {
 void hilbert_end_scan(IndexScanDesc scan) {
     HilbertScan *state = scan->opaque;
 
+    hilbert_kills_end(scan);
+    if (state->backlog != NULL)
+        hilbert_backlog_end(state->backlog);
     if (state->returning != NULL)
         hilbert_returning_end(state->returning);
     if (state->nearest != NULL)

@@ -6,6 +6,8 @@
 #include "pg/scan/rows.h"
 #include "pg/store/tree.h"
 
+typedef struct Backlog Backlog;
+typedef struct Kills Kills;
 typedef struct Nearest Nearest;
 typedef struct Panel Panel;
 typedef struct Returning Returning;
@@ -46,9 +48,12 @@ typedef struct {
     hc_visit *stack;
     int depth, stack_size;
     int next_match;
+    int64 matched;    /* since the last rescan */
+    Backlog *backlog; /* NULL until a search has many matches */
 
     Found *found;
     Source returned; /* of the entry that was returned last */
+    Kills *kills;    /* NULL until a row is found dead, or suspected */
     Lookahead lookahead;
 
     Nearest *nearest;     /* NULL without ORDER BY */
@@ -64,7 +69,7 @@ static inline void hilbert_emit(IndexScanDesc scan, const hc_tid *tid, bool sure
     state->returned = source;
 }
 
-/* The scan has itself found that no snapshot can see an entry's row. No page is locked. */
-static inline void hilbert_note_dead(IndexScanDesc scan, const hc_tid *tid, Source source) {}
+/* No snapshot can see an entry's row, so the scan will remove it. No page is locked. */
+void hilbert_note_dead(IndexScanDesc scan, const hc_tid *tid, Source source);
 
 #endif

@@ -1,6 +1,8 @@
 #include "pg/scan/visit.h"
 
+#include "access/xact.h"
 #include "miscadmin.h"
+#include "storage/predicate.h"
 #include "utils/snapmgr.h"
 
 Buffer hilbert_scan_visit(IndexScanDesc scan, hc_visit *visit, hc_match *match) {
@@ -17,6 +19,8 @@ Buffer hilbert_scan_visit(IndexScanDesc scan, hc_visit *visit, hc_match *match) 
         state->leaf_pages += level == 0;
         state->inner_pages += level != 0;
     } while (!BufferIsValid(buffer));
+    if (IsolationIsSerializable())
+        PredicateLockPage(scan->indexRelation, visit->block, scan->xs_snapshot);
     test_for_old_snapshot(scan->xs_snapshot, scan->indexRelation, BufferGetPage(buffer));
     return buffer;
 }

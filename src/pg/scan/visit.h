@@ -4,7 +4,7 @@
 
 #include "pg/scan/scan.h"
 
-/* hilbert_visit with a share lock, counted. */
+/* hilbert_visit with a share lock, counted, and with a predicate lock (invariant 14). */
 Buffer hilbert_scan_visit(IndexScanDesc scan, hc_visit *visit, hc_match *match);
 
 /* Searches some groups of a leaf, or of a copy of it, and fills the scan's `found`. With

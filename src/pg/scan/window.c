@@ -1,12 +1,19 @@
 #include "pg/scan/window.h"
 
+#include "utils/snapmgr.h"
+
 #include "pg/am/options.h"
+#include "pg/scan/backlog.h"
 #include "pg/scan/keys.h"
+#include "pg/scan/kills.h"
+#include "pg/scan/parallel.h"
 #include "pg/scan/returning.h"
 #include "pg/scan/visit.h"
 
 /* Too few to be worth sorting. */
 #define FEW_MATCHES 32
+/* So many are returned leaf by leaf, before any waits in a backlog. */
+#define PROMPT_MATCHES 256
 
 void hilbert_window_start(IndexScanDesc scan) {
     HilbertScan *state = scan->opaque;
@@ -16,7 +23,10 @@ void hilbert_window_start(IndexScanDesc scan) {
         state->stack = MemoryContextAlloc(state->context, state->stack_size * sizeof *state->stack);
     }
     hc_visit_root(NULL, &state->stack[0]);
-    state->depth = state->query.kinds != 0;
+    state->depth = state->query.kinds != 0 && scan->parallel_scan == NULL;
+    state->matched = 0;
+    if (state->backlog != NULL)
+        hilbert_backlog_clear(state->backlog);
     state->next_match = state->found->matches.count = 0;
 }
 
@@ -65,16 +75,18 @@ static void push_children(HilbertScan *state, Buffer buffer, const hc_visit *vis
     state->depth += count;
 }
 
+/* CLUSTER reads the whole index, and writes the table in the order that it gets. */
+static bool is_in_order(IndexScanDesc scan) {
+    return scan->numberOfKeys == 0 && scan->heapRelation != NULL && !scan->xs_want_itup;
+}
+
 /* Unlocks the page. */
 static void search_leaf(IndexScanDesc scan, Buffer buffer, const hc_visit *visit, hc_match match) {
     HilbertScan *state = scan->opaque;
     Found *found = state->found;
     Page page = BufferGetPage(buffer);
-    bool reads_rows = scan->heapRelation != NULL && !scan->xs_want_itup;
-    /* CLUSTER reads the whole index, and writes the table in the order that it gets. */
-    bool in_order = reads_rows && scan->numberOfKeys == 0;
 
-    hilbert_search_leaf(state, page, visit, match, HC_ALL_GROUPS, in_order);
+    hilbert_search_leaf(state, page, visit, match, HC_ALL_GROUPS, is_in_order(scan));
     if (found->matches.count > 0 && state->returning != NULL)
         hilbert_returning_load(scan, page);
     else if (found->matches.count > 0 && state->judged)
@@ -83,38 +95,61 @@ static void search_leaf(IndexScanDesc scan, Buffer buffer, const hc_visit *visit
 
     if (state->judged)
         hilbert_judge_found(state);
-    /* Rows of one heap block in a row share its pin. */
-    if (reads_rows && !in_order && found->matches.count > FEW_MATCHES) {
-        hc_sort_by_block(found->matches.tid, hilbert_workspace(), found->sure);
-        hc_sort_by_block(found->matches.tid + found->sure, hilbert_workspace(),
-                         found->matches.count - found->sure);
-    }
 }
 
 bool hilbert_window_next_leaf(IndexScanDesc scan) {
     HilbertScan *state = scan->opaque;
     hc_matches *matches = &state->found->matches;
+    bool is_parallel = scan->parallel_scan != NULL && state->query.kinds != 0;
 
     state->next_match = matches->count = 0;
-    while (matches->count == 0 && state->depth > 0) {
-        hc_visit visit = state->stack[--state->depth];
+    while (matches->count == 0) {
+        bool is_awaited = false;
+        hc_visit visit;
         hc_match match;
-        Buffer buffer = hilbert_scan_visit(scan, &visit, &match);
 
+        if (state->depth > 0)
+            visit = state->stack[--state->depth];
+        else if (is_parallel && hilbert_parallel_take(scan, &visit))
+            is_awaited = visit.level != 0;
+        else
+            return false;
+
+        Buffer buffer = hilbert_scan_visit(scan, &visit, &match);
         if (hc_page_level(BufferGetPage(buffer)) > 0)
             push_children(state, buffer, &visit);
         else
             search_leaf(scan, buffer, &visit, match);
+        if (is_parallel)
+            hilbert_parallel_give(scan, is_awaited);
     }
-    return matches->count > 0;
+    return true;
 }
 
-bool hilbert_window_next(IndexScanDesc scan) {
+/* Rows of one heap block in a row share its pin. */
+static void order_by_block(IndexScanDesc scan) {
+    HilbertScan *state = scan->opaque;
+    Found *found = state->found;
+    int count = found->matches.count;
+
+    if (is_in_order(scan))
+        return;
+    if (state->matched >= PROMPT_MATCHES && IsMVCCSnapshot(scan->xs_snapshot)) {
+        hilbert_backlog_add(scan);
+    } else if (count > FEW_MATCHES && state->returning == NULL) {
+        hc_sort_by_block(found->matches.tid, hilbert_workspace(), found->sure);
+        hc_sort_by_block(found->matches.tid + found->sure, hilbert_workspace(),
+                         count - found->sure);
+    }
+    state->matched += count;
+}
+
+static bool emit_found(IndexScanDesc scan) {
     HilbertScan *state = scan->opaque;
     const Found *found = state->found;
     const hc_matches *matches = &found->matches;
 
-    while (state->next_match < matches->count || hilbert_window_next_leaf(scan)) {
+    while (state->next_match < matches->count) {
         int match = state->next_match++;
 
         hilbert_emit(scan, &matches->tid[match], match < found->sure, found->source);
@@ -127,4 +162,22 @@ bool hilbert_window_next(IndexScanDesc scan) {
             return true;
     }
     return false;
+}
+
+bool hilbert_window_next(IndexScanDesc scan) {
+    const HilbertScan *state = scan->opaque;
+
+    for (;;) {
+        if (emit_found(scan) || (state->backlog != NULL && hilbert_backlog_next(scan)))
+            return true;
+        if (state->backlog != NULL && hilbert_backlog_close(scan, false))
+            continue;
+        /* Each leaf is changed once, when all its matches have been judged. */
+        if (state->kills != NULL)
+            hilbert_kills_flush(scan);
+        if (hilbert_window_next_leaf(scan))
+            order_by_block(scan);
+        else if (state->backlog == NULL || !hilbert_backlog_close(scan, true))
+            return false;
+    }
 }

@@ -10,7 +10,7 @@
 #include "pg/store/change.h"
 #include "pg/store/tidy.h"
 
-static bool is_dead(DeadProbe *probe, const hc_tid *tid) {
+bool hilbert_probe_row(DeadProbe *probe, const hc_tid *tid) {
     ItemPointerData row;
     SnapshotData not_dead = {0};
     bool call_again = false, all_dead = false;
@@ -30,22 +30,32 @@ static bool is_dead(DeadProbe *probe, const hc_tid *tid) {
     return !found && all_dead;
 }
 
-int hilbert_probe_rows(DeadProbe *probe, const hc_tid *tids, int count, int sampled, hc_tid *dead) {
-    /* The sample moves, so that no live row can shield a leaf for ever. */
+/* Steps by the golden ratio, so that any few calls in a row are spread evenly. */
+int hilbert_pick(int count) {
     static uint32 turn;
-    bool any = sampled >= count;
-    int found = 0;
 
     turn += 0x9E3779B9;
-    for (uint64 i = 0; i < (uint64)sampled && !any; i++)
-        any = is_dead(probe, &tids[((i << 32) + turn) * count / sampled >> 32]);
-    for (int i = 0; i < count && any; i++) {
-        if (is_dead(probe, &tids[i]))
-            dead[found++] = tids[i];
+    return (int)((uint64)turn * count >> 32);
+}
+
+bool hilbert_probe_leaf(DeadProbe *probe, HilbertTree *tree, Buffer leaf, int sampled) {
+    hc_matches entries;
+    DeadEntries dead = {BufferGetBlockNumber(leaf), hc_page_stamp(BufferGetPage(leaf)), 0,
+                        entries.tid};
+
+    hilbert_leaf_entries(tree, dead.leaf, BufferGetPage(leaf), &entries);
+    UnlockReleaseBuffer(leaf);
+
+    bool suspect = sampled == 0 || sampled >= entries.count;
+    for (int i = 0; i < sampled && !suspect; i++)
+        suspect = hilbert_probe_row(probe, &entries.tid[hilbert_pick(entries.count)]);
+    for (int i = 0; i < entries.count && suspect; i++) {
+        if (hilbert_probe_row(probe, &entries.tid[i]))
+            dead.tid[dead.count++] = entries.tid[i];
     }
-    if (probe->fetch != NULL)
-        table_index_fetch_reset(probe->fetch);
-    return found;
+    if (dead.count > 0)
+        hilbert_remove_dead(tree, probe->heap, &dead);
+    return dead.count > 0;
 }
 
 void hilbert_probe_end(DeadProbe *probe) {

@@ -33,11 +33,16 @@ typedef struct {
 static inline DeadProbe hilbert_probe_begin(Relation heap) {
     return (DeadProbe){.heap = heap};
 }
+/* No page may be locked. */
+bool hilbert_probe_row(DeadProbe *probe, const hc_tid *tid);
 /*
- * Tries `sampled` of the rows, and all if one of those is dead. Writes the dead ones to `dead`,
- * which may be `tids`, and returns their number. No page may be locked.
+ * Unlocks a leaf, tries `sampled` of its rows, and all if one of those is dead or `sampled` is 0.
+ * Removes the dead ones, and returns true if there were any.
  */
-int hilbert_probe_rows(DeadProbe *probe, const hc_tid *tids, int count, int sampled, hc_tid *dead);
+bool hilbert_probe_leaf(DeadProbe *probe, HilbertTree *tree, Buffer leaf, int sampled);
 void hilbert_probe_end(DeadProbe *probe);
+
+/* A number below `count` that differs from call to call, so that no live row shields the dead. */
+int hilbert_pick(int count);
 
 #endif

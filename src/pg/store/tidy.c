@@ -85,7 +85,8 @@ static bool tidy_along(Tidying *tidying, HilbertWalk walk) {
     return walk.page.level == walk.level;
 }
 
-/* Moves the root's only child into it. Returns false if it has none, or several. */
+/* Moves the root's only child into it. Returns false if it has none, or several. Whoever has a
+ * predicate lock on the child has one on the root. */
 static bool lower_root(Tidying *tidying) {
     HilbertTree *tree = tidying->tree;
     hc_position first = {{0}};
@@ -103,7 +104,6 @@ static bool lower_root(Tidying *tidying) {
         PGAlignedBlock root_image, child_image;
 
         hc_lower_root(BufferGetPage(root), BufferGetPage(child), root_image.data, child_image.data);
-        hilbert_pass_readers(tree, child, root);
         hilbert_change_pages(
             tree->index,
             (PageChange[]){{root, root_image.data, NULL}, {child, child_image.data, NULL}}, 2);

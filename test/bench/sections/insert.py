@@ -4,7 +4,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from findings import Findings
-from harness.contest import Contender, require_same_answers, time_statement
+from harness.contest import GIST, Contender, require_same_answers, time_statement
 from harness.psql import Session
 from workbench import Case, Workbench, better_peer, join_query
 
@@ -29,8 +29,8 @@ def insert_batch(writers: list[Session], table: str, batch: int) -> float:
         return time.perf_counter() - start
 
 
-def fill(bench: Workbench, case: Case,
-         writers: list[Session]) -> tuple[dict[Contender, float], dict[Contender, float]]:
+def fill(bench: Workbench, case: Case, writers: list[Session],
+         checkpoints: bool = False) -> tuple[dict[Contender, float], dict[Contender, float]]:
     """Fills a table for each contender, batch by batch in turns: µs and WAL bytes a row."""
     session, everyone = bench.session, [*bench.contenders, NO_INDEX]
     rows = bench.shuffled_sample(case, "arrivals", MOST_ROWS)
@@ -46,6 +46,8 @@ def fill(bench: Workbench, case: Case,
     micros, wal = dict.fromkeys(everyone, 0.0), dict.fromkeys(everyone, 0.0)
     for batch in range(BATCHES):
         first = batch % len(everyone)
+        if checkpoints:
+            session.run("CHECKPOINT")
         for each in everyone[first:] + everyone[:first]:
             start = session.value("SELECT pg_current_wal_insert_lsn()")
             micros[each] += insert_batch(writers, tables[each].table, batch) * 1e6 / rows
@@ -61,9 +63,16 @@ def measure(bench: Workbench) -> Findings:
     header = ("data", "writers", *bench.names, NO_INDEX.name)
     speed = findings.table(f"Microseconds a row, heap included, over up to {MOST_ROWS:,} rows.",
                            *header, "faster by", "target")
-    logged = findings.table("Bytes of WAL a row, heap included, with no checkpoint in between. "
-                            "The ratio is to the peer that writes less.",
-                            *header, "ratio", "target")
+    logged = findings.table(
+        "The index's own WAL, in bytes a row, with no checkpoint and with one before each of "
+        f"{BATCHES} batches. The ratio is to GiST.", "data", "checkpoints", *bench.names, "ratio",
+        "target")
+
+    def add_wal(case: Case, checkpoints: int, wal: dict[Contender, float]) -> None:
+        own = {each: wal[each] - wal[NO_INDEX] for each in bench.contenders}
+        logged.add(case.title, checkpoints, *own.values(),
+                   *findings.at_most(own[bench.ours] / own[GIST], 1))
+
     with bench.connect() as second:
         second.run("SELECT postgis_lib_version()")
         for case in bench.cases():
@@ -74,6 +83,7 @@ def measure(bench: Workbench) -> Findings:
                 micros, wal = fill(bench, case, writers)
                 speed.add(case.title, len(writers), *micros.values(),
                           *findings.at_least(better_peer(micros) / micros[bench.ours], 1))
-                logged.add(case.title, len(writers), *wal.values(),
-                           *findings.at_most(wal[bench.ours] / better_peer(wal), 1.5))
+                if len(writers) == 1:
+                    add_wal(case, 0, wal)
+            add_wal(case, BATCHES, fill(bench, case, teams[0], checkpoints=True)[1])
     return findings

@@ -94,7 +94,7 @@ step vacuum { VACUUM (INDEX_CLEANUP ON) t; }
 step note { DELETE FROM noted; INSERT INTO noted TABLE pages; }
 step note_freed { DELETE FROM noted WHERE block IN (SELECT block FROM pages); }
 step add_everywhere { CALL add(1.1, 0.25, 500); }
-step add_to_even_leaves { CALL add(4.5, 16, 8); }
+step add_to_even_leaves { CALL add(4.5, 64, 2); }
 step add_far_away { CALL add(500, 1, 100); }
 step change { SELECT *, hilbert4d_check('i', true) FROM change; }
 step reused { SELECT count(*) > 0 AS freed, bool_and(pages IS NOT NULL) AS all_reused

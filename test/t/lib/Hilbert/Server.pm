@@ -9,7 +9,7 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Time::HiRes 'sleep';
 
-our @EXPORT = qw(new_server sql errors_of await crash recover complaints index_file);
+our @EXPORT = qw(new_server new_standby sql errors_of await crash recover complaints index_file);
 
 # Takes `settings`, as lines of postgresql.conf, and the options of PostgreSQL::Test::Cluster::init.
 sub new_server {
@@ -29,6 +29,16 @@ sub new_server {
     $node->start;
     sql($node, 'CREATE EXTENSION hilbert_rtree');
     return $node;
+}
+
+sub new_standby {
+    my ($primary) = @_;
+    my $standby = PostgreSQL::Test::Cluster->new('standby');
+
+    $primary->backup('first');
+    $standby->init_from_backup($primary, 'first', has_streaming => 1);
+    $standby->start;
+    return $standby;
 }
 
 sub sql {

@@ -14,7 +14,7 @@ use Hilbert::Pgbench;
 use Hilbert::Server;
 use PostgreSQL::Test::Utils;
 
-our @EXPORT = qw(create_workload start_workload moves await_moves audit);
+our @EXPORT = qw(type_names create_workload start_workload moves await_moves audit);
 
 my $rows = 1200;
 
@@ -52,6 +52,10 @@ my @types = (
     },
 );
 
+sub type_names {
+    return map { $_->{name} } @types;
+}
+
 sub create_table {
     my ($node, %type) = @_;
     my ($name, $table) = ($type{name}, "$type{name}_rows");
@@ -60,11 +64,11 @@ sub create_table {
     sql($node, <<~"END");
         CREATE EXTENSION IF NOT EXISTS $with{extension} CASCADE;
         CREATE FUNCTION ${name}_shape(x float8, y float8, z float8, s float8) RETURNS $with{type}
-            IMMUTABLE RETURN $with{shape};
+            IMMUTABLE PARALLEL SAFE RETURN $with{shape};
         CREATE FUNCTION ${name}_spot(x float8, y float8, z float8)
             RETURNS @{[ $with{spot_type} // $with{type} ]} IMMUTABLE RETURN $with{spot};
         CREATE TABLE $table (id integer, deep $with{type}, wide $with{type})
-            WITH (vacuum_truncate = off);
+            WITH (vacuum_truncate = off, parallel_workers = 1);
         INSERT INTO types VALUES ('$name', '$with{overlaps}', '$with{distance}', $rows);
         INSERT INTO $table (id) SELECT generate_series(1, $rows);
         CALL place('$name', 'true', 0);
@@ -99,16 +103,19 @@ sub scripts_for {
             [1, "SELECT hilbert4d_check('${name}_deep', true);"],
             [1, "SELECT hilbert4d_check('${name}_wide', true);"],
         ],
+        # No writer is serializable, so these never fail. Their locks follow the entries that move.
+        lock => [[3, "${seed}BEGIN ISOLATION LEVEL SERIALIZABLE;\nCALL probe('$name', :seed);\nEND;"]],
         checkpoint => [[1, 'CHECKPOINT;']]);
 }
 
-# `roles` lists any of write, read and checkpoint. Other options are those of Hilbert::Pgbench.
+# `roles` lists any of write, read, lock and checkpoint. With `only`, one type's table is used. Other
+# options are those of Hilbert::Pgbench.
 sub start_workload {
     my ($node, %options) = @_;
     my @scripts;
 
-    for my $type (@types) {
-        my %by_role = scripts_for($type->{name});
+    for my $name ($options{only} // type_names()) {
+        my %by_role = scripts_for($name);
         push @scripts, map { @{ $by_role{$_} } } @{ $options{roles} };
     }
     return Hilbert::Pgbench->start($node, clients => 4, scripts => \@scripts, %options);
@@ -125,10 +132,12 @@ sub await_moves {
     return await($node, 'SELECT last_value >= ' . (moves($node) + $count) . ' FROM moves');
 }
 
-# Checks every index, and reads all of it in every way. Returns the errors, or ''.
+# Checks every index, or those of one type, and reads all of it in every way. Returns the errors,
+# or ''.
 sub audit {
-    my ($node) = @_;
-    return join "\n", errors_of($node, 'BEGIN ISOLATION LEVEL REPEATABLE READ; CALL audit(); END');
+    my ($node, $only) = (@_, '%');
+    return join "\n",
+      errors_of($node, "BEGIN ISOLATION LEVEL REPEATABLE READ; CALL audit('$only'); END");
 }
 
 1;

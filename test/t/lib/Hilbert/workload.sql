@@ -2,6 +2,8 @@
 
 ALTER DATABASE postgres SET min_parallel_index_scan_size = 0;
 ALTER DATABASE postgres SET max_parallel_workers_per_gather = 0;
+ALTER DATABASE postgres SET parallel_setup_cost = 0;
+ALTER DATABASE postgres SET parallel_tuple_cost = 0;
 
 CREATE TABLE types (name text, overlap text, distance text, row_count integer);
 CREATE TABLE observations (name text, free_pages bigint);
@@ -33,7 +35,7 @@ CREATE PROCEDURE observe(name text) LANGUAGE sql AS $$
 $$;
 
 -- Lets writers overtake a scan.
-CREATE FUNCTION dawdle() RETURNS void LANGUAGE sql AS $$
+CREATE FUNCTION dawdle() RETURNS void LANGUAGE sql PARALLEL SAFE AS $$
     SELECT CASE WHEN random() < 0.002 THEN pg_sleep(0.002) END
 $$;
 
@@ -41,13 +43,18 @@ CREATE FUNCTION answer(scan text, query text) RETURNS text LANGUAGE plpgsql AS $
 DECLARE
     plan json;
     result text;
+    parallel boolean := scan LIKE 'Parallel %';
 BEGIN
+    scan := replace(scan, 'Parallel ', '');
     PERFORM set_config('enable_seqscan', (scan = 'Seq Scan')::text, true),
             set_config('enable_sort', (scan = 'Seq Scan')::text, true),
             set_config('enable_indexscan', (scan LIKE 'Index%')::text, true),
-            set_config('enable_bitmapscan', (scan LIKE 'Bitmap%')::text, true);
+            set_config('enable_bitmapscan', (scan LIKE 'Bitmap%')::text, true),
+            set_config('max_parallel_workers_per_gather', parallel::integer::text, true),
+            set_config('cpu_tuple_cost', CASE WHEN parallel THEN '1000' ELSE '0.01' END, true);
     EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
-    IF strpos(plan::text, format('"Node Type": "%s"', scan)) = 0 THEN
+    IF strpos(plan::text, format('"Node Type": "%s"', scan)) = 0 OR
+       parallel AND strpos(plan::text, '"Parallel Aware": true') = 0 THEN
         RAISE 'no % in the plan of %', scan, query;
     END IF;
     EXECUTE query INTO result;
@@ -100,20 +107,22 @@ DECLARE
     scan text := (scans())[seed % 4 + 1];
 BEGIN
     PERFORM setseed(seed / 1e9);
-    IF random() < 0.5 THEN
+    IF random() < 0.05 THEN
+        CALL compare(type, col, 'Parallel Index Scan', -1, -1, NULL);
+    ELSIF random() < 0.5 THEN
         CALL compare(type, col, scan, -1, -1, NULL);
     ELSE
         CALL compare(type, col, scan, random() * 40 - 10, random() * 40 - 10, 20 + random() * 20);
     END IF;
 END $$;
 
-CREATE PROCEDURE audit() LANGUAGE plpgsql AS $$
+CREATE PROCEDURE audit(pattern text) LANGUAGE plpgsql AS $$
 DECLARE
     type types;
     col text;
     scan text;
 BEGIN
-    FOR type IN TABLE types LOOP
+    FOR type IN SELECT * FROM types WHERE name LIKE pattern LOOP
         IF answer('Seq Scan', format('SELECT count(*) FROM %s_rows', type.name)) <>
            type.row_count::text THEN
             RAISE 'rows of type % are lost', type.name;

@@ -1,0 +1,93 @@
+# Scans and inserts remove the entries of dead rows, and no others, without VACUUM.
+use strict;
+use warnings FATAL => 'all';
+
+use Hilbert::Server;
+use Test::More;
+
+my $node = new_server('main', allows_streaming => 1, settings => <<~'END');
+    max_prepared_transactions = 1
+    enable_seqscan = off
+    END
+sql($node, <<~'END');
+    CREATE TABLE t (id integer PRIMARY KEY, p point) WITH (vacuum_truncate = off);
+    CREATE PROCEDURE fill(count integer) LANGUAGE plpgsql AS $$ BEGIN
+        TRUNCATE t;
+        DROP INDEX IF EXISTS i;
+        INSERT INTO t SELECT i, point(i % 100, i / 100) FROM generate_series(0, count - 1) i;
+        CREATE INDEX i ON t USING hilbert4d (p);
+        ANALYZE t;
+    END $$;
+    END
+
+sub stats {
+    my ($columns) = @_;
+    return sql($node, "SELECT $columns FROM hilbert4d_stats('i'), hilbert4d_check('i', true)");
+}
+
+my $window = "FROM t WHERE p <@ box '(0,0),(99,49)'";
+my $by_index = 'SET enable_bitmapscan = off;';
+my @scans = (
+    ['Index Scan', $by_index, "SELECT count(id) $window"],
+    ['Index Only Scan', $by_index, "SELECT count(p) $window"],
+    ['Bitmap Index Scan', 'SET enable_indexscan = off;', "SELECT count(id) $window"],
+    map { [$_->[0], $by_index, <<~"END"] } ['Index Scan', 'id'], ['Index Only Scan', 'p']);
+        SELECT count($_->[1]) - 1 FROM (SELECT $_->[1] FROM t ORDER BY p <-> point '(50,-1e6)' LIMIT 1) s
+        END
+
+for my $scan (@scans) {
+    my ($type, $settings, $query) = @$scan;
+    my $name = $query =~ /ORDER BY/ ? "a nearest-first $type" : $type;
+
+    sql($node, 'CALL fill(10000)');
+    sql($node, 'VACUUM t');
+    sql($node, "BEGIN; SELECT pg_current_xact_id(); PREPARE TRANSACTION 'older'");
+    sql($node, 'DELETE FROM t WHERE id < 5000');
+    like(sql($node, "$settings EXPLAIN $query"), qr/$type (using|on) i /, "$name is planned");
+    is(sql($node, "$settings $query") . '|' . stats('entries'),
+        '0|10000', "$name leaves the entries that an older transaction may need");
+    sql($node, "ROLLBACK PREPARED 'older'");
+    is(sql($node, "$settings $query") . '|' . stats('entries'), '0|5000', "$name then removes them");
+}
+sql($node, 'VACUUM t');
+cmp_ok(stats('free_pages'), '>', 0, 'VACUUM frees the leaves that scans have emptied');
+
+# The cursor has found the first rows dead. Then their TIDs go to new rows in the same leaf.
+sql($node, 'CALL fill(20); DELETE FROM t WHERE id < 10');
+local $ENV{OTHER} = $node->connstr('postgres');
+is(sql($node, <<~"END"), "500\nt|", 'a paused scan spares the new owners of its dead TIDs');
+    INSERT INTO t SELECT i, NULL FROM generate_series(100, 499) i;
+    INSERT INTO t VALUES (500, '(9.5,0)');
+    BEGIN;
+    DECLARE paused CURSOR FOR SELECT id FROM t ORDER BY p <-> point '(0,0)';
+    FETCH paused;
+    \\! psql -Xq -d "\$OTHER" -c 'VACUUM (INDEX_CLEANUP ON) t'
+    \\! psql -Xq -d "\$OTHER" -c 'INSERT INTO t SELECT i, point(i, 0) FROM generate_series(0, 9) i'
+    COMMIT;
+    SELECT bool_or(ctid <= '(0,10)'), hilbert4d_check('i', true) FROM t WHERE id < 10;
+    END
+
+sql($node, 'CALL fill(10000)');
+my $first_lsn = $node->lsn('insert');
+sql($node, <<~"END");
+    $by_index
+    DO \$\$ BEGIN FOR i IN 1..1000 LOOP
+        UPDATE t SET p = point(50.5, 50.25 + i / 1e4) WHERE p <@ box '(50,50),(50.9,50.9)';
+        COMMIT;
+    END LOOP; END \$\$;
+    END
+is(stats('entries'), 10001, 'a row that keeps moving leaves one dead entry');
+cmp_ok(sql($node, "SELECT (pg_current_wal_insert_lsn() - '$first_lsn') / 1000"),
+    '<', 1000, 'and logs no page for a move');
+
+# These updates never search the index.
+sql($node, 'CALL fill(5000)');
+my @sizes;
+for (1 .. 2) {
+    sql($node, 'UPDATE t SET p = point(random() * 100, random() * 50) WHERE id >= 0;' x 8);
+    push @sizes, stats('pages');
+}
+cmp_ok($sizes[1], '<=', 1.25 * $sizes[0], 'an index under steady updates stops growing');
+cmp_ok(stats('entries'), '<', 5 * 5000, 'since inserts remove dead entries before they split');
+
+done_testing();

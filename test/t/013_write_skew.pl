@@ -1,0 +1,87 @@
+# Randomised write skew. Readers search and prepare, the tree is rebuilt under their locks, and each
+# reader's rival then inserts a row that the reader would have found. Every such insert must fail.
+use strict;
+use warnings FATAL => 'all';
+
+use Hilbert::Server;
+use Test::More;
+
+srand 13;
+my ($rounds, $readers) = (60, 6);
+# A lock on a whole relation would hide a page lock that is missing.
+my $node = new_server('main', settings => <<~"END");
+    max_prepared_transactions = $readers
+    max_pred_locks_per_transaction = 1000
+    max_pred_locks_per_relation = 10000
+    enable_seqscan = off
+    log_min_messages = fatal
+    END
+sql($node, <<~'END');
+    CREATE TABLE t (id serial, p point) WITH (vacuum_truncate = off, vacuum_index_cleanup = on);
+    CREATE INDEX i ON t USING hilbert4d (p) WITH (node_capacity = 5);
+    CREATE TABLE marks (reader integer PRIMARY KEY);
+    END
+
+# Rows gather in places, which leaves empty space to search.
+sub add_rows {
+    my ($most) = @_;
+    my ($x, $y, $side) = (rand 100, rand 100, 5 + rand 60);
+    my @rows = map { sprintf "('(%f,%f)')", $x + (rand() - 0.5) * $side, $y + (rand() - 0.5) * $side }
+      0 .. rand $most;
+    return 'INSERT INTO t (p) VALUES ' . join(', ', @rows) . ";\n";
+}
+
+sub search {
+    my ($x, $y) = @_;
+    my $side = rand 4;
+    my $window = "FROM t WHERE p <@ box(point($x - $side, $y - $side), point($x + $side, $y + $side))";
+    my @searches = (
+        "SET LOCAL enable_bitmapscan = off; SELECT count(id) $window",
+        "SET LOCAL enable_bitmapscan = off; SELECT count(p) $window",
+        "SET LOCAL enable_indexscan = off; SELECT count(id) $window",
+        "SELECT count(*) FROM (SELECT id FROM t ORDER BY p <-> point($x, $y) LIMIT 1) nearest");
+    return $searches[rand @searches];
+}
+
+# The rival misses the reader's mark, and the reader may have missed the rival's row.
+sub rival {
+    my ($label, $reader, $x, $y) = @_;
+    return <<~"END";
+        BEGIN ISOLATION LEVEL SERIALIZABLE;
+        SELECT count(*) FROM marks WHERE reader = $reader \\gset
+        INSERT INTO t (p) VALUES (point($x, $y));
+        \\echo $label :SQLSTATE
+        ROLLBACK;
+        END
+}
+
+my $script = '';
+for my $round (1 .. $rounds) {
+    my @places = map { [rand 100, rand 100] } 1 .. $readers;
+    my $kept = (0.02, 0.3, 0.9)[rand 3];
+
+    $script .= 'ALTER INDEX i SET (split_siblings = ' . (1 + int rand 2) . ");\n";
+    $script .= "TRUNCATE marks;\n" . add_rows(100) . add_rows(100);
+    $script .= "DELETE FROM t WHERE id > 0 AND hashint4(id + $round) & 255 > $kept * 255;\n";
+    $script .= "VACUUM t;\n" if rand() < 0.3;
+    $script .= <<~"END" for 0 .. $#places;
+        BEGIN ISOLATION LEVEL SERIALIZABLE;
+        @{[ search(@{ $places[$_] }) ]} \\gset
+        INSERT INTO marks VALUES ($_);
+        PREPARE TRANSACTION '$_';
+        END
+    $script .= rand() < 0.4 ? "VACUUM t;\n" : add_rows(60) for 0 .. rand 4;
+    $script .= rival('inside', $_, @{ $places[$_] }) for 0 .. $#places;
+    $script .= rival('elsewhere', $_, rand 100, rand 100) for 0 .. $#places;
+    $script .= "ROLLBACK PREPARED '$_';\n" for 0 .. $#places;
+}
+
+my (undef, $stdout) = $node->psql('postgres', $script, on_error_stop => 0);
+my %outcomes;
+$outcomes{$_}++ for split /\n/, $stdout;
+note explain \%outcomes;
+is($outcomes{'inside 40001'}, $rounds * $readers, 'every insert that a reader missed fails');
+cmp_ok($outcomes{'elsewhere 00000'} // 0, '>', $rounds * $readers / 12, 'others often succeed');
+is(sql($node, "SELECT hilbert4d_check('i', true)"), '', 'the index is valid');
+
+done_testing();

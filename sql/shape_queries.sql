@@ -134,6 +134,24 @@ CREATE FUNCTION shaped.st_intersects(geometry, geometry) RETURNS boolean LANGUAG
 SELECT count(*) FROM stops WHERE ST_Intersects(g, :triangle);
 ROLLBACK;
 
+-- Kept rows stay within work_mem, and use it when there is more.
+CREATE TABLE regions AS
+SELECT i AS id, ST_Buffer(ST_Point(i % 8 * 9, i / 8 * 9, 4326), 9, 500) AS g FROM generate_series(0, 63) i;
+CREATE INDEX ON regions USING hilbert4d (g);
+CREATE FUNCTION kept_now() RETURNS numeric LANGUAGE sql AS $$
+    SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name = 'hilbert4d kept rows'
+$$;
+CREATE FUNCTION kept_bytes(setting text) RETURNS numeric SET work_mem = '64kB' LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM set_config('work_mem', setting, true);
+    RETURN max(bytes) FROM (
+        SELECT (SELECT count(id) FROM regions r WHERE ST_Intersects(r.g, s.g)),
+               CASE WHEN s.id % 490 = 0 THEN kept_now() END AS bytes
+        FROM stops s OFFSET 0) probes WHERE count >= 0;
+END $$;
+SELECT kept_bytes('256kB') BETWEEN 128 * 1024 AND 280 * 1024 AS is_bounded,
+       kept_bytes('64MB') > 2048 * 1024 AS keeps_all;
+
 -- A search that would take hours can be cancelled. Every edge of this shape passes every row.
 CREATE TABLE zigzag AS
 SELECT ST_MakeLine(ST_Point(i % 2 * 70, i % 2 * 70 + i / 1e9, 4326)) AS g FROM generate_series(1, 100000) i;

@@ -52,7 +52,9 @@ typedef enum {
      * think otherwise. */
     HC_POINTS_OUTSIDE,
     HC_POINTS_INSIDE,
-    HC_MEETING, /* has a point in the shape; only hc_shape_trace says so */
+    /* Only hc_shape_trace says these. */
+    HC_MEETING,    /* has a point in the shape */
+    HC_STRADDLING, /* has one outside it too */
     HC_ZONES
 } hc_zone;
 
@@ -76,9 +78,10 @@ hc_shape_status hc_shape_prepare(hc_shape *shape);
 /* Gives each box an hc_zone. A map, if there is one, must have been begun with this reach. */
 void hc_shape_classify(hc_shape *shape, hc_map *map, double reach, const double *boxes, int count,
                        uint8_t *zones);
-/* Follows the edges of an outline with this extent, which was found undecided. */
-hc_zone hc_shape_trace(hc_shape *shape, double reach, const hc_outline *other,
-                       const double *extent);
+/* Follows the edges of an outline with this extent, which was found undecided. It goes on from
+ * HC_MEETING to HC_STRADDLING only if `thorough`, and without a reach. */
+hc_zone hc_shape_trace(hc_shape *shape, double reach, const hc_outline *other, const double *extent,
+                       bool thorough);
 /* At most the distance from the shape to anything in the box. */
 double hc_shape_distance(hc_shape *shape, const double *box);
 

@@ -200,7 +200,8 @@ TEST(Trace, SaysOnlyWhatTheEdgesShow) {
             Sides extent{};
 
             ASSERT_TRUE(hc_outline_extent(&outline, extent.data()));
-            hc_zone zone = hc_shape_trace(test.prepared.get(), reach, &outline, extent.data());
+            hc_zone zone =
+                hc_shape_trace(test.prepared.get(), reach, &outline, extent.data(), true);
             auto is_in_shape = [&](Vertex point) {
                 return reach < 0 ? holds_by_winding(test.figure, point)
                                  : distance(test.figure, point) <= reach;
@@ -209,7 +210,11 @@ TEST(Trace, SaysOnlyWhatTheEdgesShow) {
                 test.figure, [&](Vertex point) { return holds_by_winding(other, point); });
 
             seen.at(zone)++;
-            if (zone == HC_MEETING) {
+            if (zone == HC_STRADDLING) {
+                ASSERT_TRUE(edges_meet(test.figure, other) && any_vertex(other, [&](Vertex point) {
+                                return !is_in_shape(point) && !is_on_an_edge(test.figure, point);
+                            }));
+            } else if (zone == HC_MEETING) {
                 ASSERT_TRUE(reach < 0 ? edges_meet(test.figure, other)
                                       : any_vertex(other, is_in_shape));
             } else if (zone != HC_UNDECIDED) {
@@ -220,7 +225,7 @@ TEST(Trace, SaysOnlyWhatTheEdgesShow) {
             }
         }
     }
-    for (hc_zone zone : {HC_OUTSIDE, HC_INSIDE, HC_MEETING})
+    for (hc_zone zone : {HC_OUTSIDE, HC_INSIDE, HC_MEETING, HC_STRADDLING})
         EXPECT_GT(seen.at(zone), 50) << zone;
 }
 

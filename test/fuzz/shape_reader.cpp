@@ -52,8 +52,9 @@ void exercise(const hc_outline &outline, uint32_t seed) {
         }
         require(!contradict(zone, hc_map_look(map.get(), box.data())));
     }
-    require(hc_shape_trace(prepared.get(), HC_NO_REACH, &outline, extent.data()) != HC_OUTSIDE);
-    hc_shape_trace(prepared.get(), reach, &outline, extent.data());
+    require(hc_shape_trace(prepared.get(), HC_NO_REACH, &outline, extent.data(), true) !=
+            HC_OUTSIDE);
+    hc_shape_trace(prepared.get(), reach, &outline, extent.data(), false);
 }
 
 void read_value(const std::vector<char> &bytes, uint32_t seed) {

@@ -55,9 +55,9 @@ void hc_shape_classify(hc_shape *shape, hc_map *map, double reach, const double 
     }
 }
 
-hc_zone hc_shape_trace(hc_shape *shape, double reach, const hc_outline *other,
-                       const double *extent) {
-    return trace(*shape, reach, *other, Box::of(extent));
+hc_zone hc_shape_trace(hc_shape *shape, double reach, const hc_outline *other, const double *extent,
+                       bool thorough) {
+    return trace(*shape, reach, *other, Box::of(extent), thorough);
 }
 
 double hc_shape_distance(hc_shape *shape, const double *box) {

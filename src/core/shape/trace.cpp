@@ -93,6 +93,18 @@ public:
         return may_enclose_a_path() ? HC_UNDECIDED : of_points();
     }
 
+    bool has_a_vertex_outside() {
+        PathReader reader(other_);
+        for (Path path{}; reader.next(other_, path);) {
+            for (uint32_t i = 0; i < path.count && !path.is_hole && spend(work_of_a_point()); i++) {
+                Point point = vertex(path, i);
+                if (classify(edges_, HC_NO_REACH, Box::around(point, point)) == HC_OUTSIDE)
+                    return true;
+            }
+        }
+        return false;
+    }
+
 private:
     Point vertex(const Path &path, uint32_t number) const {
         return Point::at(other_.data + path.offset + size_t{number} * other_.stride);
@@ -152,7 +164,8 @@ private:
 
 } // namespace
 
-hc_zone trace(Edges &edges, double reach, const hc_outline &other, const Box &extent) {
+hc_zone trace(Edges &edges, double reach, const hc_outline &other, const Box &extent,
+              bool thorough) {
     Tracer tracer(edges, other, extent);
 
     if (reach >= 0)
@@ -160,7 +173,9 @@ hc_zone trace(Edges &edges, double reach, const hc_outline &other, const Box &ex
     // GEOS drops a collapsed path, and against points a polygon follows the winding rule.
     if (other.is_collapsed || edges.outline().is_collapsed || edges.outline().kind == HC_POINTS)
         return HC_UNDECIDED;
-    return other.kind == HC_POINTS ? tracer.of_points() : tracer.of_paths();
+
+    hc_zone zone = other.kind == HC_POINTS ? tracer.of_points() : tracer.of_paths();
+    return zone == HC_MEETING && thorough && tracer.has_a_vertex_outside() ? HC_STRADDLING : zone;
 }
 
 } // namespace hilbert::shape

@@ -66,6 +66,8 @@ static Rules rules_of(const Predicate *predicate, int shape_argument) {
     rules.other[HC_INSIDE] = inside;
     if (predicate->nesting == TRUE_INSIDE)
         rules.other[HC_MEETING] = VERDICT_HIT;
+    if (predicate->nesting == holds)
+        rules.other[HC_STRADDLING] = VERDICT_MISS;
     memcpy(rules.point, rules.other, sizeof rules.point);
     if (predicate->by_winding) {
         rules.point[HC_POINTS_OUTSIDE] = VERDICT_MISS;
@@ -96,7 +98,7 @@ static bool has_probe(GeometryJudge *self) {
 static bool has_shape(GeometryJudge *self) {
     if (self->as_shape == UNKNOWN)
         self->as_shape =
-            hilbert_prepare_anew(&self->prepared, hilbert_work_mem() / 2) ? READY : UNFIT;
+            hilbert_prepare_anew(&self->prepared, hilbert_work_mem() / 4 * 3) ? READY : UNFIT;
     return self->as_shape == READY;
 }
 
@@ -271,41 +273,51 @@ static inline double size_of(const double *box) {
     return box[X_HIGH] - box[X_LOW] + box[Y_HIGH] - box[Y_LOW];
 }
 
-/* Returns NULL unless the row is visible, and of the argument's SRID. */
-static const Plain *read_row(GeometryJudge *self, const hc_tid *tid) {
+/* Returns false unless the row is visible, and of the argument's SRID. */
+static bool read_row(GeometryJudge *self, const hc_tid *tid, Datum *value, hc_outline *head) {
     Plain *bytes = &self->row_bytes;
-    hc_outline head;
     bool isnull;
 
     if (hilbert_rows_fetch(self->rows, tid) != ROW_VISIBLE)
-        return NULL;
-    Datum value = hilbert_rows_value(self->rows, &isnull);
+        return false;
+    *value = hilbert_rows_value(self->rows, &isnull);
     if (isnull)
-        return NULL;
-    hilbert_plain_take(bytes, value, self->prepared.context);
-    hc_outline_peek(bytes->data, bytes->size, &head);
-    if (head.srid != argument_of(self)->srid)
-        return NULL;
-    self->has_witness = true;
-    return bytes;
+        return false;
+    hilbert_plain_take(bytes, *value, self->prepared.context);
+    if (bytes->copy != NULL)
+        *value = PointerGetDatum(bytes->copy);
+    hc_outline_peek(bytes->data, bytes->size, head);
+    self->has_witness |= head->srid == argument_of(self)->srid;
+    return head->srid == argument_of(self)->srid;
 }
 
-static Verdict place_row(GeometryJudge *self, const hc_tid *tid, const double *box, hc_zone zone) {
-    const Plain *bytes = read_row(self, tid);
-    hc_outline outline;
-    Probe row = {.outline = &outline, .reach = self->probe.reach};
+/* PostGIS's box leaves out a hole that lies outside its shell. */
+static bool is_in_its_box(Datum value, const double *extent) {
+    double box[4];
 
-    if (bytes == NULL)
+    return hilbert_serialized_box(value, 2, box, &(uint8){0}) == BOX_FOUND &&
+           extent[X_LOW] >= box[X_LOW] && extent[X_HIGH] <= box[X_HIGH] &&
+           extent[Y_LOW] >= box[Y_LOW] && extent[Y_HIGH] <= box[Y_HIGH];
+}
+
+/* `zone` is that of the row's entry. */
+static Verdict place_row(GeometryJudge *self, const hc_tid *tid, hc_zone zone) {
+    const Plain *bytes = &self->row_bytes;
+    hc_outline outline;
+    Probe row = {.outline = &outline,
+                 .reach = self->probe.reach,
+                 .is_to_be_held = self->box_strategy == RTContainedByStrategyNumber};
+    Datum value;
+
+    if (!read_row(self, tid, &value, &outline))
         return VERDICT_UNSURE;
-    if (zone == HC_OUTSIDE)
-        return VERDICT_MISS;
-    /* A box leaves out a hole that lies outside its shell. */
+    if (zone == HC_OUTSIDE || (outline.is_point && zone != HC_UNDECIDED))
+        return self->in_argument.point[zone];
     if (!hc_outline_read(bytes->data, bytes->size, &outline) ||
-        !hc_outline_extent(&outline, row.extent) || row.extent[X_LOW] < box[X_LOW] ||
-        row.extent[X_HIGH] > box[X_HIGH] || row.extent[Y_LOW] < box[Y_LOW] ||
-        row.extent[Y_HIGH] > box[Y_HIGH])
+        !hc_outline_extent(&outline, row.extent) ||
+        (!outline.is_point && !is_in_its_box(value, row.extent)))
         return VERDICT_UNSURE;
-    if (zone == HC_UNDECIDED && has_shape(self))
+    if (zone == HC_UNDECIDED)
         zone = hilbert_place(&self->prepared, &row);
     return verdict_on(&self->in_argument, &outline, zone);
 }
@@ -320,7 +332,7 @@ static Verdict place_argument(GeometryJudge *self, const hc_tid *tid) {
     Size taken = self->prepared.shape_size + self->prepared.map_size + self->census.block_count;
     Size budget = hilbert_work_mem();
     hc_zone zone = hilbert_kept_place(self->kept, tid, &self->probe, self->is_rescanned,
-                                      budget - Min(taken, budget / 4 * 3));
+                                      budget - Min(taken, budget / 8 * 7));
     return verdict_on(&self->in_row, argument_of(self), zone);
 }
 
@@ -329,13 +341,15 @@ static Verdict look_closer(GeometryJudge *self, const hc_tid *tid, const double 
                            hc_zone zone) {
     CHECK_FOR_INTERRUPTS();
     if (zone == HC_OUTSIDE)
-        return self->has_witness ? VERDICT_MISS : place_row(self, tid, box, zone);
+        return self->has_witness ? VERDICT_MISS : place_row(self, tid, zone);
     if (zone != HC_UNDECIDED) {
         if (self->in_argument.point[zone] == VERDICT_UNSURE)
             return VERDICT_UNSURE;
         RowClass class = hilbert_row_class(&self->census, tid, argument_of(self)->srid);
         Verdict verdict = verdict_by_class(self, class, zone);
-        return verdict != VERDICT_UNSURE ? verdict : place_row(self, tid, box, zone);
+        if (verdict != VERDICT_UNSURE)
+            return verdict;
+        return place_row(self, tid, zone);
     }
 
     bool is_like_a_point = size_of(box) <= POINT_SIZE * (fabs(box[X_LOW]) + fabs(box[Y_LOW]));
@@ -346,7 +360,7 @@ static Verdict look_closer(GeometryJudge *self, const hc_tid *tid, const double 
          (self->box_strategy == RTOverlapStrategyNumber &&
           size_of(box) > 2 * size_of(self->probe.extent))))
         return place_argument(self, tid);
-    return self->as_shape == READY ? place_row(self, tid, box, zone) : VERDICT_UNSURE;
+    return self->as_shape == READY ? place_row(self, tid, zone) : VERDICT_UNSURE;
 }
 
 static void judge_entries(Judge *judge, const double *boxes, const hc_tid *tids, int count,
@@ -392,7 +406,9 @@ Judge *hilbert_geometry_judge(const HilbertColumn *column, IndexScanDesc scan, S
     self->in_row = rules_of(predicate, indexed);
     self->in_argument = rules_of(predicate, 1 - indexed);
     self->prepared.context = CurrentMemoryContext;
-    self->probe = (Probe){.outline = argument_of(self), .reach = HC_NO_REACH};
+    self->probe = (Probe){.outline = argument_of(self),
+                          .reach = HC_NO_REACH,
+                          .is_to_be_held = predicate->nesting == row_holds};
     hilbert_census_begin(&self->census, scan, key->sk_attno);
     return &self->judge;
 }

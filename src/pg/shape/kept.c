@@ -75,7 +75,8 @@ hc_zone hilbert_place(Prepared *shape, const Probe *probe) {
 
     hilbert_classify(shape, probe->reach, probe->extent, 1, &zone);
     if (zone == HC_UNDECIDED && probe->outline->vertices > 1)
-        return hc_shape_trace(shape->shape, probe->reach, probe->outline, probe->extent);
+        return hc_shape_trace(shape->shape, probe->reach, probe->outline, probe->extent,
+                              probe->is_to_be_held);
     return zone;
 }
 
@@ -170,13 +171,14 @@ static inline bool is_too_large(const KeptRows *kept, Size size) {
     return size > kept->budget / 2;
 }
 
-static bool fetch(KeptRows *kept, const hc_tid *tid) {
+/* A filter of the scan may spare PostGIS a toasted row, so one is read only if `it_pays`. */
+static bool fetch(KeptRows *kept, const hc_tid *tid, bool it_pays) {
     bool isnull;
 
     if (hilbert_rows_fetch(kept->rows, tid) != ROW_VISIBLE)
         return false;
     Datum value = hilbert_rows_value(kept->rows, &isnull);
-    if (isnull)
+    if (isnull || (!it_pays && VARATT_IS_EXTERNAL(DatumGetPointer(value))))
         return false;
     if (kept->guest != NULL && is_too_large(kept, toast_raw_datum_size(value)))
         coarsen(kept, kept->guest);
@@ -285,7 +287,8 @@ hc_zone hilbert_kept_place(KeptRows *kept, const hc_tid *tid, const Probe *probe
             return zone;
     }
     if (row == NULL || !has_body(row)) {
-        if (!fetch(kept, tid))
+        /* For a single point, PostGIS too takes little longer than the reading. */
+        if (!fetch(kept, tid, again || !probe->outline->is_point))
             return HC_UNDECIDED;
         if (row == NULL &&
             (!again || (kept->passing_bytes.size < SMALL_ROW && !keeps_coming_up(kept, key))))

@@ -10,6 +10,7 @@ typedef struct {
     const hc_outline *outline;
     double extent[4];
     double reach;
+    bool is_to_be_held; /* so that it matters whether it straddles the shape's edge */
 } Probe;
 
 hc_zone hilbert_place(Prepared *shape, const Probe *probe);

@@ -64,6 +64,8 @@ SELECT kind, outcome.* FROM (VALUES
     ('anti', 'SELECT id FROM stops s WHERE NOT EXISTS (SELECT FROM zones z WHERE ST_DWithin(z.g, s.g, 1))'),
     ('subquery', 'SELECT (SELECT sum(id) FROM stops s WHERE ST_CoveredBy(s.g, z.g)) FROM zones z'),
     ('two shapes', format('SELECT id FROM stops WHERE ST_Intersects(g, %L) AND ST_DWithin(g, ST_Point(30, 30, 4326), 9)', :triangle)),
+    ('repeated shapes', 'SELECT (SELECT sum(id) FROM stops s WHERE ST_DWithin(s.g, z.g, n / 3))
+                         FROM (SELECT g, generate_series(1, 4) AS n FROM zones) z'),
     ('expression', format('SELECT id FROM stops WHERE ST_ContainsProperly(ST_Reverse(%L), g)', :triangle)),
     ('skipping alone', format('SELECT id FROM stops WHERE ST_Touches(g, %L)', :triangle)),
     ('fully within', 'SELECT id FROM stops WHERE ST_DFullyWithin(g, ST_Point(30.3, 30.1, 4326), 9.3)')

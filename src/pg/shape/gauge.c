@@ -7,6 +7,7 @@
 struct Gauge {
     Plain bytes;
     Prepared prepared;
+    bool is_ready;
 };
 
 Gauge *hilbert_gauge_begin(void) {
@@ -19,9 +20,11 @@ Gauge *hilbert_gauge_begin(void) {
 bool hilbert_gauge_start(Gauge *gauge, Datum geometry) {
     Prepared *prepared = &gauge->prepared;
 
-    hilbert_plain_take(&gauge->bytes, geometry, prepared->context);
-    return hc_outline_read(gauge->bytes.data, gauge->bytes.size, &prepared->outline) &&
-           prepared->outline.vertices > 1 && hilbert_prepare(prepared, hilbert_work_mem());
+    if (!hilbert_plain_retake(&gauge->bytes, geometry, prepared->context))
+        gauge->is_ready =
+            hc_outline_read(gauge->bytes.data, gauge->bytes.size, &prepared->outline) &&
+            prepared->outline.vertices > 1 && hilbert_prepare(prepared, hilbert_work_mem() / 4 * 3);
+    return gauge->is_ready;
 }
 
 double hilbert_gauge_distance(Gauge *gauge, const double *box) {

@@ -51,6 +51,7 @@ typedef struct {
     double window[4]; /* holds its reach */
     Probe probe;
     Prepared prepared;
+    bool has_outline;
     Stage as_probe, as_shape;
 } GeometryJudge;
 
@@ -103,13 +104,12 @@ static bool has_shape(GeometryJudge *self) {
 }
 
 /* PostGIS compares no boxes for a distance, and its box of `centre` may leave out a NaN. */
-static bool narrow_by_reach(GeometryJudge *self, Datum centre, double reach, bool has_outline,
-                            hc_query *query) {
+static bool narrow_by_reach(GeometryJudge *self, Datum centre, double reach, hc_query *query) {
     double *box = self->window;
 
     if (!(reach < HC_SHAPE_LIMIT))
         return false;
-    if (has_outline) {
+    if (self->has_outline) {
         if (!has_probe(self))
             return false;
         memcpy(box, self->probe.extent, sizeof self->window);
@@ -134,8 +134,13 @@ static bool narrow_by_reach(GeometryJudge *self, Datum centre, double reach, boo
 }
 
 static bool read_argument(GeometryJudge *self, Datum geometry) {
-    hilbert_plain_take(&self->bytes, geometry, self->prepared.context);
-    return hc_outline_read(self->bytes.data, self->bytes.size, &self->prepared.outline);
+    Plain *bytes = &self->bytes;
+
+    if (!hilbert_plain_retake(bytes, geometry, self->prepared.context)) {
+        self->as_probe = self->as_shape = UNKNOWN;
+        self->has_outline = hc_outline_read(bytes->data, bytes->size, &self->prepared.outline);
+    }
+    return self->has_outline;
 }
 
 static bool start_with_reach(GeometryJudge *self, ScanKey key, hc_query *query) {
@@ -158,7 +163,7 @@ static bool start_with_reach(GeometryJudge *self, ScanKey key, hc_query *query) 
         return false;
     bool has_outline = read_argument(self, centre);
     self->probe.reach = radius * self->predicate->reach;
-    return narrow_by_reach(self, centre, self->probe.reach, has_outline, query) && has_outline;
+    return narrow_by_reach(self, centre, self->probe.reach, query) && has_outline;
 }
 
 /* PostGIS compares the same float boxes before anything else, and finds nothing in EMPTY. */
@@ -187,7 +192,6 @@ static Narrowing start(Judge *judge, ScanKey key, hc_query *query) {
 
     self->is_rescanned = self->is_started;
     self->is_started = true;
-    self->as_probe = self->as_shape = UNKNOWN;
     if (!(self->predicate->reach > 0 ? start_with_reach : start_without_reach)(self, key, query) ||
         !hilbert_shape_search)
         return ALL_UNSURE;
@@ -329,7 +333,8 @@ static Verdict place_argument(GeometryJudge *self, const hc_tid *tid) {
         self->kept = hilbert_kept_begin(self->rows);
         MemoryContextSwitchTo(caller);
     }
-    Size taken = self->prepared.shape_size + self->prepared.map_size + self->census.block_count;
+    Size taken = self->prepared.shape_size + self->prepared.map_size + self->census.block_count +
+                 (self->bytes.copy != NULL ? self->bytes.size : 0);
     Size budget = hilbert_work_mem();
     hc_zone zone = hilbert_kept_place(self->kept, tid, &self->probe, self->is_rescanned,
                                       budget - Min(taken, budget / 8 * 7));

@@ -140,10 +140,6 @@ static void forget(KeptRows *kept, KeptRow *row) {
 static void coarsen(KeptRows *kept, KeptRow *row) {
     Prepared *prepared = &row->prepared;
 
-    if (prepared->outline.size < SMALL_ROW) {
-        forget(kept, row);
-        return;
-    }
     if (row->readings > 1 && !row->is_surveyed) {
         hilbert_provide_map(prepared, coarse_size(kept, row));
         while (hc_map_survey(prepared->map, prepared->shape))
@@ -158,10 +154,12 @@ static void coarsen(KeptRows *kept, KeptRow *row) {
 static void keep_to_budget(KeptRows *kept) {
     while (kept->body_memory + kept->other_memory > kept->budget) {
         kept->is_short = true;
-        if (kept->other_memory > kept->budget / 4 * 3)
+        if (kept->other_memory > kept->budget / 4 * 3) {
             forget(kept, dlist_tail_element(KeptRow, among_all, &kept->all));
-        else
-            coarsen(kept, dlist_tail_element(KeptRow, among_bodies, &kept->bodies));
+            continue;
+        }
+        KeptRow *oldest = dlist_tail_element(KeptRow, among_bodies, &kept->bodies);
+        (oldest->bytes.size < SMALL_ROW ? forget : coarsen)(kept, oldest);
     }
 }
 
@@ -221,10 +219,7 @@ static void give_body(KeptRows *kept, KeptRow *row) {
 
     *bytes = kept->passing_bytes;
     kept->passing_bytes.copy = NULL;
-    if (bytes->copy == NULL) {
-        bytes->copy = MemoryContextAlloc(kept->context, bytes->size);
-        bytes->data = memcpy(bytes->copy, bytes->data, bytes->size);
-    }
+    hilbert_plain_keep(bytes, kept->context);
     dlist_push_head(&kept->bodies, &row->among_bodies);
     row->readings++;
     if (kept->guest == NULL && is_too_large(kept, bytes->size))

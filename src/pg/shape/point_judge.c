@@ -20,18 +20,19 @@ static Narrowing start(Judge *judge, ScanKey key, hc_query *query) {
 
     self->column->type->narrow(self->column, key, query);
     self->argument = key->sk_argument;
-    self->stage = UNPREPARED;
+    if (!self->is_circle &&
+        !hilbert_plain_retake(&self->bytes, self->argument, self->polygon.context))
+        self->stage = UNPREPARED;
     return hilbert_shape_search ? ASK_JUDGE : ALL_UNSURE;
 }
 
 static bool prepare_polygon(PointJudge *self) {
     const Size head = offsetof(POLYGON, p) - VARHDRSZ;
 
-    hilbert_plain_take(&self->bytes, self->argument, self->polygon.context);
     return self->bytes.size > head &&
            hc_outline_of_polygon(self->bytes.data + head, (self->bytes.size - head) / sizeof(Point),
                                  &self->polygon.outline) &&
-           hilbert_prepare_anew(&self->polygon, hilbert_work_mem());
+           hilbert_prepare_anew(&self->polygon, hilbert_work_mem() / 4 * 3);
 }
 
 static void judge_boxes(Judge *judge, const double *boxes, int count, uint8 *verdicts) {

@@ -47,6 +47,13 @@ typedef struct {
 
 /* Frees the last copy. A new one is made in `context`. */
 void hilbert_plain_take(Plain *plain, Datum value, MemoryContext context);
+/*
+ * The same for a key's argument, which may come again at each rescan. Returns true if it has: the
+ * bytes are then where they were, and what was prepared from them still holds.
+ */
+bool hilbert_plain_retake(Plain *plain, Datum value, MemoryContext context);
+/* Makes a copy, if there is none. */
+void hilbert_plain_keep(Plain *plain, MemoryContext context);
 void hilbert_plain_free(Plain *plain);
 
 #endif

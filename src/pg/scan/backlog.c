@@ -3,6 +3,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "pg/scan/keys.h"
 #include "pg/scan/returning.h"
 #include "pg/scan/visit.h"
 
@@ -15,9 +16,10 @@
 
 /* The bits of hc_waiting.detail. */
 #define SURE_BIT 1U
-#define KIND_SHIFT 1
+#define LIKELY_BIT 2U
+#define KIND_SHIFT 2
 #define KIND_MASK 3U
-#define PLACE_SHIFT 3
+#define PLACE_SHIFT 4
 
 struct Backlog {
     MemoryContext context;
@@ -89,7 +91,10 @@ void hilbert_backlog_add(IndexScanDesc scan) {
                                                          : state->matched * GROWTH);
     reserve(backlog, matches->count);
     for (int i = 0; i < matches->count; i++) {
-        uint32 detail = (uint32)backlog->count << PLACE_SHIFT | (i < found->sure ? SURE_BIT : 0);
+        uint32 detail =
+            (uint32)backlog->count << PLACE_SHIFT | (i < found->sure                   ? SURE_BIT
+                                                     : i < found->sure + found->likely ? LIKELY_BIT
+                                                                                       : 0);
         int slot = matches->slot[i];
 
         if (!needs_row(state, i)) {
@@ -110,6 +115,7 @@ void hilbert_backlog_add(IndexScanDesc scan) {
         backlog->leaves[backlog->leaf_count++] = found->source;
     matches->count = kept;
     found->sure = kept_sure;
+    found->likely = 0;
 }
 
 bool hilbert_backlog_close(IndexScanDesc scan, bool is_last) {
@@ -132,8 +138,10 @@ bool hilbert_backlog_next(IndexScanDesc scan) {
     while (backlog->next < backlog->count) {
         const hc_waiting *match = &backlog->matches[backlog->next++];
         Size place = match->detail >> PLACE_SHIFT;
+        bool sure = (match->detail & SURE_BIT) ||
+                    ((match->detail & LIKELY_BIT) && hilbert_confirm(state, &match->tid));
 
-        hilbert_emit(scan, &match->tid, match->detail & SURE_BIT, backlog->leaves[match->leaf]);
+        hilbert_emit(scan, &match->tid, sure, backlog->leaves[match->leaf]);
         if (state->returning == NULL) {
             hilbert_look_ahead(&state->lookahead, scan,
                                backlog->next < backlog->count ? &match[1].tid : NULL);

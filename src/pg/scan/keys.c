@@ -59,6 +59,8 @@ static Narrowing narrow(IndexScanDesc scan, ScanKey key) {
         if (seat->judge != NULL) {
             Narrowing narrowing = seat->judge->start(seat->judge, key, &state->query);
 
+            seat->judge->may_defer =
+                scan->heapRelation != NULL && !scan->xs_want_itup && scan->numberOfOrderBys == 0;
             seat->active = narrowing == ASK_JUDGE;
             state->used_shape |= seat->active && seat->judge->by_shape;
             return narrowing;
@@ -219,7 +221,7 @@ static void poll_judges(HilbertScan *state, uint8 *verdicts) {
         judge_entries(state, seat->judge, own);
         for (int i = 0; i < count; i++) {
             verdicts[i] = Min(verdicts[i], own[i]);
-            hits += own[i] == VERDICT_HIT;
+            hits += own[i] >= VERDICT_LIKELY;
             misses += own[i] == VERDICT_MISS;
         }
         if (seat->judge->by_shape) {
@@ -233,25 +235,39 @@ void hilbert_judge_found(HilbertScan *state) {
     Found *found = state->found;
     hc_matches *matches = &found->matches;
     uint8 verdicts[HC_MAX_ENTRIES];
-    hc_tid unsure_tids[HC_MAX_ENTRIES];
-    uint16 unsure_places[HC_MAX_ENTRIES];
+    hc_tid other_tids[HC_MAX_ENTRIES];
+    uint16 other_places[HC_MAX_ENTRIES];
     int hits = 0;
-    int unsure = 0;
+    int others = 0;
 
     if (matches->ordinary == 0)
         return;
     poll_judges(state, verdicts);
+    memset(verdicts + matches->ordinary, VERDICT_UNSURE, matches->count - matches->ordinary);
     for (int i = 0; i < matches->count; i++) {
-        Verdict verdict = i < matches->ordinary ? verdicts[i] : VERDICT_UNSURE;
-
-        unsure_tids[unsure] = matches->tid[hits] = matches->tid[i];
-        unsure_places[unsure] = matches->slot[hits] = (uint16)i;
-        hits += verdict == VERDICT_HIT;
-        unsure += verdict == VERDICT_UNSURE;
+        other_tids[others] = matches->tid[hits] = matches->tid[i];
+        other_places[others] = matches->slot[hits] = (uint16)i;
+        hits += verdicts[i] == VERDICT_HIT;
+        others += verdicts[i] == VERDICT_LIKELY || verdicts[i] == VERDICT_UNSURE;
+        found->likely += verdicts[i] == VERDICT_LIKELY;
     }
-    memcpy(matches->tid + hits, unsure_tids, unsure * sizeof *unsure_tids);
-    memcpy(matches->slot + hits, unsure_places, unsure * sizeof *unsure_places);
-    matches->ordinary -= matches->count - (hits + unsure);
-    matches->count = hits + unsure;
+    for (int i = 0, likely = hits, unsure = hits + found->likely; i < others; i++) {
+        int to = verdicts[other_places[i]] == VERDICT_LIKELY ? likely++ : unsure++;
+
+        matches->tid[to] = other_tids[i];
+        matches->slot[to] = other_places[i];
+    }
+    matches->ordinary -= matches->count - (hits + others);
+    matches->count = hits + others;
     found->sure = hits;
+}
+
+bool hilbert_confirm(HilbertScan *state, const hc_tid *tid) {
+    const Panel *panel = state->panel;
+
+    for (const Seat *seat = panel->seats; seat < panel->seats + panel->count; seat++) {
+        if (seat->active && seat->judge->confirm != NULL && !seat->judge->confirm(seat->judge, tid))
+            return false;
+    }
+    return true;
 }

@@ -20,5 +20,7 @@ int hilbert_judge_links(HilbertScan *state, hc_visit *children, const double *bo
                         const uint8 *kinds, int count);
 /* Drops the misses from what was found, whose boxes have been read, and puts the hits first. */
 void hilbert_judge_found(HilbertScan *state);
+/* Whether a likely row satisfies the keys. */
+bool hilbert_confirm(HilbertScan *state, const hc_tid *tid);
 
 #endif

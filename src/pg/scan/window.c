@@ -137,9 +137,11 @@ static void order_by_block(IndexScanDesc scan) {
     if (state->matched >= PROMPT_MATCHES && IsMVCCSnapshot(scan->xs_snapshot)) {
         hilbert_backlog_add(scan);
     } else if (count > FEW_MATCHES && state->returning == NULL) {
+        int unsure = found->sure + found->likely;
+
         hc_sort_by_block(found->matches.tid, hilbert_workspace(), found->sure);
-        hc_sort_by_block(found->matches.tid + found->sure, hilbert_workspace(),
-                         count - found->sure);
+        hc_sort_by_block(found->matches.tid + found->sure, hilbert_workspace(), found->likely);
+        hc_sort_by_block(found->matches.tid + unsure, hilbert_workspace(), count - unsure);
     }
     state->matched += count;
 }
@@ -151,8 +153,10 @@ static bool emit_found(IndexScanDesc scan) {
 
     while (state->next_match < matches->count) {
         int match = state->next_match++;
+        bool sure = match < found->sure || (match < found->sure + found->likely &&
+                                            hilbert_confirm(state, &matches->tid[match]));
 
-        hilbert_emit(scan, &matches->tid[match], match < found->sure, found->source);
+        hilbert_emit(scan, &matches->tid[match], sure, found->source);
         if (state->returning == NULL) {
             hilbert_look_ahead(&state->lookahead, scan,
                                match + 1 < matches->count ? &matches->tid[match + 1] : NULL);

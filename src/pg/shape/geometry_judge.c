@@ -326,6 +326,10 @@ static Verdict place_row(GeometryJudge *self, const hc_tid *tid, hc_zone zone) {
     return verdict_on(&self->in_argument, &outline, zone);
 }
 
+static bool confirm(Judge *judge, const hc_tid *tid) {
+    return place_row((GeometryJudge *)judge, tid, HC_INSIDE) == VERDICT_HIT;
+}
+
 static Verdict place_argument(GeometryJudge *self, const hc_tid *tid) {
     if (self->kept == NULL) {
         MemoryContext caller = MemoryContextSwitchTo(self->prepared.context);
@@ -354,6 +358,9 @@ static Verdict look_closer(GeometryJudge *self, const hc_tid *tid, const double 
         Verdict verdict = verdict_by_class(self, class, zone);
         if (verdict != VERDICT_UNSURE)
             return verdict;
+        if (self->judge.may_defer && self->has_witness &&
+            self->in_argument.other[zone] == VERDICT_HIT)
+            return VERDICT_LIKELY;
         return place_row(self, tid, zone);
     }
 
@@ -400,8 +407,11 @@ Judge *hilbert_geometry_judge(const HilbertColumn *column, IndexScanDesc scan, S
     Nesting row_holds = indexed == 0 ? FIRST_HOLDS : SECOND_HOLDS;
     Nesting argument_holds = indexed == 0 ? SECOND_HOLDS : FIRST_HOLDS;
 
-    self->judge =
-        (Judge){.start = start, .covers = judge_covers, .entries = judge_entries, .by_shape = true};
+    self->judge = (Judge){.start = start,
+                          .covers = judge_covers,
+                          .entries = judge_entries,
+                          .confirm = confirm,
+                          .by_shape = true};
     self->column = column;
     self->rows = rows;
     self->predicate = predicate;

@@ -98,8 +98,7 @@ void hc_map_begin(hc_map *map, size_t size, const hc_shape *shape, double reach)
 bool hc_map_is_full(const hc_map *map);
 /* After the map was moved to more memory. */
 void hc_map_grow(hc_map *map, size_t size);
-/* Settles one more level of squares, using up to half the free room. Call it while it returns true.
- */
+/* Settles squares, largest first, in up to half the free room. Call it while it returns true. */
 bool hc_map_survey(hc_map *map, hc_shape *shape);
 /* Settles the squares around a box, as far as there is room. */
 void hc_map_learn(hc_map *map, hc_shape *shape, const double *box);

@@ -102,6 +102,18 @@ TEST(Shape, IsPreparedInStepsAndWithinItsBudget) {
             ASSERT_EQ(prepared.zone({x, x, y, y}), i % 2 == 0 ? HC_INSIDE : HC_OUTSIDE);
         }
     }
+
+    Prepared prepared(outline);
+    Memory<hc_map> map(32 << 10);
+    int steps = 0;
+    hc_map_begin(map.get(), 32 << 10, prepared.get(), HC_NO_REACH);
+    while (hc_map_survey(map.get(), prepared.get()))
+        steps++;
+    EXPECT_GT(steps, 30);
+    for (int i = 0; i < 400; i++) {
+        double x = 0.97 * std::cos(i), y = 0.97 * std::sin(i);
+        ASSERT_EQ(hc_map_look(map.get(), Sides{x, x, y, y}.data()), HC_INSIDE);
+    }
 }
 
 } // namespace

@@ -44,8 +44,10 @@ void Map::learn(Edges &edges, const Box &box) {
 
 // Returns whether there is more to do below the level of this survey.
 bool Map::survey_below(Edges &edges, const Square &square) {
-    if (is_unsettled(square) && used_ + 4 <= survey_limit_)
+    if (is_unsettled(square) && used_ + 4 <= survey_limit_ && squares_left_ > 0) {
+        squares_left_--;
         settle(edges, square);
+    }
 
     Slot slot = slots()[square.slot];
     if (slot < quartered || square.level == survey_level_)
@@ -63,8 +65,12 @@ bool Map::survey_below(Edges &edges, const Square &square) {
 bool Map::survey(Edges &edges) {
     if (survey_level_ == levels)
         survey_limit_ = used_ + (capacity_ - used_) / 2;
-    if (survey_below(edges, {0, 0, 0, levels}) && used_ + 4 <= survey_limit_) {
-        survey_level_--;
+    // At worst, a square takes a pass over all edges.
+    squares_left_ = 2 + (1U << 26) / edges.outline().vertices;
+
+    bool has_more = survey_below(edges, {0, 0, 0, levels});
+    if (used_ + 4 <= survey_limit_ && (has_more || squares_left_ == 0)) {
+        survey_level_ -= squares_left_ > 0;
         return true;
     }
     survey_level_ = levels;

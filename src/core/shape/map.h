@@ -88,7 +88,7 @@ private:
     Point origin_;
     double scale_, reach_;
     uint32_t used_ = 4, capacity_ = 0;
-    uint32_t survey_limit_ = 0;
+    uint32_t survey_limit_ = 0, squares_left_ = 0;
     int survey_level_ = levels;
 };
 

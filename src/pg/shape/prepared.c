@@ -7,8 +7,9 @@
 /* A map pays only for a shape that is asked often. */
 #define ASKED_BEFORE_MAPPING 24
 #define FIRST_MAP_SIZE 1024
-/* One box may take a pass over the whole shape. */
-#define BOXES_BETWEEN_INTERRUPTS 32
+/* One box may take a pass over the whole shape, so fewer go at a time with more vertices. */
+#define BOXES_AT_A_TIME 32
+#define MANY_VERTICES (1 << 20)
 /* A small row is cold, and is read before the processor would see a pattern. */
 #define FETCHED_AHEAD 1024
 #define CACHE_LINE 64
@@ -72,8 +73,9 @@ void hilbert_classify(Prepared *prepared, double reach, const double *boxes, int
         prepared->is_mapped = false;
         prepared->asked = 0;
     }
-    for (int done = 0; done < count; done += BOXES_BETWEEN_INTERRUPTS) {
-        int some = Min(count - done, BOXES_BETWEEN_INTERRUPTS);
+    int most = prepared->outline.vertices < MANY_VERTICES ? BOXES_AT_A_TIME : 1;
+    for (int done = 0; done < count; done += most) {
+        int some = Min(count - done, most);
 
         CHECK_FOR_INTERRUPTS();
         tend_map(prepared, some);

@@ -49,7 +49,7 @@ class RealShapes(unittest.TestCase):
                         "OFFSET 0) b")
                     session.run("CREATE INDEX ON a USING hilbert4d (g);"
                                 "CREATE INDEX ON b USING hilbert4d (g); ANALYZE a, b")
-                    for outer, inner in ("ab", "ba"):
+                    for outer, inner in (("a", "b"), ("b", "a")):
                         self.assertEqual(expected, self.search(
                             session, f"{DIGEST} {outer}, LATERAL (SELECT id FROM {inner} "
                                      f"WHERE {condition} OFFSET 0) {inner}"))

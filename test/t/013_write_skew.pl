@@ -7,7 +7,8 @@ use Hilbert::Server;
 use Test::More;
 
 srand 13;
-my ($rounds, $readers) = (60, 6);
+# Any reader's lock fails a rival, so more readers would hide each other's missing locks.
+my ($rounds, $readers) = (400, 2);
 # A lock on a whole relation would hide a page lock that is missing.
 my $node = new_server('main', settings => <<~"END");
     max_prepared_transactions = $readers
@@ -70,7 +71,9 @@ for my $round (1 .. $rounds) {
         INSERT INTO marks VALUES ($_);
         PREPARE TRANSACTION '$_';
         END
-    $script .= rand() < 0.4 ? "VACUUM t;\n" : add_rows(60) for 0 .. rand 4;
+    # Copies of rows split pages and widen no cover, which would pass the locks on as well.
+    my $copies = "INSERT INTO t (p) SELECT p FROM t WHERE id > 0 ORDER BY hashint4(id) LIMIT 80;\n";
+    $script .= ("VACUUM t;\n", $copies, add_rows(60))[rand 3] for 0 .. rand 2;
     $script .= rival('inside', $_, @{ $places[$_] }) for 0 .. $#places;
     $script .= rival('elsewhere', $_, rand 100, rand 100) for 0 .. $#places;
     $script .= "ROLLBACK PREPARED '$_';\n" for 0 .. $#places;
@@ -81,7 +84,7 @@ my %outcomes;
 $outcomes{$_}++ for split /\n/, $stdout;
 note explain \%outcomes;
 is($outcomes{'inside 40001'}, $rounds * $readers, 'every insert that a reader missed fails');
-cmp_ok($outcomes{'elsewhere 00000'} // 0, '>', $rounds * $readers / 12, 'others often succeed');
+cmp_ok($outcomes{'elsewhere 00000'} // 0, '>', $rounds * $readers / 10, 'others often succeed');
 is(sql($node, "SELECT hilbert4d_check('i', true)"), '', 'the index is valid');
 
 done_testing();

@@ -34,7 +34,7 @@ template <int D>
 void write_in_place(const hc_order &order, const void *old, void *image, const Place &place,
                     const LeafLoad<D> &load, const Row<D> *rows, Row<D> *slots) {
     // A shorter run of staying entries saves no bytes, and is better put in order.
-    constexpr int kLeastRun = 8;
+    constexpr int kLeastRun = 3;
     const LeafReader<D> reader(old);
     const int count = load.count;
     const int shared = std::min<int>(count, reader.leaf.count);

@@ -121,7 +121,7 @@ private:
     // A leaf that must be written anew to take a share is worth it only if it is this empty.
     static constexpr double kRewrittenFill = 0.55;
     // A leaf gives entries to a new neighbour only if it is this full.
-    static constexpr double kDonorFill = 0.75;
+    static constexpr double kDonorFill = 0.8;
     static constexpr double kMergedFill = 0.9;
     static constexpr int kLeastGapCapacity = 32;
 

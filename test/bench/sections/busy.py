@@ -173,7 +173,7 @@ def measure(bench: Workbench) -> Findings:
     table.add(f"reads for each index page in a VACUUM of {DEAD_ROWS} rows", ours, gist,
               times(ours / gist), findings.verdict("≤ 1.3 reads", ours <= 1.3))
 
-    workers = findings.table(f"Seconds for 36% of {5 * rows:,} points, with two hashes of each row. "
+    workers = findings.table(f"Seconds for 36% of {5 * rows:,} points, each hashed twice. "
                              "GiST has no parallel index scan.", "scan", "alone", "with a worker",
                              "faster by", "target")
     for scan in (Scan.INDEX, Scan.INDEX_ONLY):

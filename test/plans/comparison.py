@@ -35,10 +35,8 @@ class Outcome:
 @contextlib.contextmanager
 def undone(session: Session, commands: str) -> Iterator[None]:
     session.run(f"BEGIN; {commands}; SAVEPOINT ready")
-    try:
-        yield
-    finally:
-        session.run("ROLLBACK")
+    yield
+    session.run("ROLLBACK")
 
 
 def outcome(session: Session, query: Query, measured: bool = True) -> Outcome:
@@ -99,11 +97,12 @@ def compare(session: Session, subject: Subject, layout: Layout, rows: int) -> li
 
 def check(test: unittest.TestCase, tables: Sequence[tuple[Layout, int]]) -> None:
     """Tries every type in each layout and number of rows."""
-    with throwaway_cluster(SETTINGS) as cluster, Session(cluster.environment()) as session:
-        session.run("CREATE EXTENSION hilbert_rtree_postgis CASCADE; "
-                    "CREATE EXTENSION hilbert_rtree_cube CASCADE")
+    with throwaway_cluster(SETTINGS) as cluster:
+        with Session(cluster.environment()) as session:
+            session.run("CREATE EXTENSION hilbert_rtree_postgis CASCADE; "
+                        "CREATE EXTENSION hilbert_rtree_cube CASCADE")
         for subject in SUBJECTS:
-            with test.subTest(subject.name):
+            with test.subTest(subject.name), Session(cluster.environment()) as session:
                 faults = [text for table in tables for text in compare(session, subject, *table)]
                 if faults:
                     test.fail("\n".join(["", *faults]))

@@ -12,15 +12,21 @@ from typing import Any, NoReturn
 from harness.project import Failure
 
 
+class Signalled(KeyboardInterrupt):
+    """Unlike SystemExit, unittest does not take this for a failed test and go on."""
+
+
 def run_main(main: Callable[[], int]) -> NoReturn:
     """Runs a command's main function. A signal unwinds it, so that its clean-up runs."""
     def unwind(number: int, _frame: FrameType | None) -> None:
-        sys.exit(128 + number)
+        raise Signalled(number)
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, unwind)
     try:
         sys.exit(main())
+    except Signalled as signalled:
+        sys.exit(128 + signalled.args[0])
     except Failure as failure:
         sys.exit(f"error: {failure}")
 

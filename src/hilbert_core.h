@@ -20,7 +20,7 @@
 extern "C" {
 #endif
 
-#define HC_FORMAT_VERSION 1
+#define HC_FORMAT_VERSION 2 /* the latest */
 #define HC_PAGE_SIZE 8192
 #define HC_META_BLOCK 0
 #define HC_ROOT_BLOCK 1
@@ -30,8 +30,9 @@ extern "C" {
 #define HC_MAX_ENTRIES 1024 /* in a leaf */
 #define HC_MAX_LINKS 132    /* in an inner page */
 #define HC_MIN_CAPACITY 4
-#define HC_GROUP_SIZE 32 /* entries that share a summary */
-#define HC_MAX_FAMILY 3  /* siblings that one change rewrites */
+#define HC_MAX_PAYLOAD 1400 /* bytes, so that any leaf holds HC_MIN_CAPACITY entries */
+#define HC_GROUP_SIZE 32    /* entries that share a summary */
+#define HC_MAX_FAMILY 3     /* siblings that one change rewrites */
 
 /* ---- Configuration and entries ---- */
 
@@ -48,20 +49,35 @@ typedef enum {
 #define HC_KIND_BIT(kind) (1U << (kind))
 #define HC_ALL_KINDS 15U
 
+/* How the axes are brought to the curve. docs/keys.md has the arithmetic. */
+typedef enum {
+    HC_PLAIN,      /* as (x - origin) * 2^scale */
+    HC_LOGARITHMIC /* the same up to 1, and then one unit for each doubling; with a place for NULL
+                    */
+} hc_fitting;
+
+/* Where a column that is NULL lies on each of its axes, if the order is not plain. */
+#define HC_NULL_PLACE 0x1.fffffp1023
+
 /* Everything that a key depends on. */
 typedef struct {
     int32_t dims;    /* 2, 3, 4 or 8 */
-    int32_t mapping; /* hc_mapping; above 2 dimensions the key is that of the centre */
+    int32_t mapping; /* hc_mapping; above 2 dimensions a plain key is that of the centre */
     int32_t curve;   /* hc_curve */
-    /* A coordinate x on axis a meets the curve as (x - origin[a]) * 2^scale[a]. */
     int32_t scale[HC_MAX_DIMS];
-    int32_t unused;
+    uint8_t fitting;     /* hc_fitting */
+    uint8_t axes;        /* in use, unless the order is plain; the others are 0 */
+    uint8_t leading;     /* the first axis weighs more */
+    uint8_t provisional; /* the tree is one leaf, and the order is fitted before that splits */
     double origin[HC_MAX_DIMS];
 } hc_order;
 
 /* Entries say more of odd values and of cubes: see docs/format.md. The core only keeps the flag. */
 #define HC_FEATURE_TELLING_ENTRIES 1U
-#define HC_KNOWN_FEATURES HC_FEATURE_TELLING_ENTRIES
+/* These two make the format 2. */
+#define HC_FEATURE_FITTED_ORDER 2U
+#define HC_FEATURE_PAYLOADS 4U
+#define HC_KNOWN_FEATURES 7U
 
 /* What a build freezes in the metapage. */
 typedef struct {
@@ -80,13 +96,23 @@ typedef struct {
     uint16_t block_high, block_low, offset;
 } hc_tid;
 
+/* Bytes that an entry carries along: their number as two bytes, and then up to HC_MAX_PAYLOAD. */
+typedef const uint8_t *hc_payload;
+
+static inline size_t hc_payload_length(hc_payload payload) {
+    return payload[0] | (size_t)payload[1] << 8;
+}
+
 typedef struct {
     hc_position position;
     double box[HC_MAX_COLUMNS];
+    hc_payload payload; /* NULL unless the index has HC_FEATURE_PAYLOADS */
 } hc_entry;
 
-/* Notes the kind and TID of an entry. Its box must be set too, unless it is null. */
+/* Notes the kind and TID of an entry. Its box must be set too, unless it is null, and then any
+ * payload. */
 static inline void hc_entry_label(hc_entry *entry, hc_kind kind, uint32_t block, uint16_t offset) {
+    entry->payload = NULL;
     entry->position.word[0] = kind;
     entry->position.word[2] = (uint64_t)block << 16 | offset;
 }
@@ -241,6 +267,9 @@ void hc_leaf_refine(const hc_config *config, const void *page, const hc_visit *v
 /* Writes the box and the kind of each match. */
 void hc_leaf_boxes(const hc_config *config, const void *page, const hc_matches *matches,
                    double *boxes, uint8_t *kinds);
+/* Copies the payload of each match into `bytes`, a page's worth, and writes where each starts. */
+hc_fault hc_leaf_payloads(const hc_config *config, const void *page, const hc_matches *matches,
+                          uint8_t *bytes, uint16_t *starts);
 /* `spare` has room for `count` TIDs too. */
 void hc_sort_by_block(hc_tid *tids, hc_tid *spare, int count);
 
@@ -272,6 +301,7 @@ typedef enum {
 /* The lower bound for a box is (metric(box, target) - its sides * side_slack) * factor - slack. */
 typedef struct {
     double box[HC_MAX_COLUMNS]; /* an axis from -Infinity to Infinity, or of NaNs, is ignored */
+    int32_t first_axis, axes;   /* of a box, that this one's stand for; 0 axes means all */
     hc_metric metric;
     int32_t axis;
     double factor, slack, side_slack;
@@ -393,9 +423,24 @@ typedef struct {
 typedef struct hc_sorter hc_sorter;
 typedef struct hc_packer hc_packer;
 
-/* Sets the scale and the origin of each axis from labelled entries. `scratch` holds `count`
- * doubles. */
+/* What the type of a column says of one of its axes. */
+typedef struct {
+    int32_t column;  /* the axes of one column share a unit */
+    bool identifies; /* it is searched for equal values, more than for near ones */
+    double unit;     /* how much of it weighs as 1 of the others, or 0 if no one has said */
+} hc_axis;
+
+/*
+ * These set the scale and the origin of each axis from labelled entries. `scratch` holds `count`
+ * doubles. The first makes a plain order. The second is for the first entries of a plain order, and
+ * makes it logarithmic if one axis looks like a clock. The third is for order->axes unlike axes.
+ */
 void hc_order_fit(hc_order *order, const hc_entry *sample, int count, double *scratch);
+void hc_order_foresee(hc_order *order, const hc_entry *sample, int count, double *scratch);
+void hc_order_balance(hc_order *order, const hc_axis *axes, const hc_entry *sample, int count,
+                      double *scratch);
+/* For a leaf whose order has changed: notes that none of its entries is sorted. */
+void hc_leaf_unsort(const void *page, hc_patch *patch);
 
 /* A record is hc_record_words 64-bit words, and starts with its position. */
 int hc_record_words(int dims, hc_storage storage);
@@ -419,6 +464,8 @@ size_t hc_packer_size(const hc_config *config, int level);
 hc_packer *hc_packer_begin(void *memory, const hc_config *config, const hc_packing *packing);
 /* Returns how many records it took. */
 size_t hc_packer_add_records(hc_packer *packer, const uint64_t *records, size_t count);
+/* Returns false if it has no room until a page is taken. */
+bool hc_packer_add_carrier(hc_packer *packer, const uint64_t *record, hc_payload payload);
 void hc_packer_add_link(hc_packer *packer, const hc_link *link);
 void hc_packer_close(hc_packer *packer);
 bool hc_packer_take_page(hc_packer *packer, void *page);

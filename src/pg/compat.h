@@ -56,11 +56,19 @@ extern PGDLLEXPORT void _PG_init(void);
 #include "commands/explain_state.h"
 #define vacuum_pause() vacuum_delay_point(false)
 #define is_disabled(path) ((path)->disabled_nodes > 0)
+#define sorts_upwards(key) ((key)->pk_cmptype == COMPARE_LT)
+#define members_for_relation(class, rel)                                                           \
+    (IS_OTHER_REL(rel) && (class)->ec_childmembers != NULL &&                                      \
+             (int)(rel)->relid < (class)->ec_childmembers_size                                     \
+         ? (class)->ec_childmembers[(rel)->relid]                                                  \
+         : (class)->ec_members)
 #define count_index_search(scan)                                                                   \
     ((scan)->instrument ? (void)(scan)->instrument->nsearches++ : (void)0)
 #else
 #define vacuum_pause() vacuum_delay_point()
 #define is_disabled(path) ((path)->total_cost >= disable_cost)
+#define sorts_upwards(key) ((key)->pk_strategy == BTLessStrategyNumber)
+#define members_for_relation(class, rel) ((class)->ec_members)
 #define count_index_search(scan) ((void)0)
 #endif
 

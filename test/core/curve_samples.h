@@ -37,6 +37,7 @@ std::vector<Words> keys_of(const hc_order &order, const std::vector<std::array<d
     struct Row {
         hc_position position;
         std::array<double, N> box;
+        hc_payload payload;
     };
     std::vector<Row> rows;
     rows.reserve(boxes.size());

@@ -82,7 +82,7 @@ TEST(Metapage, KeepsTheConfigurationAndTheSums) {
     EXPECT_EQ(hc_meta_read(&page, &meta), HC_META_DAMAGED);
     hc_meta_write(&config, &summary, &page);
     ASSERT_EQ(hc_meta_read(&page, &meta), HC_META_READ);
-    EXPECT_EQ(meta.version, HC_FORMAT_VERSION);
+    EXPECT_EQ(meta.version, 1);
     using Bytes = std::array<uint8_t, sizeof config>;
     EXPECT_EQ(std::bit_cast<Bytes>(meta.config), std::bit_cast<Bytes>(config));
     EXPECT_EQ(meta.summary.height, summary.height);

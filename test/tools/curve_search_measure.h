@@ -94,6 +94,7 @@ inline double leaves_read(const Workload &workload, hc_mapping mapping,
     struct Row {
         hc_position position;
         Box box;
+        hc_payload payload;
     };
     std::vector<Row> rows;
     rows.reserve(workload.boxes.size());

@@ -27,6 +27,7 @@ Row<D> row_of(const hc_entry &entry) {
     Row<D> row;
     row.position = entry.position;
     std::copy_n(entry.box, 2 * D, row.box);
+    row.payload = entry.payload;
     return row;
 }
 

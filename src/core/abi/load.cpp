@@ -29,6 +29,19 @@ void hc_order_fit(hc_order *order, const hc_entry *sample, int count, double *sc
     fit_scale(*order, sample, count, scratch);
 }
 
+void hc_order_foresee(hc_order *order, const hc_entry *sample, int count, double *scratch) {
+    foresee_scale(*order, sample, count, scratch);
+}
+
+void hc_order_balance(hc_order *order, const hc_axis *axes, const hc_entry *sample, int count,
+                      double *scratch) {
+    balance_scale(*order, axes, sample, count, scratch);
+}
+
+void hc_leaf_unsort(const void *page, hc_patch *patch) {
+    PatchWriter(page, *patch).set(view<Head>(page).sorted, 0);
+}
+
 int hc_record_words(int dims, hc_storage storage) {
     return record_words(dims, storage);
 }
@@ -85,6 +98,19 @@ size_t hc_packer_add_records(hc_packer *packer, const uint64_t *records, size_t 
         for (size_t i = 0; i < taken; i++)
             load_record(records + i * record_words(D, storage), storage, leaves.append());
         return taken;
+    });
+}
+
+bool hc_packer_add_carrier(hc_packer *packer, const uint64_t *record, hc_payload payload) {
+    return with_dims(&packer->config, [&]<int D>() {
+        auto &leaves = static_cast<LeafPacker<D> &>(*packer);
+        const hc_payload kept = leaves.keep(payload);
+        if (kept == nullptr)
+            return false;
+        Row<D> &row = leaves.append();
+        load_record(record, packer->packing.storage, row);
+        row.payload = kept;
+        return true;
     });
 }
 

@@ -176,6 +176,23 @@ void hc_leaf_boxes(const hc_config *config, const void *page, const hc_matches *
     });
 }
 
+hc_fault hc_leaf_payloads(const hc_config *config, const void *page, const hc_matches *matches,
+                          uint8_t *bytes, uint16_t *starts) {
+    return with_dims(config, [&]<int D>() {
+        const LeafReader<D> reader(page);
+        size_t used = 0;
+        for (int i = 0; i < matches->count; i++) {
+            const hc_payload payload = reader.payload(matches->slot[i]);
+            if (payload == nullptr || payload == kEmptyPayload ||
+                used + 2 + hc_payload_length(payload) > kPageSize)
+                return HC_BAD_ENTRY;
+            starts[i] = static_cast<uint16_t>(used);
+            used = std::copy_n(payload, 2 + hc_payload_length(payload), bytes + used) - bytes;
+        }
+        return HC_SOUND;
+    });
+}
+
 void hc_sort_by_block(hc_tid *tids, hc_tid *spare, int count) {
     sort_by_block(tids, spare, count);
 }

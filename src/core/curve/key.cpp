@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/curve/fitting.h"
 #include "core/curve/plane_key.h"
 #include "core/curve/row.h"
 #include "core/curve/space_key.h"
@@ -12,6 +13,8 @@ namespace {
 void assign_keys_from_zero(const hc_order &order, hc_position *rows, size_t count) {
     if (order.dims == 2)
         assign_plane_keys(order, rows, count);
+    else if (order.fitting != HC_PLAIN)
+        assign_sized_keys(order, rows, count);
     else
         assign_space_keys(order, rows, count);
 }
@@ -19,11 +22,16 @@ void assign_keys_from_zero(const hc_order &order, hc_position *rows, size_t coun
 } // namespace
 
 void assign_keys(const hc_order &order, hc_position *rows, size_t count) {
-    if (std::all_of(order.origin, order.origin + order.dims, [](double x) { return x == 0; })) {
+    const bool is_plain = order.fitting == HC_PLAIN;
+    if (is_plain &&
+        std::all_of(order.origin, order.origin + order.dims, [](double x) { return x == 0; })) {
         assign_keys_from_zero(order, rows, count);
         return;
     }
     constexpr size_t kBatch = 16;
+    hc_order rest = order;
+    if (!is_plain)
+        std::fill_n(rest.scale, HC_MAX_DIMS, 0);
     hc_entry storage[kBatch];
     hc_position *const moved = &storage[0].position;
     for (size_t first = 0; first < count; first += kBatch) {
@@ -32,10 +40,13 @@ void assign_keys(const hc_order &order, hc_position *rows, size_t count) {
             const hc_position *row = row_at(rows, order.dims, first + i);
             hc_position *copy = row_at(moved, order.dims, i);
             *copy = *row;
-            for (int c = 0; c < 2 * order.dims; c++)
-                reinterpret_cast<double *>(copy + 1)[c] = box_of(row)[c] - order.origin[c / 2];
+            auto *box = reinterpret_cast<double *>(copy + 1);
+            for (int c = 0; is_plain && c < 2 * order.dims; c++)
+                box[c] = box_of(row)[c] - order.origin[c / 2];
+            if (!is_plain)
+                fit_box(order, box_of(row), box);
         }
-        assign_keys_from_zero(order, moved, size);
+        assign_keys_from_zero(rest, moved, size);
         for (size_t i = 0; i < size; i++)
             *row_at(rows, order.dims, first + i) = *row_at(moved, order.dims, i);
     }

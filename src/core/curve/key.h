@@ -19,6 +19,7 @@ constexpr uint64_t kHeadNull = 0xFFFF;
 
 // Sets the key of `count` rows and keeps their TIDs. A row is an hc_position followed directly by
 // its box of 2 * order.dims doubles: low and high of axis 0, low and high of axis 1, and so on.
+// Its payload comes last.
 // A box with a NaN, or with low above high, gets an unspecified key.
 void assign_keys(const hc_order &order, hc_position *rows, size_t count);
 

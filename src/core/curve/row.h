@@ -1,4 +1,4 @@
-// The rows that assign_keys works on: a position followed directly by a box.
+// The rows that assign_keys works on: a position, followed directly by a box and one more word.
 #pragma once
 
 #include <cstddef>
@@ -18,7 +18,8 @@ struct Key {
 };
 
 inline hc_position *row_at(hc_position *rows, int dims, size_t index) {
-    size_t size = sizeof(hc_position) + 2 * static_cast<size_t>(dims) * sizeof(double);
+    size_t size =
+        sizeof(hc_position) + 2 * static_cast<size_t>(dims) * sizeof(double) + sizeof(hc_payload);
     return reinterpret_cast<hc_position *>(reinterpret_cast<char *>(rows) + index * size);
 }
 

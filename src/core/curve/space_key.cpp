@@ -107,4 +107,22 @@ void assign_space_keys(const hc_order &order, hc_position *rows, size_t count) {
     }
 }
 
+void assign_sized_keys(const hc_order &order, hc_position *rows, size_t count) {
+    // A shorter side spoils no page, and its box goes with the points.
+    constexpr double kLeastSide = 0x1p-10;
+    const int axes = std::max<int>(order.axes, 2);
+    for (size_t i = 0; i < count; i++) {
+        hc_position *row = row_at(rows, order.dims, i);
+        const double *box = box_of(row);
+        double point[HC_MAX_DIMS + 1];
+        double side = 0;
+        for (int axis = 0; axis < axes; axis++, box += 2) {
+            point[axis] = centre(box[0], box[1]);
+            side = std::max(side, box[1] - box[0]);
+        }
+        point[axes] = side < kLeastSide ? 0 : side;
+        set_key(*row, key_of_centre(point, std::min(axes + 1, HC_MAX_DIMS)));
+    }
+}
+
 } // namespace hilbert

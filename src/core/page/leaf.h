@@ -3,7 +3,8 @@
 // A leaf stores each coordinate without loss, as its ordinal less a base, with the trailing zero
 // bits dropped. Entries stand in groups. A group starts with its sketches: for each column that
 // has one, a byte an entry that grows with the coordinate, which is what a search compares. Rows
-// of bits follow, with the TID and the rest of each coordinate.
+// of bits follow, with the TID and the rest of each coordinate. Payloads, if the index has any,
+// fill the page from its end, and each row ends with the offset of its own.
 #pragma once
 
 #include "core/page/head.h"
@@ -18,6 +19,8 @@ static_assert(kMaxGroups == kGroupSize, "summaries are tested as one group");
 constexpr int kLeafBytes = kPageSize - 16;
 constexpr int kMaxSketchExponent = 1000;
 constexpr int kKindBits = 2;
+constexpr int kPayloadBits = 13;
+inline constexpr uint8_t kEmptyPayload[2] = {};
 
 enum class Coding : uint8_t {
     kConstant, // every value is the base
@@ -63,7 +66,7 @@ struct Column {
 template <int D>
 struct Layout {
     uint32_t block_base;
-    uint8_t block_bits, offset_bits, kind_bits, unused;
+    uint8_t block_bits, offset_bits, kind_bits, payload_bits;
     Column column[2 * D];
 };
 
@@ -80,8 +83,8 @@ struct Shape {
     }
 
     // The envelope takes in whole groups, so that few appends have to move it.
-    int envelope_bytes(int count) const {
-        return std::min(bytes((count + kGroupSize - 1) / kGroupSize * kGroupSize), kPageSize);
+    int envelope_bytes(int count, int upper) const {
+        return std::min(bytes((count + kGroupSize - 1) / kGroupSize * kGroupSize), upper);
     }
 };
 
@@ -94,7 +97,7 @@ struct Leaf : Node<D> {
 
     static Shape shape_of(const Layout<D> &layout) {
         const int label_bits = layout.offset_bits + layout.block_bits + layout.kind_bits;
-        Shape shape{sizeof(Leaf), 0, label_bits, label_bits};
+        Shape shape{sizeof(Leaf), 0, label_bits, label_bits + layout.payload_bits};
         for (const Column &column : layout.column) {
             shape.sketches += column.has_sketch();
             shape.row_bits += column.bits;
@@ -117,8 +120,15 @@ struct Leaf : Node<D> {
                      column.exponent <= kMaxSketchExponent;
         }
         const int used = shape_of(layout).bytes(this->count);
-        return sound && used <= kLeafBytes && envelope_holds(this->envelope, used);
+        if (layout.payload_bits == 0)
+            return sound && used <= kLeafBytes && envelope_holds(this->envelope, used);
+        return sound && layout.payload_bits == kPayloadBits &&
+               (config.features & HC_FEATURE_PAYLOADS) != 0 && payload_bytes() >= 0 &&
+               used + payload_bytes() <= kLeafBytes && this->envelope.lower >= used &&
+               this->envelope.lower <= this->envelope.upper;
     }
+
+    int payload_bytes() const { return kPageSize - this->envelope.upper; }
 
     int groups() const { return (this->count + kGroupSize - 1) / kGroupSize; }
 
@@ -211,11 +221,38 @@ public:
             out[c] = from_ordinal(values[c]);
     }
 
+    // An empty one stands in for one that does not lie in the page.
+    hc_payload payload(unsigned slot) const {
+        if (leaf.layout.payload_bits == 0)
+            return nullptr;
+        const unsigned bit = (slot % kGroupSize + 1) * shape.row_bits - kPayloadBits;
+        const size_t start =
+            load(group(slot / kGroupSize) + shape.sketch_bytes() + bit / 8) >> bit % 8 &
+            low_bits(kPayloadBits);
+        if (start < leaf.envelope.upper || start + 2 > kPageSize)
+            return kEmptyPayload;
+        const hc_payload found = reinterpret_cast<const uint8_t *>(&leaf) + start;
+        const size_t length = hc_payload_length(found);
+        return length <= HC_MAX_PAYLOAD && start + 2 + length <= kPageSize ? found : kEmptyPayload;
+    }
+
+    // Whether the payloads fill just their part of the page. Only then can they be written again.
+    bool has_sound_payloads() const {
+        size_t total = 0;
+        for (int slot = 0; leaf.layout.payload_bits != 0 && slot < leaf.count; slot++) {
+            if (payload(slot) == kEmptyPayload)
+                return false;
+            total += 2 + hc_payload_length(payload(slot));
+        }
+        return total == static_cast<size_t>(leaf.payload_bytes());
+    }
+
     // The row has no key yet: see give_keys.
     void row(unsigned slot, Row<D> &out) const {
         const Label found = label(slot);
         out.position = keyless_position(found.kind, found.tid & kTidMask);
         box(slot, out.box);
+        out.payload = payload(slot);
     }
 
     const Leaf<D> &leaf;

@@ -48,7 +48,7 @@ struct LeafLoad {
     Spread side[2 * D], delta[D];
     Cover<D> cover = Cover<D>::none();
     uint32_t least_block = UINT32_MAX, greatest_block = 0, offset_bits = 0;
-    int count = 0;
+    int count = 0, payload_bytes = 0;
 
     // Of rows in order. It takes an axis at a time, so that the sums stay in registers.
     static LeafLoad of(const Row<D> *rows, int count) {
@@ -61,6 +61,8 @@ struct LeafLoad {
             load.greatest_block = std::max(load.greatest_block, block);
             load.offset_bits |= static_cast<uint16_t>(tid_of(row->position));
         }
+        for (const Row<D> *row = rows; row < end && rows->payload != nullptr; row++)
+            load.payload_bytes += row->payload_bytes();
         const bool all_ordinary = count > 0 && kind_of(end[-1].position) == HC_ORDINARY;
         for (const Row<D> *row = rows; row < end && !all_ordinary; row++)
             load.cover.add(*row);
@@ -99,6 +101,7 @@ struct LeafLoad {
         greatest_block = std::max(greatest_block, other.greatest_block);
         offset_bits |= other.offset_bits;
         count += other.count;
+        payload_bytes += other.payload_bytes;
     }
 
     // Linear columns still lack their origin and exponent: see fit_linear_sketches.
@@ -115,6 +118,7 @@ struct LeafLoad {
         result.block_bits = static_cast<uint8_t>(block_bits);
         result.offset_bits = static_cast<uint8_t>(std::bit_width(offset_bits));
         result.kind_bits = cover.kinds == kOrdinaryBit ? 0 : kKindBits;
+        result.payload_bits = payload_bytes > 0 ? kPayloadBits : 0;
         for (int c = 0; c < 2 * D; c += 2) {
             result.column[c] = sketched(side[c], headroom);
             if (result.column[c].has_sketch() && suits_delta(c)) {

@@ -51,7 +51,8 @@ bool can_express(const Layout<D> &layout, const Row<D> &row) {
     const hc_kind kind = kind_of(row.position);
     bool fits = (tid >> 16) - layout.block_base <= low_bits(layout.block_bits) &&
                 (tid & 0xFFFF) <= low_bits(layout.offset_bits) &&
-                kind <= low_bits(layout.kind_bits);
+                kind <= low_bits(layout.kind_bits) &&
+                (row.payload != nullptr) == (layout.payload_bits != 0);
     for (int c = 0; c < 2 * D && has_box(kind); c++) {
         const Column &column = layout.column[c];
         const uint64_t ordinal = stored_ordinal(column, row, c);
@@ -61,9 +62,10 @@ bool can_express(const Layout<D> &layout, const Row<D> &row) {
     return fits;
 }
 
-// Writes a row that the layout can express. Its sketches go kGroupSize bytes apart.
+// Writes a row that the layout can express, but for its payload, which starts at `upper`. Its
+// sketches go kGroupSize bytes apart.
 template <int D>
-[[gnu::always_inline]] inline void encode_row(const Layout<D> &layout, const Row<D> &row,
+[[gnu::always_inline]] inline void encode_row(const Layout<D> &layout, const Row<D> &row, int upper,
                                               uint8_t *sketch, BitWriter &writer) {
     const uint64_t tid = tid_of(row.position);
     const hc_kind kind = kind_of(row.position);
@@ -85,6 +87,8 @@ template <int D>
         }
         writer.put(field, column.bits);
     }
+    if (layout.payload_bits != 0)
+        writer.put(upper, kPayloadBits);
 }
 
 // Where column c's sketches start in a group.
@@ -116,15 +120,22 @@ template <int D>
 void write_leaf(void *page, const Place &place, const Cover<D> &cover, const Layout<D> layout,
                 const Row<D> *rows, int count) {
     const Shape shape = Leaf<D>::shape_of(layout);
-    format_node(page, place, cover, count, shape.envelope_bytes(count));
+    format_node(page, place, cover, count, 0);
+    int upper = kPageSize;
     auto &leaf = edit<Leaf<D>>(page);
     leaf.layout = layout;
     uint8_t *group = static_cast<uint8_t *>(page) + shape.header_bytes;
     for (int first = 0; first < count; first += kGroupSize, group += shape.group_bytes()) {
         const int size = std::min(kGroupSize, count - first);
         BitWriter writer(group + shape.sketch_bytes(), 0);
-        for (int i = 0; i < size; i++)
-            encode_row(layout, rows[first + i], group + i, writer);
+        for (int i = 0; i < size; i++) {
+            const Row<D> &row = rows[first + i];
+            if (layout.payload_bits != 0 && row.payload != nullptr) {
+                upper -= row.payload_bytes();
+                std::copy_n(row.payload, row.payload_bytes(), static_cast<uint8_t *>(page) + upper);
+            }
+            encode_row(layout, row, upper, group + i, writer);
+        }
         // Ordinary entries come first, and only they are summarised.
         int ordinary = size;
         while (ordinary > 0 && kind_of(rows[first + ordinary - 1].position) != HC_ORDINARY)
@@ -132,6 +143,8 @@ void write_leaf(void *page, const Place &place, const Cover<D> &cover, const Lay
         for (int c = 0; c < 2 * D; c++)
             leaf.summary[c][first / kGroupSize] = summarise(leaf, group, ordinary, c);
     }
+    leaf.envelope.upper = static_cast<uint16_t>(upper);
+    leaf.envelope.lower = static_cast<uint16_t>(shape.envelope_bytes(count, upper));
 }
 
 template <int D>
@@ -143,7 +156,8 @@ hc_append append_row(const hc_config &config, const void *page, const Row<D> &ro
     const int slot = leaf.count;
     if (!leaf.cover().contains(Cover<D>::of(row)))
         return HC_UNCOVERED;
-    if (slot >= config.node_capacity || shape.bytes(slot + 1) > kLeafBytes)
+    const int upper = leaf.envelope.upper - row.payload_bytes();
+    if (slot >= config.node_capacity || shape.bytes(slot + 1) + kPageSize - upper > kLeafBytes)
         return HC_FULL;
     if (!can_express(leaf.layout, row))
         return HC_MISFIT;
@@ -155,10 +169,15 @@ hc_append append_row(const hc_config &config, const void *page, const Row<D> &ro
     uint8_t bytes[16 * D + 24];
     bytes[0] = *row_start;
     BitWriter bits(bytes, bit % 8);
-    encode_row(leaf.layout, row, sketches, bits);
+    encode_row(leaf.layout, row, upper, sketches, bits);
 
     PatchWriter writer(page, patch);
-    writer.set(leaf.envelope.lower, static_cast<uint16_t>(shape.envelope_bytes(slot + 1)));
+    writer.set(leaf.envelope.lower, static_cast<uint16_t>(shape.envelope_bytes(slot + 1, upper)));
+    if (row.payload != nullptr) {
+        writer.set(leaf.envelope.upper, static_cast<uint16_t>(upper));
+        writer.set_bytes(static_cast<const uint8_t *>(page) + upper, row.payload,
+                         row.payload_bytes());
+    }
     const auto count = static_cast<uint16_t>(slot + 1);
     writer.set_bytes(&leaf.count, &count, count % 256 == 0 ? 2 : 1);
     for (int offset = 0; offset < shape.sketch_bytes(); offset += kGroupSize)
@@ -187,6 +206,10 @@ public:
         }
     }
 
+    void set_payload_start(int slot, int start) {
+        exchange(slot, shape_.row_bits - kPayloadBits, start);
+    }
+
 private:
     static constexpr int kStep = 56;
 
@@ -211,6 +234,28 @@ private:
     uint8_t *const first_group_;
 };
 
+// Closes the gaps between the payloads of `image`, which are still where they are in `page`.
+template <int D>
+void gather_payloads(const void *page, void *image) {
+    const LeafReader<D> reader(image);
+    SlotEditor<D> slots(image);
+    const int floor = view<Head>(page).envelope.upper;
+    uint8_t gathered[kPageSize] = {};
+    int upper = kPageSize;
+    for (int slot = 0; slot < reader.leaf.count; slot++) {
+        const hc_payload payload = reader.payload(slot);
+        const int bytes = 2 + static_cast<int>(hc_payload_length(payload));
+        // In a damaged page they may overlap.
+        if (upper - bytes >= floor) {
+            upper -= bytes;
+            std::copy_n(payload, bytes, gathered + upper);
+            slots.set_payload_start(slot, upper);
+        }
+    }
+    std::copy(gathered + floor, gathered + kPageSize, static_cast<uint8_t *>(image) + floor);
+    edit<Head>(image).envelope.upper = static_cast<uint16_t>(upper);
+}
+
 // Fills each dead slot with the leaf's last entry, so that few bytes change. The entries before
 // the first of them stay sorted, and their summaries hold.
 template <int D>
@@ -224,8 +269,10 @@ void pluck_rows(const void *page, const bool *dead, void *image) {
             leaf.sorted = static_cast<uint16_t>(std::min<int>(leaf.sorted, slot));
         }
     }
-    leaf.envelope.lower =
-        static_cast<uint16_t>(Leaf<D>::shape_of(leaf.layout).envelope_bytes(leaf.count));
+    if (leaf.layout.payload_bits != 0)
+        gather_payloads<D>(page, image);
+    leaf.envelope.lower = static_cast<uint16_t>(
+        Leaf<D>::shape_of(leaf.layout).envelope_bytes(leaf.count, leaf.envelope.upper));
     leaf.stamp++;
     leaf.flags = kShrunk;
 }

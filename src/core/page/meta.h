@@ -20,12 +20,18 @@ struct MetaPage {
 };
 static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 280);
 
+// An index that needs nothing more stays at format 1.
+inline uint32_t version_for(uint32_t features) {
+    return (features & (HC_FEATURE_FITTED_ORDER | HC_FEATURE_PAYLOADS)) != 0 ? 2 : 1;
+}
+
 inline bool is_valid(const hc_config &config) {
     const hc_order &order = config.order;
     return ((order.dims >= 2 && order.dims <= 4) || order.dims == HC_MAX_DIMS) &&
            order.mapping >= HC_H4CD && order.mapping <= HC_LOWX && order.curve >= HC_HAVERKORT &&
-           order.curve <= HC_MOORE && config.node_capacity >= HC_MIN_CAPACITY &&
-           config.node_capacity <= HC_MAX_ENTRIES &&
+           order.curve <= HC_MOORE && order.fitting <= HC_LOGARITHMIC && order.axes <= order.dims &&
+           (order.fitting != HC_PLAIN) == ((config.features & HC_FEATURE_FITTED_ORDER) != 0) &&
+           config.node_capacity >= HC_MIN_CAPACITY && config.node_capacity <= HC_MAX_ENTRIES &&
            std::all_of(order.origin, order.origin + HC_MAX_DIMS,
                        [](double x) { return std::isfinite(x); }) &&
            std::all_of(order.scale, order.scale + HC_MAX_DIMS,
@@ -37,7 +43,7 @@ inline hc_meta_status read_meta(const void *page, hc_meta &meta) {
     if (stored.tag != Tag::kMeta || stored.magic != kMagic)
         return HC_META_DAMAGED;
     meta = stored.meta;
-    if (meta.version != HC_FORMAT_VERSION || (meta.features & ~HC_KNOWN_FEATURES) != 0)
+    if (meta.version != version_for(meta.features) || (meta.features & ~HC_KNOWN_FEATURES) != 0)
         return HC_META_UNKNOWN_FORMAT;
     const bool sound = envelope_holds(stored.envelope, sizeof stored) && is_valid(meta.config) &&
                        meta.config.features == meta.features;
@@ -48,7 +54,7 @@ inline void write_meta(const hc_config &config, const hc_summary &summary, void 
     format_page(page, Tag::kMeta, sizeof(MetaPage));
     auto &stored = edit<MetaPage>(page);
     stored.magic = kMagic;
-    stored.meta = {HC_FORMAT_VERSION, config.features, config, summary};
+    stored.meta = {version_for(config.features), config.features, config, summary};
 }
 
 } // namespace hilbert

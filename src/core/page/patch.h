@@ -56,6 +56,7 @@ inline void diff_pages(const void *old, const void *image, hc_patch &patch) {
     const size_t used = std::min<size_t>(view<Envelope>(image).lower, kPageSize);
     PatchWriter writer(old, patch);
     writer.set(view<Envelope>(old).lower, view<Envelope>(image).lower);
+    writer.set(view<Envelope>(old).upper, view<Envelope>(image).upper);
     for (size_t at = sizeof(Envelope); at < used; at += 8) {
         if (!differs(at))
             continue;

@@ -59,11 +59,17 @@ inline hc_position keyless_position(hc_kind kind, uint64_t tid) {
     return {{kind == HC_ORDINARY ? 0 : (kHeadInfinite + kind) << kHeadShift, 0, tid}};
 }
 
-// The start of an hc_entry.
+// An hc_entry, with no room to spare.
 template <int D>
 struct Row {
     hc_position position;
     double box[2 * D];
+    hc_payload payload;
+
+    // In a page.
+    int payload_bytes() const {
+        return payload != nullptr ? 2 + static_cast<int>(hc_payload_length(payload)) : 0;
+    }
 };
 
 template <int D>

@@ -20,7 +20,7 @@ bool layout_suits(const Leaf<D> &old, const LeafLoad<D> &load, const Row<D> *row
     constexpr double kMostWaste = 1.1;
     constexpr double kHeapGrowth = 0.4;
     const Layout<D> &layout = old.layout;
-    const double fill = leaf_fraction(Leaf<D>::shape_of(layout), load.count);
+    const double fill = leaf_fraction(Leaf<D>::shape_of(layout), load.count, load.payload_bytes);
     const double later_block =
         load.greatest_block + kHeapGrowth * (load.greatest_block - load.least_block);
     return fill <= std::min(kMostFill, kMostWaste * LeafLevel<D>::fraction(load, true)) &&

@@ -25,7 +25,7 @@ inline const char *fault_text(hc_fault fault) {
     case HC_BAD_COVER:
         return "The page holds something outside its cover.";
     case HC_BAD_ENTRY:
-        return "An entry has an impossible TID or box.";
+        return "An entry has an impossible TID, box or payload.";
     case HC_BAD_KEY:
         return "An entry lies outside the page's key range.";
     case HC_BAD_ORDER:
@@ -84,11 +84,20 @@ bool sketches_agree(const LeafReader<D> &reader, int slot, const Row<D> &row) {
     return agree;
 }
 
+template <int D>
+bool has_its_payloads(const hc_config &config, const void *page) {
+    const LeafReader<D> reader(page);
+    const bool needs_them = (config.features & HC_FEATURE_PAYLOADS) != 0 && reader.leaf.count > 0;
+    return reader.has_sound_payloads() && (!needs_them || reader.leaf.layout.payload_bits != 0);
+}
+
 // `rows` is scratch for HC_MAX_ENTRIES rows.
 template <int D>
 hc_fault check_leaf(const hc_config &config, const void *page, Row<D> *rows) {
     const LeafReader<D> reader(page);
     const Leaf<D> &leaf = reader.leaf;
+    if (!has_its_payloads<D>(config, page))
+        return HC_BAD_ENTRY;
     for (int slot = 0; slot < leaf.count; slot++) {
         const Label label = reader.label(slot);
         reader.row(slot, rows[slot]);

@@ -16,8 +16,8 @@ struct Limit {
 };
 
 // The fraction of a leaf that `count` rows take.
-inline double leaf_fraction(const Shape &shape, int count) {
-    return std::max(static_cast<double>(shape.bytes(count) - shape.header_bytes) /
+inline double leaf_fraction(const Shape &shape, int count, int payload_bytes) {
+    return std::max(static_cast<double>(shape.bytes(count) + payload_bytes - shape.header_bytes) /
                         (kLeafBytes - shape.header_bytes),
                     static_cast<double>(count) / HC_MAX_ENTRIES);
 }
@@ -30,7 +30,15 @@ struct LeafLevel {
     using Load = LeafLoad<D>;
 
     static double fraction(const Load &load, bool headroom) {
-        return leaf_fraction(Leaf<D>::shape_of(load.layout(headroom)), load.count);
+        return leaf_fraction(Leaf<D>::shape_of(load.layout(headroom)), load.count,
+                             load.payload_bytes);
+    }
+
+    // Roughly the share of a page that each item of a load takes.
+    static double share_of_each(Load load, bool headroom) {
+        load.payload_bytes = load.payload_bytes * kGroupSize / std::max(load.count, 1);
+        load.count = kGroupSize;
+        return fraction(load, headroom) / kGroupSize;
     }
 
     // The start of the largest cell of the curve that holds `next` but not `last`, so that later
@@ -78,6 +86,10 @@ struct InnerLevel {
         return static_cast<double>(load.count) / kMaxItems;
     }
 
+    static double share_of_each(const Load & /*load*/, bool /*headroom*/) {
+        return 1.0 / kMaxItems;
+    }
+
     static hc_position fence(const Item & /*last*/, const Item &next) { return next.position; }
 
     static void write(void *page, const Place &place, const Load &load, bool /*headroom*/,
@@ -114,9 +126,10 @@ typename Level::Load longest_fit(const typename Level::Item *items, int count, c
 template <int D>
 double page_fill(const hc_config &config, const void *page) {
     const auto &head = view<Head>(page);
-    const double fraction =
-        head.level == 0 ? leaf_fraction(Leaf<D>::shape_of(view<Leaf<D>>(page).layout), head.count)
-                        : static_cast<double>(head.count) / Inner<D>::kCapacity;
+    const double fraction = head.level == 0
+                                ? leaf_fraction(Leaf<D>::shape_of(view<Leaf<D>>(page).layout),
+                                                head.count, view<Leaf<D>>(page).payload_bytes())
+                                : static_cast<double>(head.count) / Inner<D>::kCapacity;
     return std::max(fraction, static_cast<double>(head.count) / config.node_capacity);
 }
 

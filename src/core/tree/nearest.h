@@ -50,7 +50,9 @@ inline void measure_boxes(const BoxColumns &boxes, const hc_target &target, doub
     }
 }
 
-inline void rank_boxes(const BoxColumns &boxes, const hc_target &target, hc_rank *ranks) {
+inline void rank_boxes(BoxColumns boxes, const hc_target &target, hc_rank *ranks) {
+    boxes.values += ptrdiff_t{2} * target.first_axis * boxes.stride;
+    boxes.dims = target.axes > 0 ? target.axes : boxes.dims;
     double measures[HC_MAX_LINKS];
     measure_boxes(boxes, target, measures);
     for (ptrdiff_t c = 0; c < ptrdiff_t{2} * boxes.dims && target.side_slack != 0; c += 2) {

@@ -26,6 +26,16 @@ public:
     Item &append() { return items_[end_++]; }
     void close() { closed_ = true; }
 
+    // For leaves: copies a payload for the next item. Returns nullptr if there is no room.
+    hc_payload keep(hc_payload payload) {
+        if (is_full())
+            return nullptr;
+        uint8_t *const kept = payloads_ + payload_bytes_;
+        payload_bytes_ += 2 + hc_payload_length(payload);
+        std::copy(payload, payload + 2 + hc_payload_length(payload), kept);
+        return kept;
+    }
+
     bool take_page(void *page) {
         if (done_ || (!closed_ && !has_enough()))
             return false;
@@ -45,17 +55,42 @@ private:
     // Adaptive pages stop short of their limit, so a higher one brings their mean near fillfactor.
     static constexpr double kOvershoot = 1.06;
 
+    static constexpr bool kIsLeaf = Level::kMaxItems == HC_MAX_ENTRIES;
+    static constexpr size_t kPayloadRoom = kIsLeaf ? 32 * kPageSize : 0;
+
+    bool is_full() const { return end_ == kBuffer || payload_bytes_ > kPayloadRoom; }
+
+    // The bytes of the payloads of the items that are already in pages.
+    size_t spent_payload_bytes() const {
+        if constexpr (kIsLeaf) {
+            if (payload_bytes_ > 0)
+                return items_[first_].payload - payloads_;
+        }
+        return 0;
+    }
+
+    void drop_spent_items() {
+        if constexpr (kIsLeaf) {
+            const size_t spent = spent_payload_bytes();
+            std::copy(payloads_ + spent, payloads_ + payload_bytes_, payloads_);
+            payload_bytes_ -= spent;
+            for (int i = first_; i < end_ && spent > 0; i++)
+                items_[i].payload -= spent;
+        }
+        std::copy(items_ + first_, items_ + end_, items_);
+        end_ -= first_;
+        first_ = 0;
+    }
+
     // Before the input ends, a page is cut only with plenty of items in sight beyond it.
     bool has_enough() {
         if (planned_ > 0 || cuts_.has_page())
             return true;
-        if (end_ < kBuffer)
+        if (!is_full())
             return false;
-        if (first_ <= kBuffer / 2)
+        if (first_ <= end_ / 2 && spent_payload_bytes() <= kPayloadRoom / 2)
             return true;
-        std::copy(items_ + first_, items_ + end_, items_);
-        end_ -= first_;
-        first_ = 0;
+        drop_spent_items();
         return false;
     }
 
@@ -93,6 +128,8 @@ private:
     bool closed_ = false, done_ = false;
     AdaptiveCuts<Level> cuts_;
     Item items_[kBuffer];
+    size_t payload_bytes_ = 0;
+    uint8_t payloads_[kPayloadRoom + (kIsLeaf ? 2 + HC_MAX_PAYLOAD : 1)];
 };
 
 } // namespace hilbert

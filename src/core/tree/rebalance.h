@@ -32,6 +32,8 @@ public:
     hc_fault remove_from_leaf(const hc_config &config, const void *page, const bool *dead,
                               void *image) {
         const auto &leaf = view<Leaf<D>>(page);
+        if (!LeafReader<D>(page).has_sound_payloads())
+            return HC_BAD_ENTRY;
         const int count = read_leaf(config, page, leaves_.items, dead);
         write_leaf(image, next_place(leaf), leaf.cover(), leaf.layout, leaves_.items, count);
         if (page_fill<D>(config, image) < kUnderfull ||
@@ -172,7 +174,9 @@ private:
             use_members(m, 1);
             if (is_leaf_) {
                 read_leaf(config, page, leaves_.items + start[m]);
-                fault_ = check_order(view<Head>(page), leaves_.items + start[m], count);
+                fault_ = has_its_payloads<D>(config, page)
+                             ? check_order(view<Head>(page), leaves_.items + start[m], count)
+                             : HC_BAD_ENTRY;
             } else {
                 for (int slot = 0; slot < count; slot++)
                     inner_.items[start[m] + slot] = view<Inner<D>>(page).link(slot);

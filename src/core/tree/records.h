@@ -24,6 +24,7 @@ void read_labelled(const hc_entry &entry, Row<D> &row) {
         kind = kind != HC_ORDINARY || is_regular<D>(row.box) ? kind : HC_IRREGULAR;
     }
     row.position = keyless_position(kind, entry.position.word[2]);
+    row.payload = nullptr;
 }
 
 template <int D>
@@ -45,6 +46,7 @@ void store_record(const Row<D> &row, hc_storage storage, uint64_t *record) {
 template <int D>
 void load_record(const uint64_t *record, hc_storage storage, Row<D> &row) {
     std::memcpy(&row.position, record, sizeof row.position);
+    row.payload = nullptr;
     const uint64_t *box = record + kPositionWords;
     if (storage == HC_AS_DOUBLES) {
         std::memcpy(row.box, box, sizeof row.box);

@@ -105,9 +105,7 @@ private:
 
     // Roughly the share of a page that a granule takes.
     static double weight(const Load &granule, const Limit &limit) {
-        Load group = granule;
-        group.count = kGroupSize;
-        const double each = Level::fraction(group, limit.headroom) / kGroupSize;
+        const double each = Level::share_of_each(granule, limit.headroom);
         return granule.count * std::max(each, 1.0 / limit.capacity);
     }
 

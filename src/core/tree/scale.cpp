@@ -39,7 +39,95 @@ Middle middle_of(const hc_entry *sample, int count, int axis, double *centres) {
     return {*low, *high};
 }
 
+// Where types put NULL, infinite dates and times, and floats that overflow.
+bool is_nowhere(double x) {
+    const double magnitude = std::abs(x);
+    return !(magnitude < 0x1p1000) || magnitude == std::numeric_limits<float>::max() ||
+           std::abs(magnitude - 0x1p63) < 0x1p22 || std::abs(magnitude - 0x1p31) <= 1;
+}
+
+struct Bulk {
+    double median = 0;
+    double spread = 0; // half of the span without the outer twentieths, if that is not 0
+};
+
+// It goes by low sides, since intervals often end in a far future.
+Bulk bulk_of(const hc_entry *sample, int count, int axis, double *places) {
+    int size = 0;
+    for (const hc_entry *entry = sample; entry < sample + count; entry++) {
+        const double *sides = entry->box + ptrdiff_t{2} * axis;
+        const double place = is_nowhere(sides[0]) ? sides[1] : sides[0];
+        if (entry->position.word[0] == HC_ORDINARY && !is_nowhere(place))
+            places[size++] = place;
+    }
+    if (size == 0)
+        return {};
+    std::sort(places, places + size);
+    const double inner = places[size - 1 - size / 20] / 2 - places[size / 20] / 2;
+    return {places[size / 2], inner > 0 ? inner : places[size - 1] / 2 - places[0] / 2};
+}
+
+int scale_for(double unit) {
+    return static_cast<int>(
+        std::clamp<double>(-std::round(std::log2(unit)), -kMaxScale, kMaxScale));
+}
+
 } // namespace
+
+void balance_scale(hc_order &order, const hc_axis *axes, const hc_entry *sample, int count,
+                   double *scratch) {
+    double spreads[HC_MAX_DIMS];
+    double units[HC_MAX_DIMS] = {};
+    bool has_unit = false;
+    for (int axis = 0; axis < order.axes; axis++) {
+        const Bulk bulk = bulk_of(sample, count, axis, scratch);
+        order.origin[axis] = bulk.median;
+        spreads[axis] = bulk.spread;
+        has_unit |= axes[axis].unit > 0;
+    }
+    int reference = -1; // the first axis with no unit of its own
+    for (int axis = 0; axis < order.axes; axis++) {
+        double widest = 0;
+        for (int other = 0; other < order.axes; other++)
+            widest = std::max(widest, axes[other].column == axes[axis].column ? spreads[other] : 0);
+        units[axis] = spreads[axis] > 0 && spreads[axis] < std::ldexp(widest, -kTolerance)
+                          ? spreads[axis]
+                          : widest;
+        // Too small a guess costs little, since the axis is logarithmic beyond it.
+        if (units[axis] == 0)
+            units[axis] = axes[axis].identifies || order.origin[axis] == 0
+                              ? 1
+                              : std::abs(order.origin[axis]) / kFarthest;
+        reference = reference < 0 && axes[axis].unit == 0 ? axis : reference;
+    }
+    const double one = reference >= 0 ? units[reference] : units[0] / axes[0].unit;
+    // Units that were asked for hold far beyond the data that has been seen.
+    const double stretch = has_unit ? 1024 : 1;
+    for (int axis = 0; axis < order.axes; axis++) {
+        const double unit = axes[axis].unit > 0 ? axes[axis].unit * one : units[axis];
+        order.scale[axis] = scale_for(unit * stretch);
+    }
+    order.fitting = HC_LOGARITHMIC;
+    // A search for one tenant, or one room, should not have to read those of many others.
+    order.leading =
+        !has_unit && axes[0].identifies &&
+        !std::all_of(axes, axes + order.axes, [](const hc_axis &axis) { return axis.identifies; });
+}
+
+// No coordinate on a map is as large as a clock's reading, and as far from its fellow.
+void foresee_scale(hc_order &order, const hc_entry *sample, int count, double *scratch) {
+    const Bulk x = bulk_of(sample, count, 0, scratch);
+    const Bulk y = bulk_of(sample, count, 1, scratch);
+    const auto is_clock = [](const Bulk &axis, const Bulk &other) {
+        return std::abs(axis.median) >=
+               std::max({0x1p26, 16 * axis.spread, 256 * (std::abs(other.median) + other.spread)});
+    };
+    if (order.dims != 2 || !(is_clock(x, y) || is_clock(y, x)))
+        return;
+    const hc_axis axes[] = {{0, false, 0}, {1, false, 0}};
+    order.axes = 2;
+    balance_scale(order, axes, sample, count, scratch);
+}
 
 void fit_scale(hc_order &order, const hc_entry *sample, int count, double *scratch) {
     constexpr int kFlat = INT32_MIN;

@@ -6,5 +6,8 @@
 namespace hilbert {
 
 void fit_scale(hc_order &order, const hc_entry *sample, int count, double *scratch);
+void foresee_scale(hc_order &order, const hc_entry *sample, int count, double *scratch);
+void balance_scale(hc_order &order, const hc_axis *axes, const hc_entry *sample, int count,
+                   double *scratch);
 
 } // namespace hilbert

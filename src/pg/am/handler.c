@@ -1,16 +1,20 @@
 /* What the access method can do. */
 #include "pg/am/callbacks.h"
 
-#include "pg/am/options.h"
-#include "pg/am/validate.h"
-#include "pg/types/type.h"
+#include "utils/lsyscache.h"
 
-/* PostgreSQL leaves this one property to the access method. Every class has a distance. */
+#include "pg/am/options.h"
+#include "pg/am/unit.h"
+#include "pg/am/validate.h"
+
+/* PostgreSQL leaves this one property to the access method. */
 static bool report_property(Oid index, int attno, IndexAMProperty property, const char *name,
                             bool *result, bool *isnull) {
     if (property != AMPROP_DISTANCE_ORDERABLE || attno == 0)
         return false;
-    *result = true;
+    Oid class = get_index_column_opclass(index, attno);
+
+    *result = OidIsValid(class) && hilbert_has_distance(get_opclass_family(class));
     return true;
 }
 
@@ -18,7 +22,9 @@ PG_FUNCTION_INFO_V1(hilbert4d_handler);
 Datum hilbert4d_handler(PG_FUNCTION_ARGS) {
     IndexAmRoutine *am = makeNode(IndexAmRoutine);
 
-    am->amsupport = HILBERT_TYPE_PROC;
+    am->amsupport = am->amoptsprocnum = HILBERT_OPTIONS_PROC;
+    am->amcanmulticol = true;
+    am->amcaninclude = true;
     am->amcanorderbyop = true;
     am->amoptionalkey = true;
     am->amsearchnulls = true;

@@ -10,6 +10,8 @@
 #include "pg/am/options.h"
 #include "pg/store/dead.h"
 #include "pg/store/family.h"
+#include "pg/store/fit.h"
+#include "pg/types/payload.h"
 
 static hc_append place_in_leaf(const HilbertTree *tree, Buffer leaf, const hc_entry *entry) {
     hc_patch patch;
@@ -141,16 +143,34 @@ static bool clear_out(HilbertTree *tree, Relation heap, Buffer leaf, IndexInfo *
 bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
                     IndexUniqueCheck unique, bool unchanged, IndexInfo *info) {
     HilbertTree tree;
-    hc_entry entry;
+    hc_entry labelled, entry;
+    Payload payload;
     bool cleared = false;
 
     hilbert_open(index, &tree);
-    hilbert_read_entry(&tree.column, values[0], isnull[0], tid, &entry);
-    hc_entry_place(&tree.config.order, &entry);
-    for (;;) {
-        Buffer leaf = hilbert_descend(&tree, &entry.position, 0, BUFFER_LOCK_EXCLUSIVE);
-        hc_append result = place_in_leaf(&tree, leaf, &entry);
+    hilbert_read_entry(&tree.columns, values, isnull, tid, &labelled);
+    if (tree.columns.carried != 0) {
+        hilbert_pack_payload(index, &tree.columns, values, isnull, &payload);
+        labelled.payload = payload.bytes;
+    }
+    for (bool is_placed = false;;) {
+        bool provisional = tree.config.order.provisional;
 
+        if (!is_placed) {
+            entry = labelled;
+            hc_entry_place(&tree.config.order, &entry);
+            is_placed = !provisional;
+        }
+        Buffer leaf = hilbert_descend(&tree, &entry.position, 0, BUFFER_LOCK_EXCLUSIVE);
+        bool is_outdated = provisional && !tree.config.order.provisional;
+        hc_append result = is_outdated ? HC_FULL : place_in_leaf(&tree, leaf, &entry);
+
+        if (provisional && result == HC_FULL) {
+            if (!is_outdated)
+                hilbert_refit_order(&tree, leaf);
+            UnlockReleaseBuffer(leaf);
+            continue;
+        }
         if (result == HC_FULL && !cleared) {
             cleared = true;
             if (clear_out(&tree, heap, leaf, info))

@@ -13,7 +13,7 @@
 #include "utils/syscache.h"
 
 #include "pg/am/callbacks.h"
-#include "pg/types/type.h"
+#include "pg/am/unit.h"
 
 typedef struct {
     const char *name;
@@ -27,8 +27,21 @@ static void complain(Validation *class, const char *problem) {
     class->valid = false;
 }
 
-static bool has_signature(Oid function) {
-    return check_amproc_signature(function, INTERNALOID, true, 1, 1, INTERNALOID);
+static bool has_signature(Oid function, int number) {
+    return number == HILBERT_OPTIONS_PROC
+               ? check_amoptsproc_signature(function)
+               : check_amproc_signature(function, INTERNALOID, true, 1, 1, INTERNALOID);
+}
+
+bool hilbert_has_distance(Oid family) {
+    CatCList *operators = SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(family));
+    bool found = false;
+
+    for (int i = 0; i < operators->n_members; i++)
+        found |=
+            ((Form_pg_amop)GETSTRUCT(&operators->members[i]->tuple))->amoppurpose == AMOP_ORDER;
+    ReleaseCatCacheList(operators);
+    return found;
 }
 
 void hilbert_check_members(Oid family, Oid opclass, List *operators, List *functions) {
@@ -37,7 +50,7 @@ void hilbert_check_members(Oid family, Oid opclass, List *operators, List *funct
     foreach (cell, functions) {
         Oid function = ((const OpFamilyMember *)lfirst(cell))->object;
 
-        if (!has_signature(function))
+        if (!has_signature(function, ((const OpFamilyMember *)lfirst(cell))->number))
             ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
                     errmsg("%s cannot be a support function of access method hilbert4d",
                            format_procedure(function)),
@@ -53,16 +66,31 @@ static const HilbertType *validate_functions(Validation *class) {
         Form_pg_amproc function = (Form_pg_amproc)GETSTRUCT(&functions->members[i]->tuple);
 
         if (function->amproclefttype != function->amprocrighttype ||
-            !has_signature(function->amproc))
+            !has_signature(function->amproc, function->amprocnum))
             complain(class, psprintf("has function %s with the wrong signature",
                                      format_procedure(function->amproc)));
-        else if (function->amproclefttype == class->input)
+        else if (function->amproclefttype == class->input &&
+                 function->amprocnum == HILBERT_TYPE_PROC)
             type = hilbert_type_from(function->amproc, class->input);
     }
     ReleaseCatCacheList(functions);
     if (type == NULL)
         complain(class, "has no support function for its type");
     return type;
+}
+
+/* A linear type takes arguments of several types, and has distances of its own. */
+static bool has_operands(const Validation *class, const HilbertType *type,
+                         const HilbertStrategy *strategy, Form_pg_amop member) {
+    Oid argument = type->linear                     ? member->amoprighttype
+                   : OidIsValid(strategy->argument) ? strategy->argument
+                                                    : class->input;
+    Oid result = !strategy->orders ? BOOLOID
+                 : type->linear    ? get_op_rettype(member->amopopr)
+                                   : FLOAT8OID;
+
+    return check_amop_signature(member->amopopr, result, class->input, argument) &&
+           (!strategy->orders || opfamily_can_sort_type(member->amopsortfamily, result));
 }
 
 static void validate_operators(Validation *class, const HilbertType *type) {
@@ -84,10 +112,7 @@ static void validate_operators(Validation *class, const HilbertType *type) {
             strcmp(strategy->name, get_opname(member->amopopr)) != 0)
             complain(class, psprintf("has operator %s under the wrong strategy number %d",
                                      format_operator(member->amopopr), member->amopstrategy));
-        else if (!check_amop_signature(member->amopopr, orders ? FLOAT8OID : BOOLOID, class->input,
-                                       OidIsValid(strategy->argument) ? strategy->argument
-                                                                      : class->input) ||
-                 (orders && !opfamily_can_sort_type(member->amopsortfamily, FLOAT8OID)))
+        else if (!has_operands(class, type, strategy, member))
             complain(class, psprintf("has operator %s with the wrong signature",
                                      format_operator(member->amopopr)));
     }

@@ -7,5 +7,6 @@
 
 /* amadjustmembers. Refuses a support function that it would not be safe to call. */
 void hilbert_check_members(Oid family, Oid opclass, List *operators, List *functions);
+bool hilbert_has_distance(Oid family);
 
 #endif

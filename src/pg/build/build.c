@@ -9,12 +9,15 @@
 #include "optimizer/paths.h"
 #include "optimizer/plancat.h"
 #include "pgstat.h"
+#include "utils/builtins.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "pg/am/callbacks.h"
 #include "pg/am/options.h"
+#include "pg/build/carriers.h"
 #include "pg/scan/lookahead.h"
+#include "pg/store/fit.h"
 #include "pg/store/summary.h"
 
 char *hilbert_build_phase_name(int64 phase) {
@@ -36,13 +39,17 @@ typedef struct {
     int64 entries;
     int count;
     hc_entry batch[RUN_BATCH];
+    Payload *payloads; /* one for each of the batch, or NULL */
 } Intake;
 
 static void store_batch(Intake *intake) {
     const HilbertTree *tree = intake->tree;
 
-    hc_records_store(&tree->config.order, tree->column.type->storage, intake->batch, intake->count,
-                     hilbert_runs_add(intake->runs, intake->count));
+    if (intake->payloads != NULL)
+        hilbert_store_carriers(tree, intake->batch, intake->count, intake->runs);
+    else
+        hc_records_store(&tree->config.order, tree->columns.storage, intake->batch, intake->count,
+                         hilbert_runs_add(intake->runs, intake->count));
     intake->entries += intake->count;
     intake->count = 0;
     pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, intake->entries);
@@ -51,10 +58,15 @@ static void store_batch(Intake *intake) {
 static void take_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool alive,
                      void *state) {
     Intake *intake = state;
+    const HilbertColumns *columns = &intake->tree->columns;
+    hc_entry *entry = &intake->batch[intake->count];
 
     hilbert_read_ahead(&intake->lookahead, intake->heap, tid);
-    hilbert_read_entry(&intake->tree->column, values[0], isnull[0], tid,
-                       &intake->batch[intake->count]);
+    hilbert_read_entry(columns, values, isnull, tid, entry);
+    if (intake->payloads != NULL) {
+        hilbert_pack_payload(index, columns, values, isnull, &intake->payloads[intake->count]);
+        entry->payload = intake->payloads[intake->count].bytes;
+    }
     if (++intake->count == RUN_BATCH)
         store_batch(intake);
 }
@@ -63,6 +75,8 @@ BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, IndexInfo
                                TableScanDesc scan, Runs *runs) {
     Intake intake = {.tree = tree, .heap = heap, .runs = runs};
 
+    if (tree->columns.carried != 0)
+        intake.payloads = palloc(RUN_BATCH * sizeof *intake.payloads);
     pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
     double heap_tuples =
         table_index_build_scan(heap, tree->index, info, true, true, take_row, &intake, scan);
@@ -84,7 +98,7 @@ void hilbert_pack_partition(Writer *writer, const BuildPlan *plan, Runs *runs, i
                             int processes) {
     Merge *merge = hilbert_merge_begin(runs, partition, processes);
 
-    hilbert_write_leaves(writer, merge, &plan->sort.bounds[partition],
+    hilbert_write_leaves(writer, merge, plan->sort.words, &plan->sort.bounds[partition],
                          &plan->sort.bounds[partition + 1]);
     hilbert_merge_end(merge);
 }
@@ -159,9 +173,32 @@ static void open_for_build(Relation index, HilbertTree *tree) {
     hc_config config;
 
     hilbert_open_unbuilt(index, tree);
-    hilbert_choose_config(index, tree->column.type->dims, &config);
-    config.features = tree->column.type->features;
+    hilbert_choose_config(index, tree->columns.dims, &config);
+    config.features = tree->columns.carried != 0 ? HC_FEATURE_PAYLOADS : 0;
+    for (int i = 0; i < tree->columns.count; i++)
+        config.features |= tree->columns.key[i].type->features;
     hilbert_set_config(tree, &config);
+}
+
+static void write_meta(HilbertTree *tree, const hc_summary *summary, void *page) {
+    hc_config config = tree->config;
+
+    config.order.provisional = summary->height == 1 && hilbert_may_refit(tree);
+    hc_meta_write(&config, summary, page);
+}
+
+/* Bounds that have no place all look alike, and their index finds nothing faster than the table. */
+static void warn_of_placeless_ranges(const HilbertTree *tree) {
+    for (int i = 0; i < tree->columns.count; i++) {
+        const HilbertColumn *column = &tree->columns.key[i];
+
+        if (column->range != NULL && !OidIsValid(column->element))
+            ereport(WARNING, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                    errmsg("index \"%s\" cannot narrow a search by ranges of type %s",
+                           RelationGetRelationName(tree->index),
+                           format_type_be(column->range->type_id)),
+                    errhint("Use GiST for that column, unless the others narrow its searches."));
+    }
 }
 
 IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) {
@@ -174,30 +211,31 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
     HilbertTree tree;
     BuildTotals totals;
     hc_summary summary;
-    int count;
 
     if (RelationGetNumberOfBlocks(index) != 0)
         elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
     open_for_build(index, &tree);
-    hc_entry *sample = hilbert_sample(heap, &tree, info, &count);
-    hc_order_fit(&tree.config.order, sample, count, palloc(count * sizeof(double)));
+    warn_of_placeless_ranges(&tree);
+    Sample sample = hilbert_sample(heap, &tree, info);
+    hilbert_fit_order(&tree, sample.entries, sample.count);
 
-    const HilbertType *type = tree.column.type;
+    int words = hc_record_words(tree.columns.dims, tree.columns.storage) +
+                (tree.columns.carried != 0 ? hilbert_carrier_words(sample.payload_bytes) : 0);
     BuildPlan plan = {
         tree.config,
         {.fillfactor = options.fillfactor,
          .adaptive = options.packing == PACKING_ADAPTIVE,
-         .storage = type->storage},
-        hilbert_sort_plan(hc_record_words(type->dims, type->storage),
-                          (double)RelationGetNumberOfBlocks(heap) * MaxHeapTuplesPerPage)};
+         .storage = tree.columns.storage},
+        hilbert_sort_plan(words, (double)RelationGetNumberOfBlocks(heap) * MaxHeapTuplesPerPage)};
     int workers = plan_workers(heap, index, info);
-    BuildPlan shared = workers > 0 ? share_plan(plan, workers + 1, sample, count) : plan;
+    BuildPlan shared =
+        workers > 0 ? share_plan(plan, workers + 1, sample.entries, sample.count) : plan;
     if (workers == 0 || !hilbert_build_in_parallel(heap, &tree, info, &shared, workers, &totals))
         totals = build_alone(heap, &tree, info, &plan);
 
     char *meta = hilbert_allocate_pages(1);
     hilbert_measure(&tree, &summary);
-    hc_meta_write(&tree.config, &summary, meta);
+    write_meta(&tree, &summary, meta);
     hilbert_write_pages(index, MAIN_FORKNUM, HC_META_BLOCK, meta, 1);
     hilbert_sync_pages(index, MAIN_FORKNUM, redo);
 
@@ -216,9 +254,10 @@ void hilbert_build_empty(Relation index) {
     hc_summary summary;
 
     open_for_build(index, &tree);
+    hilbert_fit_order(&tree, NULL, 0);
     hc_empty_root(&tree.config, pages + BLCKSZ);
     hc_summary_begin(&tree.config, pages + BLCKSZ, &summary);
-    hc_meta_write(&tree.config, &summary, pages);
+    write_meta(&tree, &summary, pages);
     hilbert_write_pages(index, INIT_FORKNUM, HC_META_BLOCK, pages, 2);
     hilbert_sync_pages(index, INIT_FORKNUM, redo);
 }

@@ -22,8 +22,14 @@ typedef struct {
     bool broken_hot_chain;
 } BuildTotals;
 
-/* sample.c: reads a few rows from all over the table. Returns their labelled entries. */
-hc_entry *hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info, int *count);
+typedef struct {
+    hc_entry *entries; /* labelled, with no payloads */
+    int count;
+    double payload_bytes; /* on average */
+} Sample;
+
+/* sample.c: reads a few rows from all over the table. */
+Sample hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info);
 
 /* build.c: scans the table, or this process's share if `scan` is a parallel one, into `runs`. */
 BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, IndexInfo *info,

@@ -130,6 +130,10 @@ static void write_run(Runs *runs, int kept) {
     }
 }
 
+int hilbert_runs_words(const Runs *runs) {
+    return runs->plan.words;
+}
+
 uint64 *hilbert_runs_add(Runs *runs, int count) {
     if (runs->count + count > runs->capacity) {
         sort_run(runs);

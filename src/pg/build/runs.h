@@ -30,6 +30,7 @@ SortPlan hilbert_sort_plan(int words, double most_records);
 
 /* `files` is NULL in a serial sort, whose `process` is 0. */
 Runs *hilbert_runs_begin(const SortPlan *plan, FileSet *files, int process);
+int hilbert_runs_words(const Runs *runs);
 /* Room for `count` more records, at most RUN_BATCH, which the caller writes at once. */
 #define RUN_BATCH 128
 uint64 *hilbert_runs_add(Runs *runs, int count);

@@ -7,16 +7,29 @@
 #include "miscadmin.h"
 #include "utils/snapmgr.h"
 
+#include "pg/types/payload.h"
+
 #define SAMPLE_ROWS 2048
 #define SAMPLE_BLOCKS 256
 
+static void add_row(Sample *sample, const HilbertTree *tree, const Datum *values,
+                    const bool *isnull, ItemPointer tid) {
+    hilbert_read_entry(&tree->columns, values, isnull, tid, &sample->entries[sample->count++]);
+    if (tree->columns.carried != 0) {
+        Payload payload;
+
+        hilbert_pack_payload(tree->index, &tree->columns, values, isnull, &payload);
+        sample->payload_bytes +=
+            ((double)hc_payload_length(payload.bytes) - sample->payload_bytes) / sample->count;
+    }
+}
+
 /* Takes the first rows of evenly spaced blocks, so that the same table gives the same index. */
-hc_entry *hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info, int *count) {
+Sample hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info) {
     BlockNumber blocks = RelationGetNumberOfBlocks(heap);
     uint64 picks = Min(blocks, SAMPLE_BLOCKS);
-    hc_entry *sample = palloc(SAMPLE_ROWS * sizeof *sample);
+    Sample sample = {palloc(SAMPLE_ROWS * sizeof(hc_entry))};
 
-    *count = 0;
     if (picks == 0 || heap->rd_tableam->scan_set_tidrange == NULL)
         return sample;
 
@@ -39,15 +52,15 @@ hc_entry *hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info
         for (uint64 row = 0; row < SAMPLE_ROWS / picks &&
                              table_scan_getnextslot_tidrange(scan, ForwardScanDirection, slot);
              row++) {
-            Datum value;
-            bool isnull;
+            Datum values[INDEX_MAX_KEYS];
+            bool isnull[INDEX_MAX_KEYS];
 
             CHECK_FOR_INTERRUPTS();
             ResetExprContext(context);
             if (!ExecQual(predicate, context))
                 continue;
-            FormIndexDatum(info, slot, estate, &value, &isnull);
-            hilbert_read_entry(&tree->column, value, isnull, &slot->tts_tid, &sample[(*count)++]);
+            FormIndexDatum(info, slot, estate, values, isnull);
+            add_row(&sample, tree, values, isnull, &slot->tts_tid);
         }
     }
     table_endscan(scan);

@@ -9,6 +9,8 @@
 #include "storage/lmgr.h"
 #include "storage/smgr.h"
 
+#include "pg/build/carriers.h"
+
 /* As many pages as one WAL record holds. */
 #define BATCH_PAGES XLR_MAX_BLOCK_ID
 
@@ -123,17 +125,37 @@ static void finish_level(Writer *writer, Level *level) {
     pfree(level->packer);
 }
 
-void hilbert_write_leaves(Writer *writer, Merge *records, const hc_position *low,
+static void add_records(Writer *writer, Level *level, const uint64 *records, int words,
+                        Size count) {
+    for (Size taken = 0; taken < count; drain(writer, level))
+        taken += hc_packer_add_records(level->packer, records + taken * words, count - taken);
+    writer->entries += (int64)count;
+}
+
+static void add_carriers(Writer *writer, Level *level, Carrier *carrier, const uint64 *records,
+                         Size count) {
+    for (; count > 0; count--, records += carrier->words) {
+        if (!hilbert_gather_piece(carrier, records))
+            continue;
+        while (!hc_packer_add_carrier(level->packer, records, carrier->payload.bytes))
+            drain(writer, level);
+        writer->entries++;
+    }
+}
+
+void hilbert_write_leaves(Writer *writer, Merge *records, int words, const hc_position *low,
                           const hc_position *high) {
-    Size words = hc_record_words(writer->tree->config.order.dims, writer->packing.storage);
+    Carrier carrier = {hc_record_words(writer->tree->config.order.dims, writer->packing.storage),
+                       words};
     Level *level = begin_level(writer, 0, low, high);
     const uint64 *next;
     Size count;
 
     while ((count = hilbert_merge_next(records, &next)) > 0) {
-        for (Size taken = 0; taken < count; drain(writer, level))
-            taken += hc_packer_add_records(level->packer, next + taken * words, count - taken);
-        writer->entries += (int64)count;
+        if (words > carrier.plain_words)
+            add_carriers(writer, level, &carrier, next, count);
+        else
+            add_records(writer, level, next, words, count);
         pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, writer->entries);
     }
     finish_level(writer, level);

@@ -22,7 +22,7 @@ typedef struct {
 } Writer;
 
 /* Packs the leaves for the records of [low, high). */
-void hilbert_write_leaves(Writer *writer, Merge *records, const hc_position *low,
+void hilbert_write_leaves(Writer *writer, Merge *records, int words, const hc_position *low,
                           const hc_position *high);
 /* Takes the links that a worker left, as if its leaves had been packed here. */
 void hilbert_adopt_leaves(Writer *writer, File link_file);

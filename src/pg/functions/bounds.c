@@ -14,7 +14,7 @@ static bool add_box(Extent *extent, const double *box) {
     double *whole = extent->whole.box;
 
     for (int c = 0; c < 4; c++) {
-        if (hilbert_is_nowhere(&extent->tree->column, box[c]))
+        if (hilbert_box_side_is_nowhere(&extent->tree->columns, c, box[c]))
             return false;
     }
     for (int c = 0; c < 4; c += 2) {

@@ -6,11 +6,13 @@
 
 #include "miscadmin.h"
 
-static void check_metapage(const HilbertTree *tree) {
+static void check_metapage(HilbertTree *tree) {
     hc_meta meta;
 
     hilbert_read_meta(tree->index, &meta);
-    if (memcmp((const char *)&meta.config, (const char *)&tree->config, sizeof meta.config) != 0)
+    hilbert_follow_order(tree);
+    if (!meta.config.order.provisional &&
+        memcmp((const char *)&meta.config, (const char *)&tree->config, sizeof meta.config) != 0)
         hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
 }
 
@@ -81,6 +83,7 @@ Datum hilbert4d_check(PG_FUNCTION_ARGS) {
     hc_page_info root;
 
     hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
+    tree->reads_keys = true;
     check_metapage(tree);
     HeapCheck *heap_check = PG_GETARG_BOOL(1) ? hilbert_heap_check_begin(&inspection) : NULL;
     hilbert_read_root(tree, &root);

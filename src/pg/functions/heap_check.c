@@ -8,12 +8,14 @@
 #include "utils/snapmgr.h"
 
 #include "pg/build/runs.h"
+#include "pg/types/payload.h"
 
 /* Sorts by its first three words: the entries for a TID, and then its row. */
 typedef struct {
     uint64 tid;
     uint64 block; /* the entry's leaf, or FROM_TABLE */
     uint64 kind;
+    uint64 digest; /* of the carried values, or 0 if the entry leaves them to the table */
     double box[FLEXIBLE_ARRAY_MEMBER];
 } Record;
 
@@ -26,6 +28,8 @@ struct HeapCheck {
     Size box_bytes;
     hc_matches matches;
     uint8 kinds[HC_MAX_ENTRIES];
+    uint8 payloads[BLCKSZ];
+    uint16 starts[HC_MAX_ENTRIES];
     double boxes[HC_MAX_ENTRIES * HC_MAX_COLUMNS];
 };
 
@@ -52,13 +56,30 @@ HeapCheck *hilbert_heap_check_begin(Inspection *inspection) {
 }
 
 static void add_record(HeapCheck *check, ItemPointer tid, BlockNumber block, hc_kind kind,
-                       const double *box) {
+                       const double *box, uint64 digest) {
     Record *record = (Record *)hilbert_runs_add(check->runs, 1);
 
     record->tid = (uint64)ItemPointerGetBlockNumber(tid) << 16 | ItemPointerGetOffsetNumber(tid);
     record->block = block;
     record->kind = kind;
+    record->digest = digest;
     memcpy(record->box, box, check->box_bytes);
+}
+
+static uint64 digest_values(const HilbertTree *tree, const Datum *values, const bool *isnull) {
+    return hilbert_digest_carried(tree->index, &tree->columns, values, isnull) | 1;
+}
+
+static uint64 digest_payload(const HilbertTree *tree, BlockNumber block, hc_payload payload) {
+    Datum values[INDEX_MAX_KEYS];
+    bool isnull[INDEX_MAX_KEYS];
+    Unpacked room;
+
+    if (hc_payload_length(payload) == 0)
+        return 0;
+    if (!hilbert_unpack_payload(tree->index, &tree->columns, payload, values, isnull, &room))
+        hilbert_corrupt(tree->index, block, HC_BAD_ENTRY);
+    return digest_values(tree, values, isnull);
 }
 
 void hilbert_heap_check_leaf(HeapCheck *check, BlockNumber block, const void *leaf,
@@ -72,9 +93,16 @@ void hilbert_heap_check_leaf(HeapCheck *check, BlockNumber block, const void *le
     hilbert_leaf_entries(tree, block, leaf, matches);
     hc_leaf_refine(&tree->config, leaf, &rest, matches, hilbert_workspace());
     hc_leaf_boxes(&tree->config, leaf, matches, check->boxes, check->kinds);
+    if (tree->columns.carried != 0)
+        hilbert_require(
+            tree, block,
+            hc_leaf_payloads(&tree->config, leaf, matches, check->payloads, check->starts));
     for (int i = 0; i < matches->count; i++)
         add_record(check, (ItemPointer)&matches->tid[i], block, check->kinds[i],
-                   check->boxes + i * check->box_bytes / sizeof(double));
+                   check->boxes + i * check->box_bytes / sizeof(double),
+                   tree->columns.carried != 0
+                       ? digest_payload(tree, block, check->payloads + check->starts[i])
+                       : 0);
 }
 
 static void add_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool alive,
@@ -83,9 +111,10 @@ static void add_row(Relation index, ItemPointer tid, Datum *values, bool *isnull
     const HilbertTree *tree = &check->inspection->tree;
     hc_entry entry;
 
-    hilbert_read_entry(&tree->column, values[0], isnull[0], tid, &entry);
+    hilbert_read_entry(&tree->columns, values, isnull, tid, &entry);
     hc_entry_place(&tree->config.order, &entry);
-    add_record(check, tid, FROM_TABLE, hc_position_kind(&entry.position), entry.box);
+    add_record(check, tid, FROM_TABLE, hc_position_kind(&entry.position), entry.box,
+               digest_values(tree, values, isnull));
 }
 
 static void add_rows(HeapCheck *check) {
@@ -137,6 +166,7 @@ void hilbert_heap_check_finish(HeapCheck *check) {
             } else if (entries != 1) {
                 report(check, record, entries == 0 ? "has no entry" : "has several entries");
             } else if (record->kind != entry->kind ||
+                       (entry->digest != 0 && record->digest != entry->digest) ||
                        (record->kind != HC_NULL &&
                         memcmp(record->box, entry->box, check->box_bytes) != 0)) {
                 report(check, record, "differs from its entry");

@@ -38,7 +38,8 @@ static hc_kind read_value(FunctionCallInfo fcinfo, PGFunction support, double *b
         *column = (HilbertColumn){
             .type = (const HilbertType *)DatumGetPointer(DirectFunctionCall1(support, 0)),
             .type_oid = types[VALUE],
-            .typmod = -1};
+            .typmod = -1,
+            .dims = 2};
         function->fn_extra = column;
     }
     const HilbertColumn *column = function->fn_extra;

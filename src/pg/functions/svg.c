@@ -57,7 +57,7 @@ static Level read_level(HilbertTree *tree, int number) {
             level.boxes = repalloc(level.boxes, level.room * sizeof *level.boxes);
         }
         for (int c = 0; c < 4; c++) {
-            if (hilbert_is_nowhere(&tree->column, walk.page.box[c]))
+            if (hilbert_box_side_is_nowhere(&tree->columns, c, walk.page.box[c]))
                 walk.page.box[c] *= INFINITY;
         }
         memcpy(level.boxes[level.count++], walk.page.box, sizeof *level.boxes);

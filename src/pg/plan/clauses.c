@@ -10,12 +10,13 @@
 #include "pg/plan/estimate.h"
 #include "pg/shape/shape.h"
 
-IndexClause *hilbert_index_clause(PlannerInfo *root, RestrictInfo *clause, Expr *condition,
-                                  bool exact) {
+IndexClause *hilbert_index_clause(PlannerInfo *root, RestrictInfo *clause, int column,
+                                  Expr *condition, bool exact) {
     IndexClause *result = makeNode(IndexClause);
 
     result->rinfo = clause;
     result->indexquals = list_make1(make_simple_restrictinfo(root, condition));
+    result->indexcol = (AttrNumber)column;
     result->lossy = !exact;
     return result;
 }
@@ -30,7 +31,7 @@ static bool is_served(const IndexNotes *notes, const IndexClause *clause) {
                    : IsA(condition, ScalarArrayOpExpr) ? ((ScalarArrayOpExpr *)condition)->opno
                                                        : InvalidOid;
 
-        if (OidIsValid(opno) && !op_in_opfamily(opno, notes->family))
+        if (OidIsValid(opno) && !op_in_opfamily(opno, notes->families[clause->indexcol]))
             return false;
     }
     return true;
@@ -40,7 +41,10 @@ static bool serves_order(const IndexNotes *notes, const IndexPath *path) {
     ListCell *cell;
 
     foreach (cell, path->indexorderbys) {
-        if (!OidIsValid(get_op_opfamily_sortfamily(lfirst_node(OpExpr, cell)->opno, notes->family)))
+        int column = list_nth_int(path->indexorderbycols, foreach_current_index(cell));
+
+        if (!OidIsValid(get_op_opfamily_sortfamily(lfirst_node(OpExpr, cell)->opno,
+                                                   notes->families[column])))
             return false;
     }
     return true;
@@ -48,22 +52,24 @@ static bool serves_order(const IndexNotes *notes, const IndexPath *path) {
 
 static IndexClause *by_shape(PlannerInfo *root, const IndexNotes *notes, IndexClause *clause) {
     FuncExpr *call = (FuncExpr *)clause->rinfo->clause;
+    int column = clause->indexcol;
     bool exact;
 
     if (!hilbert_shape_search || !IsA(call, FuncExpr) || list_length(call->args) < 2)
         return NULL;
     for (int indexed = 0; indexed < 2; indexed++) {
-        if (!match_index_to_operand(list_nth(call->args, indexed), 0, notes->info))
+        if (!match_index_to_operand(list_nth(call->args, indexed), column, notes->info))
             continue;
         for (int other = 0; other < list_length(call->args); other++) {
             if (other != indexed && !hilbert_is_argument(root, notes, list_nth(call->args, other)))
                 return NULL;
         }
-        Expr *condition =
-            hilbert_shape_condition(&notes->column, notes->family, call, indexed, &exact);
+        Expr *condition = hilbert_shape_condition(&notes->columns.key[column],
+                                                  notes->families[column], call, indexed, &exact);
 
-        return condition != NULL ? hilbert_index_clause(root, clause->rinfo, condition, exact)
-                                 : NULL;
+        return condition != NULL
+                   ? hilbert_index_clause(root, clause->rinfo, column, condition, exact)
+                   : NULL;
     }
     return NULL;
 }

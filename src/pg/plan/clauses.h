@@ -11,7 +11,7 @@
 List *hilbert_refine_path(PlannerInfo *root, IndexNotes *notes, IndexPath *path);
 
 /* An index clause for `clause` whose one condition is `condition`. */
-IndexClause *hilbert_index_clause(PlannerInfo *root, RestrictInfo *clause, Expr *condition,
-                                  bool exact);
+IndexClause *hilbert_index_clause(PlannerInfo *root, RestrictInfo *clause, int column,
+                                  Expr *condition, bool exact);
 
 #endif

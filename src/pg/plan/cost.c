@@ -51,7 +51,7 @@ static double expected_pages(const IndexNotes *notes, double share) {
     const hc_summary *summary = &notes->summary;
     double side = sqrt(share);
     /* The sums are of two axes. With more, they would overstate the overlap. */
-    double pages = notes->column.type->dims > 2
+    double pages = notes->columns.dims > 2 || notes->columns.compound
                        ? summary->height
                        : hc_expected_pages(summary, &summary->leaves, side, side) +
                              hc_expected_pages(summary, &summary->inner, side, side);

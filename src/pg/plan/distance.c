@@ -23,16 +23,14 @@ bool hilbert_is_argument(PlannerInfo *root, const IndexNotes *notes, Node *expre
            !contain_volatile_functions(expression);
 }
 
-/* Copies the arguments of a call, the indexed column first. Returns false unless one is that column
- * and the other is fit to search by. */
-static bool sort_arguments(PlannerInfo *root, const IndexNotes *notes, List *given, Expr **sorted,
-                           bool *swapped) {
+bool hilbert_sort_arguments(PlannerInfo *root, const IndexNotes *notes, int column, List *given,
+                            Expr **sorted, bool *swapped) {
     if (list_length(given) != 2)
         return false;
-    *swapped = !match_index_to_operand(linitial(given), 0, notes->info);
+    *swapped = !match_index_to_operand(linitial(given), column, notes->info);
     sorted[0] = list_nth(given, *swapped);
     sorted[1] = list_nth(given, !*swapped);
-    return (!*swapped || match_index_to_operand((Node *)sorted[0], 0, notes->info)) &&
+    return (!*swapped || match_index_to_operand((Node *)sorted[0], column, notes->info)) &&
            hilbert_is_argument(root, notes, (Node *)sorted[1]);
 }
 
@@ -55,8 +53,8 @@ static bool is_same_code(Oid a, Oid b) {
 }
 
 /* The family's "within this distance" for a function of the column and a centre, or InvalidOid. */
-static Oid find_reach_operator(const IndexNotes *notes, Oid function, bool swapped, Oid *row_type) {
-    CatCList *members = SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(notes->family));
+static Oid find_reach_operator(Oid family, Oid function, bool swapped, Oid *row_type) {
+    CatCList *members = SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(family));
     int strategy = 0;
     Oid result = InvalidOid;
 
@@ -122,13 +120,15 @@ IndexClause *hilbert_match_reach(PlannerInfo *root, const IndexNotes *notes, Res
         !restriction_is_securely_promotable(clause, notes->info->rel))
         return NULL;
     bool is_operator = is_opclause(distance);
+    List *given = is_operator ? ((OpExpr *)distance)->args : ((FuncExpr *)distance)->args;
+    int column = 0;
 
-    if (!sort_arguments(root, notes,
-                        is_operator ? ((OpExpr *)distance)->args : ((FuncExpr *)distance)->args,
-                        arguments, &swapped) ||
-        !hilbert_is_argument(root, notes, (Node *)radius))
+    while (column < notes->columns.count &&
+           !hilbert_sort_arguments(root, notes, column, given, arguments, &swapped))
+        column++;
+    if (column == notes->columns.count || !hilbert_is_argument(root, notes, (Node *)radius))
         return NULL;
-    Oid reach = find_reach_operator(notes,
+    Oid reach = find_reach_operator(notes->families[column],
                                     is_operator ? get_opcode(((OpExpr *)distance)->opno)
                                                 : ((FuncExpr *)distance)->funcid,
                                     swapped, &row_type);
@@ -144,7 +144,7 @@ IndexClause *hilbert_match_reach(PlannerInfo *root, const IndexNotes *notes, Res
     Expr *condition =
         make_opclause(reach, BOOLOID, false, arguments[0], (Expr *)row, InvalidOid, InvalidOid);
     set_opfuncid((OpExpr *)condition);
-    return hilbert_index_clause(root, clause, condition, false);
+    return hilbert_index_clause(root, clause, column, condition, false);
 }
 
 List *hilbert_own_reaches(PlannerInfo *root, IndexNotes *notes) {
@@ -161,55 +161,3 @@ List *hilbert_own_reaches(PlannerInfo *root, IndexNotes *notes) {
     }
     return notes->reaches;
 }
-
-#if PLANNER_ORDERS_BY_PREFIX
-
-List *hilbert_leading_distances(PlannerInfo *root, const IndexNotes *notes) {
-    return NIL;
-}
-
-#else
-
-/* The sort key as `column OPERATOR argument`, or NULL. */
-static Expr *match_sort_key(PlannerInfo *root, const IndexNotes *notes, const PathKey *key) {
-    ListCell *cell;
-
-    if (key->pk_strategy != BTLessStrategyNumber || key->pk_nulls_first ||
-        key->pk_eclass->ec_has_volatile)
-        return NULL;
-    foreach (cell, key->pk_eclass->ec_members) {
-        const EquivalenceMember *member = lfirst(cell);
-        const OpExpr *distance = (const OpExpr *)member->em_expr;
-        Expr *arguments[2];
-        bool swapped;
-
-        if (!bms_equal(member->em_relids, notes->info->rel->relids) || !is_opclause(distance) ||
-            !sort_arguments(root, notes, distance->args, arguments, &swapped))
-            continue;
-        Oid ordering = swapped ? get_commutator(distance->opno) : distance->opno;
-
-        if (OidIsValid(ordering) &&
-            get_op_opfamily_sortfamily(ordering, notes->family) == key->pk_opfamily)
-            return make_opclause(ordering, distance->opresulttype, false, arguments[0],
-                                 arguments[1], InvalidOid, distance->inputcollid);
-    }
-    return NULL;
-}
-
-List *hilbert_leading_distances(PlannerInfo *root, const IndexNotes *notes) {
-    List *distances = NIL;
-    ListCell *cell;
-
-    if (list_length(root->query_pathkeys) < 2)
-        return NIL;
-    foreach (cell, root->query_pathkeys) {
-        Expr *distance = match_sort_key(root, notes, lfirst(cell));
-
-        if (distance == NULL)
-            return distances;
-        distances = lappend(distances, distance);
-    }
-    return NIL;
-}
-
-#endif

@@ -1,4 +1,4 @@
-/* Uses of a distance that the planner does not match to an index by itself. */
+/* Conditions on a distance, which the planner does not match to an index by itself. */
 #ifndef HILBERT_DISTANCE_H
 #define HILBERT_DISTANCE_H
 
@@ -6,13 +6,14 @@
 
 /* Whether an expression keeps one value for the length of a scan of the index. */
 bool hilbert_is_argument(PlannerInfo *root, const IndexNotes *notes, Node *expression);
+/* Copies the arguments of a call, the column first. Returns false unless one is that column and the
+ * other is fit to search by. */
+bool hilbert_sort_arguments(PlannerInfo *root, const IndexNotes *notes, int column, List *given,
+                            Expr **sorted, bool *swapped);
 
 /* The index clause for `distance < radius` or the like, or NULL. The clause stays as a filter. */
 IndexClause *hilbert_match_reach(PlannerInfo *root, const IndexNotes *notes, RestrictInfo *clause);
 /* Those among the relation's own conditions. */
 List *hilbert_own_reaches(PlannerInfo *root, IndexNotes *notes);
-
-/* The distances with which the query's order begins, if it goes on with something else. */
-List *hilbert_leading_distances(PlannerInfo *root, const IndexNotes *notes);
 
 #endif

@@ -26,7 +26,7 @@
  * A row count tells where rows are, and EXPLAIN shows it. So this asks about the user, not about
  * the owner of a view that the table may be read through.
  */
-static bool may_read_rows(PlannerInfo *root, const IndexOptInfo *info) {
+static bool may_read_rows(PlannerInfo *root, const IndexOptInfo *info, int column) {
     Index relid = info->rel->relid;
     Oid own = planner_rt_fetch(relid, root)->relid;
     Oid named = own;
@@ -45,9 +45,10 @@ static bool may_read_rows(PlannerInfo *root, const IndexOptInfo *info) {
     if (check_enable_rls(named, InvalidOid, true) == RLS_ENABLED)
         return false;
     return pg_class_aclcheck(named, GetUserId(), ACL_SELECT) == ACLCHECK_OK ||
-           (info->indexkeys[0] > 0 && info->indpred == NIL &&
+           (info->indexkeys[column] > 0 && info->indpred == NIL &&
             pg_attribute_aclcheck(
-                named, get_attnum(named, get_attname(own, (AttrNumber)info->indexkeys[0], false)),
+                named,
+                get_attnum(named, get_attname(own, (AttrNumber)info->indexkeys[column], false)),
                 GetUserId(), ACL_SELECT) == ACLCHECK_OK);
 }
 
@@ -68,9 +69,8 @@ static void begin_key(ScanKey key, Oid opno, int strategy, Oid argument_type, Da
 }
 
 /* Narrows to the box around a ball. */
-static bool narrow_by_reach(PlannerInfo *root, const IndexNotes *notes, int strategy, RowExpr *row,
-                            hc_query *query) {
-    const HilbertColumn *column = &notes->column;
+static bool narrow_by_reach(PlannerInfo *root, Oid family, const HilbertColumn *column,
+                            int strategy, RowExpr *row, hc_query *query) {
     Datum centre, radius;
     ScanKeyData key;
     Aim aim;
@@ -79,15 +79,14 @@ static bool narrow_by_reach(PlannerInfo *root, const IndexNotes *notes, int stra
         !read_constant(root, lsecond(row->args), &radius))
         return false;
     Oid centre_type = getBaseType(exprType(linitial(row->args)));
-    Oid distance =
-        get_opfamily_member(notes->family, column->type_oid, centre_type, (int16)strategy);
+    Oid distance = get_opfamily_member(family, column->type_oid, centre_type, (int16)strategy);
 
     if (!OidIsValid(distance))
         return false;
     begin_key(&key, distance, strategy, centre_type, centre);
     hilbert_aim(column, &key, &aim);
     double gap = DatumGetFloat8(radius) / aim.target.factor;
-    for (int c = 0; c < 2 * column->type->dims && !isnan(gap); c += 2) {
+    for (int c = 0; c < 2 * column->dims && !isnan(gap); c += 2) {
         if (!isnan(aim.target.box[c])) {
             at_most(query, c, aim.target.box[c + 1] + gap);
             at_least(query, c + 1, aim.target.box[c] - gap);
@@ -100,9 +99,8 @@ static bool narrow_by_reach(PlannerInfo *root, const IndexNotes *notes, int stra
 
 /* Returns false unless the argument is known. `share` of what the query holds is likely to match.
  */
-static bool narrow_by_condition(PlannerInfo *root, const IndexNotes *notes, Expr *condition,
-                                hc_query *query, double *share) {
-    const HilbertColumn *column = &notes->column;
+static bool narrow_by_condition(PlannerInfo *root, Oid family, const HilbertColumn *column,
+                                Expr *condition, hc_query *query, double *share) {
     ScanKeyData key;
     Datum argument;
     Oid left, right;
@@ -112,12 +110,12 @@ static bool narrow_by_condition(PlannerInfo *root, const IndexNotes *notes, Expr
         return false;
     Oid opno = ((OpExpr *)condition)->opno;
 
-    get_op_opfamily_properties(opno, notes->family, false, &strategy, &left, &right);
+    get_op_opfamily_properties(opno, family, false, &strategy, &left, &right);
     if (strategy >= SHAPE_STRATEGIES)
         return false;
     if (strategy > REACH_STRATEGIES) {
         *share *= BALL_SHARE;
-        return narrow_by_reach(root, notes, strategy - REACH_STRATEGIES,
+        return narrow_by_reach(root, family, column, strategy - REACH_STRATEGIES,
                                (RowExpr *)get_rightop(condition), query);
     }
     if (!read_constant(root, get_rightop(condition), &argument))
@@ -131,23 +129,29 @@ static bool narrow_by_condition(PlannerInfo *root, const IndexNotes *notes, Expr
 
 static bool estimate_rows(PlannerInfo *root, const IndexNotes *notes, const IndexClause *clause,
                           double *rows) {
-    int dims = notes->column.type->dims;
+    const HilbertColumn *column = &notes->columns.key[clause->indexcol];
     double share = 1;
-    hc_query query;
+    hc_query own, query;
     ListCell *cell;
 
-    if (!is_built(notes->info) || notes->info->tuples < 1)
+    /* PostgreSQL's statistics serve scalars and ranges well. */
+    if (!is_built(notes->info) || notes->info->tuples < 1 || column->type->linear)
         return false;
-    hc_query_begin(dims, &query);
+    hc_query_begin(column->dims, &own);
     foreach (cell, clause->indexquals) {
-        if (!narrow_by_condition(root, notes, lfirst_node(RestrictInfo, cell)->clause, &query,
-                                 &share))
+        if (!narrow_by_condition(root, notes->families[column->number], column,
+                                 lfirst_node(RestrictInfo, cell)->clause, &own, &share))
             return false;
     }
-    if (!may_read_rows(root, notes->info))
+    if (!may_read_rows(root, notes->info, column->number))
         return false;
+    query = own;
+    if (column->compound) {
+        hc_query_begin(notes->columns.dims, &query);
+        hilbert_embed_query(column, &own, &query);
+    }
     query.kinds &= HC_KIND_BIT(HC_ORDINARY);
-    hc_query_finish(dims, &query);
+    hc_query_finish(notes->columns.dims, &query);
 
     Relation index = index_open(notes->info->indexoid, NoLock);
     *rows = share * hilbert_sample_matches(index, &query);
@@ -163,7 +167,8 @@ bool hilbert_estimate_clause(PlannerInfo *root, const IndexNotes *notes, IndexCl
 
     if (known)
         clause->rinfo->norm_selec = Min(Max(rows, 1) / notes->info->tuples, 1);
-    else if (clause->lossy && is_opclause(clause->rinfo->clause))
+    else if (clause->lossy && is_opclause(clause->rinfo->clause) &&
+             !notes->columns.key[clause->indexcol].type->linear)
         clause->rinfo->norm_selec = REACH_SELECTIVITY;
     else
         return false;

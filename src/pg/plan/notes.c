@@ -19,18 +19,18 @@ static void forget(void *listed) {
 static void read_index(IndexNotes *notes) {
     Relation index = index_open(notes->info->indexoid, NoLock);
 
-    notes->family = index->rd_opfamily[0];
     if (is_built(notes->info)) {
         HilbertTree tree;
         hc_meta meta;
 
         hilbert_open(index, &tree);
         hilbert_read_meta(index, &meta);
-        notes->column = tree.column;
+        notes->columns = tree.columns;
         notes->summary = meta.summary;
     } else {
-        notes->column = hilbert_column(index);
+        hilbert_read_columns(index, &notes->columns);
     }
+    memcpy(notes->families, index->rd_opfamily, notes->columns.count * sizeof(Oid));
     index_close(index, NoLock);
 }
 

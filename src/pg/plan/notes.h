@@ -25,8 +25,8 @@ typedef struct {
 
 typedef struct {
     IndexOptInfo *info;
-    Oid family; /* the index's own, which `info` may not have */
-    HilbertColumn column;
+    Oid families[HC_MAX_DIMS]; /* the index's own, which `info` may not have */
+    HilbertColumns columns;
     hc_summary summary;
     List *clauses; /* of ClauseNote */
     List *paths;   /* of PathNote */

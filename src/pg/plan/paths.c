@@ -8,30 +8,27 @@
 #include "optimizer/restrictinfo.h"
 
 #include "pg/hooks.h"
-#include "pg/plan/columns.h"
 #include "pg/plan/distance.h"
 #include "pg/plan/estimate.h"
+#include "pg/plan/order.h"
 #include "pg/plan/rivals.h"
+#include "pg/plan/values.h"
 
 static set_rel_pathlist_hook_type previous_hook;
 
 /* What a path is made from. */
 typedef struct {
     IndexOptInfo *info;
-    List *clauses, *distances, *pathkeys;
+    List *clauses, *distances, *distance_columns, *pathkeys;
     Relids outer;
     double loop_count;
     bool index_only;
 } Recipe;
 
 static IndexPath *make_path(PlannerInfo *root, const Recipe *recipe, bool partial) {
-    List *columns = NIL;
-
-    for (int i = 0; i < list_length(recipe->distances); i++)
-        columns = lappend_int(columns, 0);
-    return create_index_path(root, recipe->info, recipe->clauses, recipe->distances, columns,
-                             recipe->pathkeys, UNORDERED_SCAN_DIRECTION, recipe->index_only,
-                             recipe->outer, recipe->loop_count, partial);
+    return create_index_path(root, recipe->info, recipe->clauses, recipe->distances,
+                             recipe->distance_columns, recipe->pathkeys, UNORDERED_SCAN_DIRECTION,
+                             recipe->index_only, recipe->outer, recipe->loop_count, partial);
 }
 
 static IndexPath *add_paths(PlannerInfo *root, const Recipe *recipe) {
@@ -51,26 +48,26 @@ static IndexPath *add_paths(PlannerInfo *root, const Recipe *recipe) {
 }
 
 static Recipe recipe_of(const IndexPath *path, double loop_count) {
-    return (Recipe){path->indexinfo,
-                    path->indexclauses,
-                    path->indexorderbys,
-                    path->path.pathkeys,
-                    PATH_REQ_OUTER(&path->path),
-                    loop_count,
-                    path->path.pathtype == T_IndexOnlyScan};
+    return (Recipe){path->indexinfo,     path->indexclauses,
+                    path->indexorderbys, path->indexorderbycols,
+                    path->path.pathkeys, PATH_REQ_OUTER(&path->path),
+                    loop_count,          path->path.pathtype == T_IndexOnlyScan};
 }
 
-/* The scan gives NULL for the column, or its value where the executor must recheck. */
+/* The scan gives NULL for some columns, or their values where the executor must recheck. */
 static void add_without_values(PlannerInfo *root, const IndexNotes *notes, const PathNote *note) {
     Recipe recipe = recipe_of(note->path, note->loop_count);
 
-    if (!enable_indexonlyscan || recipe.index_only || notes->column.type->gist_family == NULL ||
-        !hilbert_needs_no_value(root, note->path))
+    if (!enable_indexonlyscan || recipe.index_only)
+        return;
+    bool *returned = hilbert_without_values(root, notes, note->path);
+
+    if (returned == NULL)
         return;
     recipe.info = memcpy(palloc(sizeof *recipe.info), recipe.info, sizeof *recipe.info);
     recipe.info->indextlist = copyObject(recipe.info->indextlist);
-    recipe.info->canreturn = palloc(sizeof(bool));
-    recipe.info->canreturn[0] = recipe.index_only = true;
+    recipe.info->canreturn = returned;
+    recipe.index_only = true;
     add_paths(root, &recipe);
 }
 
@@ -160,13 +157,15 @@ static void add_join_reaches(PlannerInfo *root, IndexNotes *notes) {
 
 /* An incremental sort then orders the rows that tie. */
 static void add_leading_distances(PlannerInfo *root, const IndexNotes *notes) {
-    List *distances = hilbert_leading_distances(root, notes);
+    List *columns;
+    List *distances = hilbert_leading_distances(root, notes, &columns);
 
     if (distances == NIL)
         return;
     Recipe recipe = plain_recipe(notes);
 
     recipe.distances = distances;
+    recipe.distance_columns = columns;
     recipe.pathkeys = list_truncate(list_copy(root->query_pathkeys), list_length(distances));
     add_paths(root, &recipe);
 }

@@ -26,17 +26,17 @@ static void borrow_family(IndexOptInfo *info, const HilbertColumn *column) {
                         ObjectIdGetDatum(hilbert_type_schema(column->type_oid)));
 
     if (OidIsValid(family))
-        info->opfamily[0] = family;
+        info->opfamily[column->number] = family;
 }
 
 /* An index-only scan is no gain if it has to fetch every value from the table. */
-static bool restores_any(HilbertTree *tree) {
+static bool restores_any(HilbertTree *tree, const HilbertColumn *column) {
     hc_page_info root;
 
-    if (!hilbert_can_restore(&tree->column))
+    if (!hilbert_can_restore(column))
         return false;
     hilbert_read_root(tree, &root);
-    return tree->column.type->may_restore(root.box);
+    return column->type->may_restore(column, root.box + column->first);
 }
 
 static void adjust(IndexOptInfo *info) {
@@ -46,11 +46,15 @@ static void adjust(IndexOptInfo *info) {
     if (is_built(info))
         hilbert_open(index, &tree);
     else
-        tree.column = hilbert_column(index);
-    if (tree.column.type->gist_family != NULL)
-        borrow_family(info, &tree.column);
-    if (tree.column.type->may_restore != NULL && is_built(info))
-        info->canreturn[0] = restores_any(&tree);
+        hilbert_read_columns(index, &tree.columns);
+    for (int i = 0; i < tree.columns.count; i++) {
+        const HilbertColumn *column = &tree.columns.key[i];
+
+        if (column->type->gist_family != NULL)
+            borrow_family(info, column);
+        if (column->type->may_restore != NULL && is_built(info))
+            info->canreturn[i] = restores_any(&tree, column);
+    }
     index_close(index, NoLock);
 }
 

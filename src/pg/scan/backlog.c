@@ -40,7 +40,7 @@ static Backlog *create_backlog(IndexScanDesc scan) {
     Backlog *backlog = MemoryContextAllocZero(context, sizeof *backlog);
 
     backlog->context = context;
-    if (state->returning != NULL && state->tree.column.type->restore != NULL)
+    if (state->returning != NULL && hilbert_returns_box_alone(state))
         backlog->box_bytes = sizeof(double) * 2 * state->tree.config.order.dims;
     return backlog;
 }
@@ -72,7 +72,7 @@ static bool needs_row(const HilbertScan *state, int match) {
     const Found *found = state->found;
 
     return state->returning == NULL || !found->all_visible[found->matches.slot[match]] ||
-           (match >= found->sure && state->tree.column.type->restore == NULL);
+           (match >= found->sure && hilbert_rechecks_by_row(state));
 }
 
 void hilbert_backlog_add(IndexScanDesc scan) {
@@ -147,8 +147,11 @@ bool hilbert_backlog_next(IndexScanDesc scan) {
                                backlog->next < backlog->count ? &match[1].tid : NULL);
             return true;
         }
-        if (hilbert_return_entry(scan, backlog->boxes + place * backlog->box_bytes / sizeof(double),
-                                 (hc_kind)(match->detail >> KIND_SHIFT & KIND_MASK), false))
+        if (hilbert_return_entry(scan,
+                                 backlog->box_bytes > 0
+                                     ? backlog->boxes + place * backlog->box_bytes / sizeof(double)
+                                     : NULL,
+                                 (hc_kind)(match->detail >> KIND_SHIFT & KIND_MASK), NULL, false))
             return true;
         CHECK_FOR_INTERRUPTS();
     }

@@ -2,8 +2,8 @@
 
 #include "lib/pairingheap.h"
 
-#include "pg/scan/keys.h"
 #include "pg/scan/returning.h"
+#include "pg/scan/verdicts.h"
 #include "pg/scan/visit.h"
 
 #define MAX_GROUPS (HC_MAX_ENTRIES / HC_GROUP_SIZE)
@@ -43,7 +43,7 @@ typedef struct {
     hc_tid tids[HC_GROUP_SIZE];
     uint8 kinds[HC_GROUP_SIZE];
     bool all_visible[HC_GROUP_SIZE];
-    double boxes[FLEXIBLE_ARRAY_MEMBER];
+    double boxes[FLEXIBLE_ARRAY_MEMBER]; /* the payloads follow */
 } EntryBatch;
 
 /* Spent batches are kept for reuse, and all are reclaimed by a rescan. */
@@ -56,7 +56,7 @@ struct Frontier {
     IndexScanDesc scan;
     Ruler *ruler;
     MemoryContext context;
-    Size columns;
+    Size columns, payload_room;
     int opened_groups;
     pairingheap batches;
     Pool page_pool, entry_pool;
@@ -163,6 +163,20 @@ static void look_up_visibility(Frontier *frontier, PageBatch *leaf, uint32 group
     }
 }
 
+static uint8 *payload_of(const Frontier *frontier, EntryBatch *entries, int index) {
+    return (uint8 *)(entries->boxes + frontier->columns * HC_GROUP_SIZE) +
+           index * frontier->payload_room;
+}
+
+static void keep_payload(const Frontier *frontier, hc_payload payload, uint8 *kept) {
+    Size bytes = 2 + hc_payload_length(payload);
+
+    if (bytes <= frontier->payload_room)
+        memcpy(kept, payload, bytes);
+    else
+        memset(kept, 0, 2);
+}
+
 static void open_group(Frontier *frontier, PageBatch *leaf) {
     HilbertScan *state = frontier->scan->opaque;
     Found *found = state->found;
@@ -178,7 +192,8 @@ static void open_group(Frontier *frontier, PageBatch *leaf) {
         found->all_visible[i] = state->returning != NULL &&
                                 (leaf->all_visible[group] >> matches->slot[i] % HC_GROUP_SIZE & 1);
     hilbert_read_boxes(state, leaf->page.data);
-    if (state->judged)
+    bool judged = hilbert_needs_judging(state);
+    if (judged)
         hilbert_judge_found(state);
 
     EntryBatch *entries = take(frontier, &frontier->entry_pool);
@@ -192,11 +207,14 @@ static void open_group(Frontier *frontier, PageBatch *leaf) {
     for (int i = 0; i < matches->count; i++) {
         entries->kinds[i] = found->kinds[matches->slot[i]];
         entries->all_visible[i] = found->all_visible[matches->slot[i]];
-        if (state->judged)
+        if (frontier->payload_room > 0)
+            keep_payload(frontier, hilbert_found_payload(state, matches->slot[i]),
+                         payload_of(frontier, entries, i));
+        if (judged)
             memcpy(entries->boxes + i * frontier->columns,
                    hilbert_found_box(state, matches->slot[i]), frontier->columns * sizeof(double));
     }
-    if (!state->judged)
+    if (!judged)
         memcpy(entries->boxes, found->boxes, matches->count * frontier->columns * sizeof(double));
     hc_box_ranks(state->tree.config.order.dims, entries->boxes, entries->kinds, matches->count,
                  &frontier->ruler->aim.target, entries->ranks);
@@ -229,7 +247,8 @@ static hc_rank tighten(Frontier *frontier, const Batch *batch, bool measures) {
     if (!measures)
         return batch->rank;
 
-    hc_rank rank = hilbert_ruler_at_least(frontier->ruler, box);
+    hc_rank rank =
+        hilbert_ruler_at_least(frontier->ruler, box + frontier->ruler->aim.column->first);
     for (hc_kind kind = HC_IRREGULAR; kind <= HC_NULL; kind++) {
         if (kinds & HC_KIND_BIT(kind))
             rank = Min(rank, frontier->ruler->aim.target.kind_rank[kind]);
@@ -241,7 +260,8 @@ static hc_rank tighten(Frontier *frontier, const Batch *batch, bool measures) {
 static bool reconsider(Frontier *frontier, Batch *batch, bool tie) {
     const HilbertScan *state = frontier->scan->opaque;
     const Ruler *ruler = frontier->ruler;
-    bool measures = ruler->gauged || (tie && ruler->aim.at_least != NULL);
+    bool measures =
+        ruler->gauged || (tie && (ruler->aim.at_least != NULL || state->tree.columns.compound));
     uint64 *word = &batch->tightened[batch->best / 64];
     uint64 bit = UINT64CONST(1) << batch->best % 64;
 
@@ -252,7 +272,8 @@ static bool reconsider(Frontier *frontier, Batch *batch, bool tie) {
     return batch->ranks[batch->best] > batch->rank;
 }
 
-const double *hilbert_frontier_advance(Frontier *frontier, bool tie, Neighbour *entry) {
+const double *hilbert_frontier_advance(Frontier *frontier, bool tie, Neighbour *entry,
+                                       hc_payload *payload) {
     const HilbertScan *state = frontier->scan->opaque;
     Batch *batch = (Batch *)pairingheap_remove_first(&frontier->batches);
     const double *box = NULL;
@@ -271,8 +292,9 @@ const double *hilbert_frontier_advance(Frontier *frontier, bool tie, Neighbour *
     } else if (batch->sort == BATCH_GROUPS) {
         open_group(frontier, (PageBatch *)batch);
     } else {
-        const EntryBatch *entries = (const EntryBatch *)batch;
+        EntryBatch *entries = (EntryBatch *)batch;
 
+        *payload = payload_of(frontier, entries, best);
         *entry = (Neighbour){entries->tids[best], entries->kinds[best], best < entries->sure,
                              entries->all_visible[best], entries->source};
         box = entries->boxes + best * frontier->columns;
@@ -296,7 +318,7 @@ const hc_tid *hilbert_frontier_peek(const Frontier *frontier) {
                : NULL;
 }
 
-Frontier *hilbert_frontier_begin(IndexScanDesc scan, Ruler *ruler) {
+Frontier *hilbert_frontier_begin(IndexScanDesc scan, Ruler *ruler, Size payload_room) {
     const HilbertScan *state = scan->opaque;
     Frontier *frontier = palloc(sizeof *frontier);
     Size columns = (Size)2 * state->tree.config.order.dims;
@@ -306,9 +328,11 @@ Frontier *hilbert_frontier_begin(IndexScanDesc scan, Ruler *ruler) {
                    .ruler = ruler,
                    .context = CurrentMemoryContext,
                    .columns = columns,
+                   .payload_room = payload_room,
                    .batches = {compare_batches},
                    .page_pool = {sizeof(PageBatch)},
-                   .entry_pool = {sizeof(EntryBatch) + sizeof(double) * columns * HC_GROUP_SIZE}};
+                   .entry_pool = {sizeof(EntryBatch) +
+                                  (sizeof(double) * columns + payload_room) * HC_GROUP_SIZE}};
     return frontier;
 }
 

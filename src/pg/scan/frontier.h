@@ -15,8 +15,8 @@
 
 typedef struct Frontier Frontier;
 
-/* It lives in the current memory context. */
-Frontier *hilbert_frontier_begin(IndexScanDesc scan, Ruler *ruler);
+/* It lives in the current memory context. A payload is kept if it fits in `payload_room` bytes. */
+Frontier *hilbert_frontier_begin(IndexScanDesc scan, Ruler *ruler, Size payload_room);
 /* Reads the root, for the ruler's new argument. */
 void hilbert_frontier_start(Frontier *frontier);
 
@@ -24,10 +24,11 @@ void hilbert_frontier_start(Frontier *frontier);
 hc_rank hilbert_frontier_rank(const Frontier *frontier);
 /*
  * Works on the item that has that bound. If it is an entry that must be measured, sets all of
- * `entry` but its ranks and returns its box, which lasts until the next call. With `tie`, a
- * neighbour is waiting, so a tighter bound may save opening the item.
+ * `entry` but its distances and returns its box and payload, which last until the next call. With
+ * `tie`, a neighbour is waiting, so a tighter bound may save opening the item.
  */
-const double *hilbert_frontier_advance(Frontier *frontier, bool tie, Neighbour *entry);
+const double *hilbert_frontier_advance(Frontier *frontier, bool tie, Neighbour *entry,
+                                       hc_payload *payload);
 /* The entry with that bound, if it is one. */
 const hc_tid *hilbert_frontier_peek(const Frontier *frontier);
 

@@ -19,7 +19,7 @@ typedef struct {
 
 struct Neighbours {
     MemoryContext context;
-    int ranks;
+    int distances;
     Size size;
     char *heap;
     Size count, capacity;
@@ -33,9 +33,14 @@ static Neighbour *at(const Neighbours *queue, Size index) {
 }
 
 static bool precedes(const Neighbours *queue, const Neighbour *a, const Neighbour *b) {
-    for (int i = 0; i < queue->ranks; i++) {
-        if (a->ranks[i] != b->ranks[i])
-            return a->ranks[i] < b->ranks[i];
+    for (int i = 0; i < queue->distances; i++) {
+        const Distance *left = &a->distances[i];
+        const Distance *right = &b->distances[i];
+
+        if (left->rank != right->rank)
+            return left->rank < right->rank;
+        if (left->rest != right->rest)
+            return left->rest < right->rest;
     }
     /* Rows that tie are fetched in the table's order. */
     return ItemPointerCompare((ItemPointer)&a->tid, (ItemPointer)&b->tid) < 0;
@@ -49,11 +54,11 @@ static int compare_runs(const pairingheap_node *a, const pairingheap_node *b, vo
     return (int)precedes(queue, left, right) - (int)precedes(queue, right, left);
 }
 
-Neighbours *hilbert_neighbours_begin(int ranks, Size size) {
+Neighbours *hilbert_neighbours_begin(int distances, Size size) {
     Neighbours *queue = palloc(sizeof *queue);
 
     *queue = (Neighbours){.context = CurrentMemoryContext,
-                          .ranks = ranks,
+                          .distances = distances,
                           .size = size,
                           .heap = palloc(CHUNK * size),
                           .capacity = CHUNK,

@@ -15,14 +15,14 @@ typedef struct {
     bool sure : 1;    /* to satisfy the keys */
     bool visible : 1; /* to the scan's snapshot, for certain */
     Source source;
-    /* One for each ORDER BY. In an index-only scan the entry's box follows. */
-    hc_rank ranks[FLEXIBLE_ARRAY_MEMBER];
+    /* One for each ORDER BY. In an index-only scan the entry's box and payload follow. */
+    Distance distances[FLEXIBLE_ARRAY_MEMBER];
 } Neighbour;
 
 typedef struct Neighbours Neighbours;
 
 /* For neighbours of `size` bytes. It lives in the current memory context. */
-Neighbours *hilbert_neighbours_begin(int ranks, Size size);
+Neighbours *hilbert_neighbours_begin(int distances, Size size);
 /* Empties the queue, and closes its file. */
 void hilbert_neighbours_clear(Neighbours *queue);
 

@@ -50,7 +50,7 @@ static void judge_covers(Judge *judge, const double *boxes, int count, uint8 *ve
     static const uint8 ordinary[HC_MAX_ENTRIES] = {HC_ORDINARY};
     Reach *self = (Reach *)judge;
     Ruler *ruler = &self->ruler;
-    int dims = self->column->type->dims;
+    int dims = self->column->dims;
     hc_rank ranks[HC_MAX_ENTRIES];
 
     hc_box_ranks(dims, boxes, ordinary, count, &ruler->aim.target, ranks);
@@ -63,13 +63,14 @@ static void judge_covers(Judge *judge, const double *boxes, int count, uint8 *ve
 
 static Verdict judge_near_entry(Reach *self, const double *box) {
     const Aim *aim = &self->ruler.aim;
-    Restored value;
+    Restored room;
+    Datum value;
 
     if (aim->at_most != NULL && aim->at_most(aim, box) <= self->radius)
         return VERDICT_HIT;
-    if (!hilbert_restore(self->column, box, HC_ORDINARY, &value))
+    if (!hilbert_restore(self->column, box, HC_ORDINARY, &room, &value))
         return VERDICT_UNSURE;
-    hc_rank rank = hilbert_ruler_measure(&self->ruler, &self->distance, PointerGetDatum(&value));
+    hc_rank rank = hilbert_ruler_measure(&self->ruler, self->column, &self->distance, value).rank;
     return rank <= self->radius ? VERDICT_HIT : VERDICT_MISS;
 }
 
@@ -80,17 +81,18 @@ static void judge_entries(Judge *judge, const double *boxes, const hc_tid *tids,
     judge_covers(judge, boxes, count, verdicts);
     for (int i = 0; i < count; i++) {
         if (verdicts[i] == VERDICT_UNSURE)
-            verdicts[i] = judge_near_entry(self, boxes + (Size)i * 2 * self->column->type->dims);
+            verdicts[i] = judge_near_entry(self, boxes + (Size)i * 2 * self->column->dims);
     }
 }
 
 Judge *hilbert_reach_judge(const HilbertColumn *column, Relation index, ScanKey key) {
     StrategyNumber number = key->sk_strategy - REACH_STRATEGIES;
     Oid centre = get_atttype(get_typ_typrelid(key->sk_subtype), 1);
-    Oid distance =
-        get_opfamily_member(index->rd_opfamily[0], column->type_oid, centre, (int16)number);
+    Oid distance = get_opfamily_member(index->rd_opfamily[column->number], column->type_oid, centre,
+                                       (int16)number);
 
-    if (!OidIsValid(distance) || get_atttype(get_typ_typrelid(key->sk_subtype), 2) != FLOAT8OID)
+    if (!OidIsValid(distance) || column->type->linear ||
+        get_atttype(get_typ_typrelid(key->sk_subtype), 2) != FLOAT8OID)
         hilbert_unknown_strategy(column, key);
 
     Reach *self = palloc0(sizeof *self);

@@ -27,8 +27,10 @@ void hilbert_ruler_start(Ruler *ruler, const HilbertColumn *column, ScanKey key)
 
 hc_rank hilbert_ruler_at_least(Ruler *ruler, const double *box) {
     const Aim *aim = &ruler->aim;
-    Size size = sizeof(double) * 2 * aim->column->type->dims;
+    Size size = sizeof(double) * 2 * aim->column->dims;
 
+    if (aim->column->compound && box[0] == HC_NULL_PLACE)
+        return HC_RANK_NULL;
     if (ruler->remembers && memcmp((const char *)box, (const char *)ruler->last_box, size) == 0)
         return ruler->last_rank;
 
@@ -46,11 +48,12 @@ hc_rank hilbert_ruler_at_least(Ruler *ruler, const double *box) {
     return ruler->last_rank = rank;
 }
 
-hc_rank hilbert_ruler_measure(Ruler *ruler, ScanKey key, Datum value) {
+Distance hilbert_ruler_measure(Ruler *ruler, const HilbertColumn *column, ScanKey key,
+                               Datum value) {
     MemoryContext caller = MemoryContextSwitchTo(ruler->scratch);
-    hc_rank rank = hilbert_ask_distance(key, value);
+    Distance distance = hilbert_ask_distance(column, key, value);
 
     MemoryContextSwitchTo(caller);
     MemoryContextReset(ruler->scratch);
-    return rank;
+    return distance;
 }

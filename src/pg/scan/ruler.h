@@ -20,10 +20,10 @@ void hilbert_ruler_begin(Ruler *ruler);
 /* The key, whose argument is not NULL, lasts until the next call. */
 void hilbert_ruler_start(Ruler *ruler, const HilbertColumn *column, ScanKey key);
 
-/* A lower bound for the ordinary entries in a box that is slower than the target's, and may be
- * tighter. No page is locked. */
+/* A lower bound for the ordinary entries in a box of the column that is slower than the target's,
+ * and may be tighter. No page is locked. */
 hc_rank hilbert_ruler_at_least(Ruler *ruler, const double *box);
 /* Asks a key's operator about a value. */
-hc_rank hilbert_ruler_measure(Ruler *ruler, ScanKey key, Datum value);
+Distance hilbert_ruler_measure(Ruler *ruler, const HilbertColumn *column, ScanKey key, Datum value);
 
 #endif

@@ -20,7 +20,9 @@ IndexScanDesc hilbert_begin_scan(Relation index, int nkeys, int norderbys) {
     state->context = CurrentMemoryContext;
     state->found = palloc(sizeof *state->found);
     state->found->boxes = NULL;
+    state->found->payloads = NULL;
     state->rows = hilbert_rows_begin(scan);
+    /* The executor reads these only to reorder rows, which it is never asked to. */
     if (norderbys > 0) {
         scan->xs_orderbyvals = palloc0(norderbys * sizeof(Datum));
         scan->xs_orderbynulls = palloc0(norderbys * sizeof(bool));
@@ -105,6 +107,8 @@ void hilbert_end_scan(IndexScanDesc scan) {
     hilbert_rows_end(state->rows);
     if (state->found->boxes != NULL)
         pfree(state->found->boxes);
+    if (state->found->payloads != NULL)
+        pfree(state->found->payloads);
     if (state->stack != NULL)
         pfree(state->stack);
     pfree(state->found);
@@ -112,5 +116,12 @@ void hilbert_end_scan(IndexScanDesc scan) {
 }
 
 bool hilbert_can_return(Relation index, int attno) {
-    return hilbert_column(index).type->restore != NULL;
+    int keys = IndexRelationGetNumberOfKeyAttributes(index);
+
+    if (attno > keys)
+        return true;
+    HilbertColumn column = hilbert_column(index, attno - 1);
+
+    return column.restorable ||
+           (column.type->linear && IndexRelationGetNumberOfAttributes(index) > keys);
 }

@@ -28,6 +28,8 @@ typedef struct {
     double *boxes;
     uint8 kinds[HC_MAX_ENTRIES];
     bool all_visible[HC_MAX_ENTRIES];
+    uint8 *payloads;
+    uint16 payload_starts[HC_MAX_ENTRIES];
 } Found;
 
 typedef struct {
@@ -43,7 +45,7 @@ typedef struct {
     bool recheck; /* ordinary matches too */
     bool judged;  /* some key has a judge with something to say */
     Panel *panel;
-    RowReader *rows;
+    Rows *rows;
 
     /* The window search: the visits still to make, next on top, and the next match to return. */
     hc_visit *stack;

@@ -47,6 +47,13 @@ void hilbert_read_boxes(HilbertScan *state, const void *leaf) {
         found->boxes = MemoryContextAlloc(state->context,
                                           sizeof(double) * 2 * config->order.dims * HC_MAX_ENTRIES);
     hc_leaf_boxes(config, leaf, &found->matches, found->boxes, found->kinds);
+    if (state->returning != NULL && state->tree.columns.carried != 0) {
+        if (found->payloads == NULL)
+            found->payloads = MemoryContextAlloc(state->context, BLCKSZ);
+        hilbert_require(&state->tree, found->source.block,
+                        hc_leaf_payloads(config, leaf, &found->matches, found->payloads,
+                                         found->payload_starts));
+    }
     for (int i = 0; i < found->matches.count; i++)
         found->matches.slot[i] = (uint16)i;
 }

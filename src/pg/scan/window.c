@@ -4,10 +4,10 @@
 
 #include "pg/am/options.h"
 #include "pg/scan/backlog.h"
-#include "pg/scan/keys.h"
 #include "pg/scan/kills.h"
 #include "pg/scan/parallel.h"
 #include "pg/scan/returning.h"
+#include "pg/scan/verdicts.h"
 #include "pg/scan/visit.h"
 
 /* Too few to be worth sorting. */
@@ -69,7 +69,8 @@ static void push_children(HilbertScan *state, Buffer buffer, const hc_visit *vis
         UnlockReleaseBuffer(buffer);
     }
     /* Only points lie on the curve, and none of them is irregular. */
-    if (hilbert_curve_pruning && state->tree.column.type->storage == HC_AS_POINT && are_leaves &&
+    if (hilbert_curve_pruning && state->tree.columns.storage == HC_AS_POINT &&
+        config->order.fitting == HC_PLAIN && !config->order.provisional && are_leaves &&
         !(state->query.kinds & (HC_KIND_BIT(HC_EMPTY) | HC_KIND_BIT(HC_NULL))))
         count = prune_by_curve(state, children, count);
     state->depth += count;
@@ -89,11 +90,11 @@ static void search_leaf(IndexScanDesc scan, Buffer buffer, const hc_visit *visit
     hilbert_search_leaf(state, page, visit, match, HC_ALL_GROUPS, is_in_order(scan));
     if (found->matches.count > 0 && state->returning != NULL)
         hilbert_returning_load(scan, page);
-    else if (found->matches.count > 0 && state->judged)
+    else if (found->matches.count > 0 && hilbert_needs_judging(state))
         hilbert_read_boxes(state, page);
     UnlockReleaseBuffer(buffer);
 
-    if (state->judged)
+    if (hilbert_needs_judging(state))
         hilbert_judge_found(state);
 }
 

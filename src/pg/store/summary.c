@@ -23,11 +23,15 @@ void hilbert_measure(HilbertTree *tree, hc_summary *summary) {
 void hilbert_refresh_summary(HilbertTree *tree) {
     hc_summary summary;
     PGAlignedBlock image;
+    hc_meta meta;
 
     hilbert_measure(tree, &summary);
-    hc_meta_write(&tree->config, &summary, image.data);
 
+    /* The order may have been fitted meanwhile. */
     Buffer buffer = hilbert_lock_block(tree, HC_META_BLOCK, BUFFER_LOCK_EXCLUSIVE);
+    if (hc_meta_read(BufferGetPage(buffer), &meta) != HC_META_READ)
+        hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
+    hc_meta_write(&meta.config, &summary, image.data);
     hilbert_change_pages(tree->index, &(PageChange){buffer, image.data, NULL}, 1);
     UnlockReleaseBuffer(buffer);
 }

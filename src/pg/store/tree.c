@@ -44,13 +44,34 @@ void hilbert_read_meta(Relation index, hc_meta *meta) {
 }
 
 static void begin_tree(Relation index, HilbertTree *tree) {
-    *tree =
-        (HilbertTree){.index = index, .column = hilbert_column(index), .blocks = HC_ROOT_BLOCK + 1};
+    *tree = (HilbertTree){.index = index, .blocks = HC_ROOT_BLOCK + 1};
+    hilbert_read_columns(index, &tree->columns);
 }
 
 void hilbert_set_config(HilbertTree *tree, const hc_config *config) {
     tree->config = *config;
-    tree->column.telling = (config->features & HC_FEATURE_TELLING_ENTRIES) != 0;
+    for (int i = 0; i < tree->columns.count; i++)
+        tree->columns.key[i].telling = (config->features & HC_FEATURE_TELLING_ENTRIES) != 0;
+}
+
+static void read_config(HilbertTree *tree) {
+    const HilbertColumns *columns = &tree->columns;
+    hc_meta meta;
+
+    hilbert_read_meta(tree->index, &meta);
+    if (meta.config.order.dims != columns->dims ||
+        (columns->compound && meta.config.order.fitting == HC_PLAIN) ||
+        (columns->carried != 0) != ((meta.features & HC_FEATURE_PAYLOADS) != 0))
+        hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
+    hilbert_set_config(tree, &meta.config);
+}
+
+void hilbert_follow_order(HilbertTree *tree) {
+    if (likely(!tree->config.order.provisional))
+        return;
+    read_config(tree);
+    if (tree->index->rd_amcache != NULL)
+        ((HilbertTree *)tree->index->rd_amcache)->config = tree->config;
 }
 
 void hilbert_open(Relation index, HilbertTree *tree) {
@@ -58,13 +79,8 @@ void hilbert_open(Relation index, HilbertTree *tree) {
         *tree = *(HilbertTree *)index->rd_amcache;
         return;
     }
-    hc_meta meta;
-
     begin_tree(index, tree);
-    hilbert_read_meta(index, &meta);
-    if (meta.config.order.dims != tree->column.type->dims)
-        hilbert_corrupt(index, HC_META_BLOCK, HC_BAD_META);
-    hilbert_set_config(tree, &meta.config);
+    read_config(tree);
 
     HilbertTree *cached = MemoryContextAlloc(index->rd_indexcxt, sizeof *cached);
     *cached = *tree;
@@ -87,11 +103,13 @@ bool hilbert_has_block(HilbertTree *tree, BlockNumber block) {
     return block < tree->blocks;
 }
 
-Buffer hilbert_lock_block(const HilbertTree *tree, BlockNumber block, int mode) {
+Buffer hilbert_lock_block(HilbertTree *tree, BlockNumber block, int mode) {
     Buffer buffer =
         ReadBufferExtended(tree->index, MAIN_FORKNUM, block, RBM_NORMAL, tree->strategy);
 
     LockBuffer(buffer, mode);
+    if (mode == BUFFER_LOCK_EXCLUSIVE && block != HC_META_BLOCK)
+        hilbert_follow_order(tree);
     return buffer;
 }
 
@@ -128,6 +146,10 @@ Buffer hilbert_visit(HilbertTree *tree, hc_visit *visit, int mode, hc_match *mat
     Buffer buffer = pin_visited(tree, visit);
 
     *match = lock_and_match(tree, buffer, visit, mode);
+    if (unlikely(tree->config.order.provisional) &&
+        (mode == BUFFER_LOCK_EXCLUSIVE || tree->reads_keys || visit->level >= 0 ||
+         hc_page_level(BufferGetPage(buffer)) > 0))
+        hilbert_follow_order(tree);
     if (likely(*match != HC_MATCH_MOVED))
         return buffer;
     if (visit->level < 0)

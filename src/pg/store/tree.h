@@ -5,13 +5,14 @@
 #include "pg/compat.h"
 
 #include "hilbert_core.h"
-#include "pg/types/type.h"
+#include "pg/types/columns.h"
 
 typedef struct {
     Relation index;
-    HilbertColumn column;
+    HilbertColumns columns;
     hc_config config;
-    BlockNumber blocks;            /* the relation has at least this many */
+    bool reads_keys;    /* under share locks too, so it must know the order of a lone leaf */
+    BlockNumber blocks; /* the relation has at least this many */
     BufferAccessStrategy strategy; /* NULL for the default */
 } HilbertTree;
 
@@ -20,6 +21,9 @@ void hilbert_open(Relation index, HilbertTree *tree);
 /* For a build: drops what was cached of the old contents. The caller sets the configuration. */
 void hilbert_open_unbuilt(Relation index, HilbertTree *tree);
 void hilbert_set_config(HilbertTree *tree, const hc_config *config);
+/* If the order was provisional, reads it again. It cannot change while a page of the tree is
+ * locked, and the functions that lock one call this wherever the order matters. */
+void hilbert_follow_order(HilbertTree *tree);
 void hilbert_read_meta(Relation index, hc_meta *meta);
 
 _Noreturn void hilbert_corrupt_because(Relation index, BlockNumber block, hc_fault fault,
@@ -33,7 +37,7 @@ static inline void hilbert_require(const HilbertTree *tree, BlockNumber block, h
 
 bool hilbert_has_block(HilbertTree *tree, BlockNumber block);
 /* Pins and locks any block that exists. */
-Buffer hilbert_lock_block(const HilbertTree *tree, BlockNumber block, int mode);
+Buffer hilbert_lock_block(HilbertTree *tree, BlockNumber block, int mode);
 /* Describes a locked block that no link led to. Returns false if it is free. */
 bool hilbert_describe_block(const HilbertTree *tree, Buffer buffer, hc_page_info *info);
 

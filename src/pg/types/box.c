@@ -56,7 +56,8 @@ static void aim_box(Aim *aim) {
     aim->at_most = box_at_most;
 }
 
-static bool restore_box(const double *box, hc_kind kind, Restored *value) {
+static bool restore_box(const HilbertColumn *column, const double *box, hc_kind kind,
+                        Restored *value) {
     BOX restored = {.high = {box[X_HIGH], box[Y_HIGH]}, .low = {box[X_LOW], box[Y_LOW]}};
 
     memcpy(value, &restored, sizeof restored);

@@ -67,8 +67,8 @@ static inline bool aim_at_point(Aim *aim, double fuzz) {
 static inline hc_rank ask_about_box(const Aim *aim, const double *box) {
     Restored value;
 
-    aim->column->type->restore(box, HC_ORDINARY, &value);
-    return hilbert_ask_distance(aim->key, PointerGetDatum(&value));
+    aim->column->type->restore(aim->column, box, HC_ORDINARY, &value);
+    return hilbert_ask_aim(aim, PointerGetDatum(&value));
 }
 
 #endif

@@ -1,12 +1,12 @@
 /*
- * cube. An entry holds the first 8 axes exactly.
+ * cube. An entry holds the first axes exactly: 8 of them, or fewer beside other columns.
  *
  * Most operators take an axis that a row lacks to be at 0, but <@ ignores it. Such an axis is
  * stored as [-ABSENT, ABSENT], which holds 0 and meets every window. Stored as 0, it would force
  * each <@ to search all the way from its window to the origin.
  *
- * In a telling entry of up to 7 axes, the last is a little wider than that, by the cube's form:
- * what else it takes to restore the value. Other entries leave every match to be rechecked.
+ * In a telling entry with an axis to spare, the last is a little wider than that, by the cube's
+ * form: what else it takes to restore the value. Other entries leave every match to be rechecked.
  */
 #include "pg/types/axis.h"
 
@@ -22,8 +22,8 @@ enum { COORDINATE = 15, TAXICAB = 16, EUCLIDEAN = 17, CHEBYSHEV = 18 };
 /* After the length: this header, one corner and, unless it is a point, the opposite corner. */
 #define IS_POINT 0x80000000U
 
-#define LAST_LOW (2 * AXES - 2)
-#define LAST_HIGH (2 * AXES - 1)
+#define LAST_LOW(column) (2 * (column)->dims - 2)
+#define LAST_HIGH(column) (2 * (column)->dims - 1)
 /* Below these, a form has a bit for each axis on which the first corner is the higher. */
 enum { FORM_OF_POINT = 1 << (AXES - 1), FORM_UNKNOWN, FORMS };
 #define FORM_STEP 0x1p119
@@ -37,12 +37,13 @@ static uint32 header_of(const struct varlena *cube) {
 
 /* Fills the axes that the cube has, and returns their number. A NaN fills both sides of its axis.
  */
-static int read_plain_axes(const struct varlena *cube, double *box, int *form) {
+static int read_plain_axes(const HilbertColumn *column, const struct varlena *cube, double *box,
+                           int *form) {
     const char *corner = VARDATA_ANY(cube) + sizeof(uint32);
     uint32 header = header_of(cube);
     Size dims = header & ~IS_POINT;
     const char *opposite = header & IS_POINT ? corner : corner + dims * sizeof(double);
-    Size axes = Min(dims, AXES);
+    Size axes = Min(dims, (Size)column->dims);
 
     *form = header & IS_POINT ? FORM_OF_POINT : 0;
     for (Size axis = 0; axis < axes; axis++) {
@@ -59,9 +60,9 @@ static int read_plain_axes(const struct varlena *cube, double *box, int *form) {
     return (int)axes;
 }
 
-static int read_axes(Datum value, double *box) {
+static int read_axes(const HilbertColumn *column, Datum value, double *box) {
     struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
-    int axes = read_plain_axes(plain, box, &(int){0});
+    int axes = read_plain_axes(column, plain, box, &(int){0});
 
     if ((Pointer)plain != DatumGetPointer(value))
         pfree(plain);
@@ -82,15 +83,18 @@ static void write_cube(const double *box, int axes, int form, Restored *value) {
 }
 
 /* Negative unless the last axis stands for one. */
-static int form_of(const double *box) {
-    double steps = (box[LAST_HIGH] - ABSENT) / FORM_STEP;
+static int form_of(const HilbertColumn *column, const double *box) {
+    double steps = (box[LAST_HIGH(column)] - ABSENT) / FORM_STEP;
 
-    return steps >= 0 && steps < FORMS && box[LAST_LOW] == -box[LAST_HIGH] ? (int)steps : -1;
+    return steps >= 0 && steps < FORMS && box[LAST_LOW(column)] == -box[LAST_HIGH(column)]
+               ? (int)steps
+               : -1;
 }
 
-static bool restore_cube(const double *box, hc_kind kind, Restored *value) {
-    int form = kind == HC_ORDINARY ? form_of(box) : -1;
-    int columns = LAST_LOW;
+static bool restore_cube(const HilbertColumn *column, const double *box, hc_kind kind,
+                         Restored *value) {
+    int form = kind == HC_ORDINARY ? form_of(column, box) : -1;
+    int columns = LAST_LOW(column);
 
     if (form < 0 || form == FORM_UNKNOWN)
         return false;
@@ -100,40 +104,42 @@ static bool restore_cube(const double *box, hc_kind kind, Restored *value) {
     return true;
 }
 
-static bool may_restore_cube(const double *cover) {
-    return cover[LAST_HIGH] >= ABSENT || cover[LAST_LOW] > cover[LAST_HIGH];
+static bool may_restore_cube(const HilbertColumn *column, const double *cover) {
+    return cover[LAST_HIGH(column)] >= ABSENT || cover[LAST_LOW(column)] > cover[LAST_HIGH(column)];
 }
 
-static void set_form(double *box, int form) {
-    box[LAST_HIGH] = ABSENT + form * FORM_STEP;
-    box[LAST_LOW] = -box[LAST_HIGH];
+static void set_form(const HilbertColumn *column, double *box, int form) {
+    box[LAST_HIGH(column)] = ABSENT + form * FORM_STEP;
+    box[LAST_LOW(column)] = -box[LAST_HIGH(column)];
 }
 
 /* A zero's sign may be lost, and an axis may look absent, so the form is tried out. */
-static void tell_form(const struct varlena *cube, double *box, int form) {
+static void tell_form(const HilbertColumn *column, const struct varlena *cube, double *box,
+                      int form) {
     Restored restored;
 
-    set_form(box, form);
-    if (!restore_cube(box, HC_ORDINARY, &restored) ||
+    set_form(column, box, form);
+    if (!restore_cube(column, box, HC_ORDINARY, &restored) ||
         VARSIZE(&restored) - VARHDRSZ != VARSIZE_ANY_EXHDR(cube) ||
         memcmp(VARDATA(&restored), VARDATA_ANY(cube), VARSIZE_ANY_EXHDR(cube)) != 0)
-        set_form(box, FORM_UNKNOWN);
+        set_form(column, box, FORM_UNKNOWN);
 }
 
 static hc_kind read_cube(const HilbertColumn *column, Datum value, double *box) {
     struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
     int form;
-    int axes = read_plain_axes(plain, box, &form);
-    bool regular = axes > 0 && !(column->telling && axes == AXES && form_of(box) >= 0);
+    int axes = read_plain_axes(column, plain, box, &form);
+    bool regular =
+        axes > 0 && !(column->telling && axes == column->dims && form_of(column, box) >= 0);
 
     for (int c = 0; c < 2 * axes; c += 2)
         regular &= !isnan(box[c]);
-    for (int c = regular ? 2 * axes : 0; c < 2 * AXES; c += 2) {
+    for (int c = regular ? 2 * axes : 0; c < 2 * column->dims; c += 2) {
         box[c] = -ABSENT;
         box[c + 1] = ABSENT;
     }
-    if (regular && column->telling && axes < AXES)
-        tell_form(plain, box, form);
+    if (regular && column->telling && axes < column->dims)
+        tell_form(column, plain, box, form);
     if ((Pointer)plain != DatumGetPointer(value))
         pfree(plain);
     return regular ? HC_ORDINARY : HC_IRREGULAR;
@@ -167,8 +173,8 @@ static bool narrow_cube(const HilbertColumn *column, ScanKey key, hc_query *quer
 
     if (is_positional(key->sk_strategy))
         hilbert_unknown_strategy(column, key);
-    int axes = read_axes(key->sk_argument, box);
-    for (int c = 0; c < 2 * AXES; c += 2) {
+    int axes = read_axes(column, key->sk_argument, box);
+    for (int c = 0; c < 2 * column->dims; c += 2) {
         /* The operators look for a reason to say no, and a NaN never gives one. */
         if (c >= 2 * axes || !isnan(box[c]))
             narrow_axis(query, key->sk_strategy, c, c < 2 * axes ? box + c : NULL);
@@ -177,12 +183,12 @@ static bool narrow_cube(const HilbertColumn *column, ScanKey key, hc_query *quer
 }
 
 /* ~> numbers the sides from 1, low before high, and negates a side whose number is negative. */
-static void aim_at_side(int64 side, hc_target *target) {
+static void aim_at_side(int64 side, int dims, hc_target *target) {
     int64 axis = ((side < 0 ? -side : side) - 1) / 2;
 
     target->metric = side < 0 ? HC_NEGATED_COORDINATE : HC_COORDINATE;
     target->kind_rank[HC_IRREGULAR] = hc_rank_of(-INFINITY);
-    if (axis < AXES)
+    if (axis < dims)
         target->axis = (int32)axis;
     else
         target->slack = INFINITY;
@@ -192,8 +198,8 @@ static void aim_at_side(int64 side, hc_target *target) {
 static hc_rank cube_at_least(const Aim *aim, const double *box) {
     Restored cover;
 
-    write_cube(box, AXES, 0, &cover);
-    return hilbert_ask_distance(aim->key, PointerGetDatum(&cover));
+    write_cube(box, aim->column->dims, 0, &cover);
+    return hilbert_ask_aim(aim, PointerGetDatum(&cover));
 }
 
 static void aim_cube(Aim *aim) {
@@ -202,14 +208,14 @@ static void aim_cube(Aim *aim) {
     uint32 header;
 
     if (key->sk_strategy == COORDINATE) {
-        aim_at_side(DatumGetInt32(key->sk_argument), target);
+        aim_at_side(DatumGetInt32(key->sk_argument), aim->column->dims, target);
         return;
     }
     hilbert_read_prefix(key->sk_argument, &header, sizeof header);
-    if ((header & ~IS_POINT) <= AXES)
+    if ((header & ~IS_POINT) <= (uint32)aim->column->dims)
         aim->at_least = cube_at_least;
     memset(target->box, 0, sizeof target->box);
-    read_axes(key->sk_argument, target->box);
+    read_axes(aim->column, key->sk_argument, target->box);
     if (key->sk_strategy == CHEBYSHEV) {
         target->metric = HC_CHEBYSHEV;
     } else {

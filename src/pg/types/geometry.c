@@ -114,7 +114,7 @@ static double clamp(double value, double low, double high) {
 static hc_rank ask_about(const Aim *aim, int count, const double *coordinates) {
     StandIn row = hilbert_stand_in(aim->key->sk_argument, count, coordinates);
 
-    return hilbert_ask_distance(aim->key, PointerGetDatum(&row));
+    return hilbert_ask_aim(aim, PointerGetDatum(&row));
 }
 
 /* Each step of <#> grows with the gaps, rounding included, so a cover's own is a bound. */

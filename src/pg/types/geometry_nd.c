@@ -28,7 +28,7 @@ static hc_rank place_at_least(const Aim *aim, const double *box) {
         }
     }
     SET_VARSIZE(&row, offsetof(StandIn, coordinates) + ordinates * sizeof(double));
-    return hilbert_ask_distance(aim->key, PointerGetDatum(&row));
+    return hilbert_ask_aim(aim, PointerGetDatum(&row));
 }
 
 static void aim_geometry_nd(Aim *aim) {

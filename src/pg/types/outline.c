@@ -101,13 +101,13 @@ static hc_rank outline_at_least(const Aim *aim, const double *box) {
     if (!is_one_place(box) || !isfinite(magnitude_of(box)))
         return 0;
     if (aim->column->type_oid == CIRCLEOID)
-        return hilbert_ask_distance(aim->key, CirclePGetDatum(&circle));
+        return hilbert_ask_aim(aim, CirclePGetDatum(&circle));
 
     POLYGON *polygon = palloc(offsetof(POLYGON, p) + sizeof place);
     SET_VARSIZE(polygon, offsetof(POLYGON, p) + sizeof place);
     polygon->npts = 1;
     polygon->boundbox.low = polygon->boundbox.high = polygon->p[0] = place;
-    return hilbert_ask_distance(aim->key, PolygonPGetDatum(polygon));
+    return hilbert_ask_aim(aim, PolygonPGetDatum(polygon));
 }
 
 static void aim_outline(Aim *aim) {

@@ -89,7 +89,8 @@ static void aim_point(Aim *aim) {
         aim->least = Max(aim->least, hc_rank_of(INFINITY));
 }
 
-static bool restore_point(const double *box, hc_kind kind, Restored *value) {
+static bool restore_point(const HilbertColumn *column, const double *box, hc_kind kind,
+                          Restored *value) {
     Point restored = {box[X_LOW], box[Y_LOW]};
 
     memcpy(value, &restored, sizeof restored);

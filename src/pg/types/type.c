@@ -1,36 +1,82 @@
-#include "pg/types/type.h"
+#include "pg/types/columns.h"
 
 #include <math.h>
 
 #include "access/htup_details.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/syscache.h"
 
-const HilbertType *hilbert_type_from(Oid function, Oid type_oid) {
-    const HilbertType *type =
-        (const HilbertType *)DatumGetPointer(OidFunctionCall1(function, PointerGetDatum(NULL)));
+static bool is_named(Oid type_oid, const char *name) {
     HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type_oid));
 
     if (!HeapTupleIsValid(tuple))
         elog(ERROR, "cache lookup failed for type %u", type_oid);
-    bool matches = strcmp(NameStr(((Form_pg_type)GETSTRUCT(tuple))->typname), type->name) == 0;
+    bool matches = strcmp(NameStr(((Form_pg_type)GETSTRUCT(tuple))->typname), name) == 0;
     ReleaseSysCache(tuple);
-    return matches ? type : NULL;
+    return matches;
 }
 
-HilbertColumn hilbert_column(Relation index) {
-    Oid function = index_getprocid(index, 1, HILBERT_TYPE_PROC);
-    HilbertColumn column = {NULL, index->rd_opcintype[0],
-                            TupleDescAttr(index->rd_att, 0)->atttypmod};
+static bool bind_column(HilbertColumn *column, Oid function, Oid value_type) {
+    const HilbertType *type = column->type =
+        (const HilbertType *)DatumGetPointer(OidFunctionCall1(function, PointerGetDatum(NULL)));
 
-    if (OidIsValid(function))
-        column.type = hilbert_type_from(function, column.type_oid);
-    if (column.type == NULL)
+    column->dims = type->dims;
+    column->restorable = type->restore != NULL;
+    return type->bind != NULL ? type->bind(column, value_type)
+                              : is_named(column->type_oid, type->name);
+}
+
+const HilbertType *hilbert_type_from(Oid function, Oid type_oid) {
+    HilbertColumn column = {.type_oid = type_oid};
+
+    return bind_column(&column, function, InvalidOid) ? column.type : NULL;
+}
+
+HilbertColumn hilbert_column(Relation index, int number) {
+    Oid function = index_getprocid(index, (AttrNumber)(number + 1), HILBERT_TYPE_PROC);
+    Form_pg_attribute attribute = TupleDescAttr(RelationGetDescr(index), number);
+    HilbertColumn column = {.type_oid = index->rd_opcintype[number],
+                            .typmod = attribute->atttypmod,
+                            .collation = index->rd_indcollation[number],
+                            .length = attribute->attlen,
+                            .by_value = attribute->attbyval,
+                            .number = number};
+    Oid value_type = attribute->atttypid == column.type_oid
+                         ? column.type_oid
+                         : getBaseTypeAndTypmod(attribute->atttypid, &column.typmod);
+
+    if (!OidIsValid(function) || !bind_column(&column, function, value_type))
         ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
                 errmsg("operator class of index \"%s\" has no support function for type %s",
                        RelationGetRelationName(index), format_type_be(column.type_oid)));
     return column;
+}
+
+bool hilbert_restore(const HilbertColumn *column, const double *box, hc_kind kind, Restored *room,
+                     Datum *value) {
+    if (!hilbert_can_restore(column) ||
+        (column->compound && (kind != HC_ORDINARY || box[0] >= LAST_PLACE)) ||
+        !column->type->restore(column, box, kind, room))
+        return false;
+    *value = fetch_att(room, column->by_value, column->length);
+    return true;
+}
+
+static MemoryContext scratch;
+
+MemoryContext hilbert_enter_scratch(void) {
+    if (scratch == NULL)
+        scratch =
+            AllocSetContextCreate(TopMemoryContext, "hilbert4d scratch", ALLOCSET_DEFAULT_SIZES);
+    return MemoryContextSwitchTo(scratch);
+}
+
+void hilbert_leave_scratch(MemoryContext caller) {
+    MemoryContextSwitchTo(caller);
+    MemoryContextReset(scratch);
 }
 
 void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key) {
@@ -53,6 +99,8 @@ void hilbert_aim(const HilbertColumn *column, ScanKey key, Aim *aim) {
                   .kind_rank = {zero, zero, zero, HC_RANK_NULL}}};
     for (int c = 0; c < HC_MAX_COLUMNS; c++)
         aim->target.box[c] = NAN;
+    if (column->type->aim == NULL)
+        hilbert_unknown_strategy(column, key);
     column->type->aim(aim);
 }
 
@@ -66,10 +114,13 @@ NullableDatum hilbert_ask(ScanKey key, Datum value) {
     return (NullableDatum){answer, call->isnull};
 }
 
-hc_rank hilbert_ask_distance(ScanKey key, Datum value) {
+Distance hilbert_ask_distance(const HilbertColumn *column, ScanKey key, Datum value) {
     NullableDatum distance = hilbert_ask(key, value);
 
-    return distance.isnull ? HC_RANK_NULL : hc_rank_of(DatumGetFloat8(distance.value));
+    if (distance.isnull)
+        return (Distance){HC_RANK_NULL};
+    return column->type->rank != NULL ? column->type->rank(column, distance.value)
+                                      : (Distance){hc_rank_of(DatumGetFloat8(distance.value))};
 }
 
 Size hilbert_read_prefix(Datum value, void *prefix, Size size) {

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "access/skey.h"
+#include "utils/typcache.h"
 
 #include "hilbert_core.h"
 
@@ -29,17 +30,37 @@ typedef struct {
 
 typedef struct HilbertType HilbertType;
 
+/* A key column of an index. Types see only its own axes, in boxes and in queries. */
 typedef struct {
     const HilbertType *type;
-    Oid type_oid;
+    Oid type_oid; /* of its class, so it may be polymorphic */
     int32 typmod;
-    bool telling; /* the index has HC_FEATURE_TELLING_ENTRIES */
+    Oid collation;
+    int16 length;
+    bool by_value;
+    int number;    /* from 0 */
+    int first;     /* its first column in an entry's box */
+    int dims;      /* its axes */
+    bool compound; /* see columns.h */
+    bool telling;  /* the index has HC_FEATURE_TELLING_ENTRIES */
+
+    /* A type's `bind` may change these. */
+    bool restorable;
+    bool identifies;       /* it is searched for equal values, more than for near ones */
+    Oid element;           /* the type of a scalar or of a range's bounds, if it has places */
+    TypeCacheEntry *range; /* of a range or a multirange */
 } HilbertColumn;
 
 /* Room for a value that is restored from its entry. */
 typedef struct {
     double words[1 + HC_MAX_COLUMNS];
 } Restored;
+
+/* A distance with more digits than a double: the rank below it, and how far above that it is. */
+typedef struct {
+    hc_rank rank;
+    uint64 rest;
+} Distance;
 
 /* What is known of the distances from the argument of an ORDER BY. */
 typedef struct Aim Aim;
@@ -58,8 +79,9 @@ struct Aim {
 
 /* None of the callbacks leaves memory allocated. */
 struct HilbertType {
-    const char *name; /* of the SQL type */
+    const char *name; /* of the SQL type, unless it has `bind` */
     int dims;
+    bool linear; /* its axes are no part of a space, so its index is always compound */
     hc_storage storage;
     uint32 features; /* that a new index gets */
     const HilbertStrategy *strategies;
@@ -68,6 +90,9 @@ struct HilbertType {
     /* Unless it is 0, a coordinate this far from zero is no place, and no part of an extent. */
     double nowhere;
 
+    /* For one that serves several SQL types. Returns false if the column's is not among them.
+     * `value_type` is the actual one, or InvalidOid when a class is being validated. */
+    bool (*bind)(HilbertColumn *column, Oid value_type);
     /* Sets all 2 * dims columns, whatever kind it returns. */
     hc_kind (*read)(const HilbertColumn *column, Datum value, double *box);
     /*
@@ -79,14 +104,17 @@ struct HilbertType {
     double (*share_of_box)(ScanKey key);
     /* Raises the bounds of an aim from hilbert_aim as far as they stay true. */
     void (*aim)(Aim *aim);
+    /* For a distance that is no float8. */
+    Distance (*rank)(const HilbertColumn *column, Datum distance);
     /* Writes the very value that an entry was read from, or returns false. NULL if entries lose
      * information. Call it through hilbert_restore. */
-    bool (*restore)(const double *box, hc_kind kind, Restored *value);
+    bool (*restore)(const HilbertColumn *column, const double *box, hc_kind kind, Restored *value);
     /* With `restore`, if it can fail: whether a cover may hold an entry for which it does not. */
-    bool (*may_restore)(const double *cover);
+    bool (*may_restore)(const HilbertColumn *column, const double *cover);
 };
 
-HilbertColumn hilbert_column(Relation index);
+/* As if it were the only one. hilbert_read_columns gives it its place. */
+HilbertColumn hilbert_column(Relation index, int number);
 /* Calls a support function. Returns NULL if it describes some other type. */
 const HilbertType *hilbert_type_from(Oid function, Oid type_oid);
 _Noreturn void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key);
@@ -95,27 +123,23 @@ _Noreturn void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key
 void hilbert_aim(const HilbertColumn *column, ScanKey key, Aim *aim);
 /* These call the key's operator, which may leave memory allocated. */
 NullableDatum hilbert_ask(ScanKey key, Datum value);
-hc_rank hilbert_ask_distance(ScanKey key, Datum value);
+Distance hilbert_ask_distance(const HilbertColumn *column, ScanKey key, Datum value);
 
-static inline bool hilbert_is_nowhere(const HilbertColumn *column, double coordinate) {
-    return column->type->nowhere != 0 && fabs(coordinate) >= column->type->nowhere;
+static inline hc_rank hilbert_ask_aim(const Aim *aim, Datum value) {
+    return hilbert_ask_distance(aim->column, aim->key, value).rank;
 }
+
+/* A context for garbage, which leaving it frees. No user-defined code may run in between. */
+MemoryContext hilbert_enter_scratch(void);
+void hilbert_leave_scratch(MemoryContext caller);
 
 static inline bool hilbert_can_restore(const HilbertColumn *column) {
-    return column->type->restore != NULL && (column->type->features == 0 || column->telling);
+    return column->restorable && (column->type->features == 0 || column->telling);
 }
 
-static inline bool hilbert_restore(const HilbertColumn *column, const double *box, hc_kind kind,
-                                   Restored *value) {
-    return hilbert_can_restore(column) && column->type->restore(box, kind, value);
-}
-
-/* Labels an entry and sets its box. */
-static inline void hilbert_read_entry(const HilbertColumn *column, Datum value, bool isnull,
-                                      ItemPointer tid, hc_entry *entry) {
-    hc_entry_label(entry, isnull ? HC_NULL : column->type->read(column, value, entry->box),
-                   ItemPointerGetBlockNumberNoCheck(tid), ItemPointerGetOffsetNumberNoCheck(tid));
-}
+/* The value may point into `room`. Returns false if the column's box does not tell it. */
+bool hilbert_restore(const HilbertColumn *column, const double *box, hc_kind kind, Restored *room,
+                     Datum *value);
 
 /*
  * Copies up to `size` bytes from the start of a varlena's data, and returns how many there were.

@@ -1,4 +1,4 @@
-#include "pg/plan/columns.h"
+#include "pg/plan/values.h"
 
 #include "access/sysattr.h"
 #include "optimizer/optimizer.h"
@@ -19,22 +19,26 @@ static bool mentions(Node *expression, Index relid, int column) {
            bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber, columns);
 }
 
-static bool is_at_most_indexed(Node *expression, const IndexOptInfo *info) {
+/* The table's columns in an expression that the index cannot return. */
+static Bitmapset *unreturned_in(Node *expression, const IndexOptInfo *info) {
     Bitmapset *columns = columns_in(expression, info->rel->relid);
 
-    if (info->indexkeys[0] != InvalidAttrNumber)
-        columns = bms_del_member(columns, info->indexkeys[0] - FirstLowInvalidHeapAttributeNumber);
-    return bms_is_empty(columns);
+    for (int i = 0; i < info->ncolumns; i++) {
+        if (info->canreturn[i] && info->indexkeys[i] != InvalidAttrNumber)
+            columns =
+                bms_del_member(columns, info->indexkeys[i] - FirstLowInvalidHeapAttributeNumber);
+    }
+    return columns;
 }
 
 bool hilbert_returns_enough(const IndexOptInfo *info) {
     ListCell *cell;
 
     foreach (cell, info->indrestrictinfo) {
-        if (!is_at_most_indexed((Node *)lfirst_node(RestrictInfo, cell)->clause, info))
+        if (!bms_is_empty(unreturned_in((Node *)lfirst_node(RestrictInfo, cell)->clause, info)))
             return false;
     }
-    return info->canreturn[0] && is_at_most_indexed((Node *)info->rel->reltarget->exprs, info);
+    return bms_is_empty(unreturned_in((Node *)info->rel->reltarget->exprs, info));
 }
 
 static bool is_enforced(const IndexPath *path, const RestrictInfo *clause) {
@@ -49,14 +53,14 @@ static bool is_enforced(const IndexPath *path, const RestrictInfo *clause) {
     return false;
 }
 
-static bool filters_on_columns(const IndexPath *path, List *clauses) {
+static bool filters_need_table(const IndexPath *path, List *clauses) {
     ListCell *cell;
 
     foreach (cell, clauses) {
         RestrictInfo *clause = lfirst(cell);
 
         if (!is_redundant_with_indexclauses(clause, path->indexclauses) &&
-            !bms_is_empty(columns_in((Node *)clause->clause, path->path.parent->relid)))
+            !bms_is_empty(unreturned_in((Node *)clause->clause, path->indexinfo)))
             return true;
     }
     return false;
@@ -108,15 +112,40 @@ static bool is_only_for_enforced_joins(PlannerInfo *root, const IndexPath *path,
     return !is_read_above(root, rel, column);
 }
 
-bool hilbert_needs_no_value(PlannerInfo *root, const IndexPath *path) {
-    const IndexOptInfo *info = path->indexinfo;
-    Node *output = (Node *)info->rel->reltarget->exprs;
+/* The planner would take a column that is left NULL for any value that it can be matched to. */
+static bool may_leave_null(const IndexNotes *notes, int column) {
+    const IndexOptInfo *info = notes->info;
+    Node *expression = (Node *)list_nth_node(TargetEntry, info->indextlist, column)->expr;
 
-    if (path->indexclauses == NIL || path->indexorderbys != NIL ||
-        !is_at_most_indexed(output, info) || filters_on_columns(path, info->indrestrictinfo) ||
+    /* Of the types that are not returned, only PostGIS's have entries that decide a match. */
+    return notes->columns.key[column].type->gist_family != NULL &&
+           bms_equal(unreturned_in(expression, info), columns_in(expression, info->rel->relid));
+}
+
+bool *hilbert_without_values(PlannerInfo *root, const IndexNotes *notes, const IndexPath *path) {
+    const IndexOptInfo *info = path->indexinfo;
+    ListCell *cell;
+
+    if (path->indexclauses == NIL || filters_need_table(path, info->indrestrictinfo) ||
         (path->path.param_info != NULL &&
-         filters_on_columns(path, path->path.param_info->ppi_clauses)))
-        return false;
-    return bms_is_empty(columns_in(output, info->rel->relid)) ||
-           is_only_for_enforced_joins(root, path, info->indexkeys[0]);
+         filters_need_table(path, path->path.param_info->ppi_clauses)))
+        return NULL;
+    Bitmapset *wanted = unreturned_in((Node *)info->rel->reltarget->exprs, info);
+    bool *returned = memcpy(palloc(info->ncolumns), info->canreturn, info->ncolumns);
+
+    foreach (cell, path->indexclauses) {
+        int column = lfirst_node(IndexClause, cell)->indexcol;
+        int attribute = info->indexkeys[column];
+        int bit = attribute - FirstLowInvalidHeapAttributeNumber;
+
+        if (returned[column])
+            continue;
+        if (!may_leave_null(notes, column))
+            return NULL;
+        returned[column] = true;
+        if (attribute != InvalidAttrNumber && bms_is_member(bit, wanted) &&
+            is_only_for_enforced_joins(root, path, attribute))
+            wanted = bms_del_member(wanted, bit);
+    }
+    return bms_is_empty(wanted) ? returned : NULL;
 }

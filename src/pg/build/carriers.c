@@ -1,0 +1,49 @@
+#include "pg/build/carriers.h"
+
+#define MOST_PLAIN_WORDS (3 + HC_MAX_COLUMNS)
+
+/* A piece starts with its number, and the first goes on with the payload's length. */
+int hilbert_carrier_words(double payload_bytes) {
+    return (int)ceil((1 + 2 + payload_bytes) / sizeof(uint64));
+}
+
+static Size piece_bytes(int plain_words, int words) {
+    return (words - plain_words) * sizeof(uint64) - 1;
+}
+
+void hilbert_store_carriers(const HilbertTree *tree, const hc_entry *labelled, int count,
+                            Runs *runs) {
+    int plain_words = hc_record_words(tree->columns.dims, tree->columns.storage);
+    Size room = piece_bytes(plain_words, hilbert_runs_words(runs));
+    uint64 plain[RUN_BATCH * MOST_PLAIN_WORDS];
+
+    hc_records_store(&tree->config.order, tree->columns.storage, labelled, count, plain);
+    for (int i = 0; i < count; i++) {
+        Size length = 2 + hc_payload_length(labelled[i].payload);
+
+        for (Size done = 0, number = 0; done < length; done += room, number++) {
+            uint64 *record = hilbert_runs_add(runs, 1);
+            uint8 *piece = (uint8 *)(record + plain_words);
+            Size size = Min(room, length - done);
+
+            memcpy(record, plain + (Size)i * plain_words, plain_words * sizeof *record);
+            piece[0] = (uint8)number;
+            memcpy(piece + 1, labelled[i].payload + done, size);
+            memset(piece + 1 + size, 0, room - size);
+        }
+    }
+}
+
+bool hilbert_gather_piece(Carrier *carrier, const uint64 *record) {
+    const uint8 *piece = (const uint8 *)(record + carrier->plain_words);
+    Size room = piece_bytes(carrier->plain_words, carrier->words);
+    Size start = piece[0] * room;
+
+    memcpy(carrier->payload.bytes + start, piece + 1, Min(room, sizeof(Payload) - start));
+    if (piece[0] == 0)
+        carrier->wanted = (int)((2 + hc_payload_length(piece + 1) + room - 1) / room);
+    if (++carrier->pieces != carrier->wanted)
+        return false;
+    carrier->pieces = carrier->wanted = 0;
+    return true;
+}

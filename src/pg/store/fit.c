@@ -1,0 +1,93 @@
+#include "pg/store/fit.h"
+
+#include "pg/am/unit.h"
+#include "pg/store/change.h"
+
+static void balance(const HilbertTree *tree, hc_order *order, const hc_entry *sample, int count,
+                    double *scratch) {
+    const HilbertColumns *columns = &tree->columns;
+    hc_axis axes[HC_MAX_DIMS];
+
+    for (int i = 0; i < columns->count; i++) {
+        const HilbertColumn *column = &columns->key[i];
+        hc_axis axis = {i, column->identifies, hilbert_unit(tree->index, column)};
+
+        for (int own = 0; own < column->dims; own++)
+            axes[column->first / 2 + own] = axis;
+    }
+    order->axes = (uint8)columns->axes;
+    hc_order_balance(order, axes, sample, count, scratch);
+}
+
+static void note_fitting(hc_config *config) {
+    if (config->order.fitting != HC_PLAIN)
+        config->features |= HC_FEATURE_FITTED_ORDER;
+}
+
+void hilbert_fit_order(HilbertTree *tree, const hc_entry *sample, int count) {
+    double *scratch = palloc(count * sizeof *scratch);
+
+    if (tree->columns.compound) {
+        balance(tree, &tree->config.order, sample, count, scratch);
+    } else {
+        /* A column on its own needs no unit, but a bad one is still an error. */
+        hilbert_unit(tree->index, tree->columns.key);
+        hc_order_fit(&tree->config.order, sample, count, scratch);
+    }
+    note_fitting(&tree->config);
+    pfree(scratch);
+}
+
+/* Floats are too coarse for a clock's readings. */
+bool hilbert_may_refit(const HilbertTree *tree) {
+    return tree->columns.compound ||
+           (tree->columns.dims == 2 && tree->columns.storage != HC_AS_FLOATS);
+}
+
+static hc_entry *read_sample(const HilbertTree *tree, Page leaf, int *count) {
+    Size columns = (Size)2 * tree->config.order.dims;
+    hc_entry *sample = palloc(HC_MAX_ENTRIES * sizeof *sample);
+    double *boxes = palloc(HC_MAX_ENTRIES * columns * sizeof *boxes);
+    uint8 kinds[HC_MAX_ENTRIES];
+    hc_matches entries;
+
+    hilbert_leaf_entries(tree, HC_ROOT_BLOCK, leaf, &entries);
+    hc_leaf_boxes(&tree->config, leaf, &entries, boxes, kinds);
+    for (*count = 0; *count < entries.ordinary; ++*count) {
+        hc_entry_label(&sample[*count], HC_ORDINARY, 0, 0);
+        memcpy(sample[*count].box, boxes + *count * columns, columns * sizeof *boxes);
+    }
+    pfree(boxes);
+    return sample;
+}
+
+void hilbert_refit_order(HilbertTree *tree, Buffer root) {
+    if (BufferGetBlockNumber(root) != HC_ROOT_BLOCK)
+        hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
+
+    hc_config config = tree->config;
+    double scratch[HC_MAX_ENTRIES];
+    PGAlignedBlock image;
+    hc_patch unsorted;
+    hc_meta meta;
+    int count;
+    hc_entry *sample = read_sample(tree, BufferGetPage(root), &count);
+
+    if (tree->columns.compound)
+        balance(tree, &config.order, sample, count, scratch);
+    else
+        hc_order_foresee(&config.order, sample, count, scratch);
+    pfree(sample);
+    config.order.provisional = false;
+    note_fitting(&config);
+
+    hilbert_read_meta(tree->index, &meta);
+    hc_meta_write(&config, &meta.summary, image.data);
+    hc_leaf_unsort(BufferGetPage(root), &unsorted);
+
+    Buffer metapage = hilbert_lock_block(tree, HC_META_BLOCK, BUFFER_LOCK_EXCLUSIVE);
+    hilbert_change_pages(tree->index,
+                         (PageChange[]){{root, NULL, &unsorted}, {metapage, image.data, NULL}}, 2);
+    UnlockReleaseBuffer(metapage);
+    hilbert_follow_order(tree);
+}

@@ -1,0 +1,78 @@
+/*
+ * The columns of an index, and the entry of a row.
+ *
+ * One spatial column has the tree to itself. Any other index is compound: each key column takes
+ * one or more axes, and is NULL by lying at HC_NULL_PLACE. An entry is then of the oddest kind that
+ * one of its columns is, and such a column holds NaN and that kind instead of a box.
+ */
+#ifndef HILBERT_TYPES_COLUMNS_H
+#define HILBERT_TYPES_COLUMNS_H
+
+#include "pg/types/type.h"
+
+/* In a compound index no value's first axis starts above this. One that would is moved here. */
+#define LAST_PLACE 0x1.ffffep1023
+
+typedef struct {
+    int count; /* of key columns */
+    int axes;
+    int dims; /* of the tree, which may have axes to spare */
+    hc_storage storage;
+    bool compound;
+    uint32 carried; /* a bit for each column, key or not, that payloads hold */
+    HilbertColumn key[HC_MAX_DIMS];
+} HilbertColumns;
+
+/* Raises an error if the index needs more axes than there are. */
+void hilbert_read_columns(Relation index, HilbertColumns *columns);
+
+/* Labels an entry and sets its box. */
+void hilbert_read_compound(const HilbertColumns *columns, const Datum *values, const bool *isnull,
+                           ItemPointer tid, hc_entry *entry);
+
+static inline void hilbert_read_entry(const HilbertColumns *columns, const Datum *values,
+                                      const bool *isnull, ItemPointer tid, hc_entry *entry) {
+    const HilbertColumn *column = columns->key;
+
+    if (columns->compound)
+        hilbert_read_compound(columns, values, isnull, tid, entry);
+    else
+        hc_entry_label(
+            entry, isnull[0] ? HC_NULL : column->type->read(column, values[0], entry->box),
+            ItemPointerGetBlockNumberNoCheck(tid), ItemPointerGetOffsetNumberNoCheck(tid));
+}
+
+/* Whether a number in one of the columns of an entry's box stands for no place at all. */
+static inline bool hilbert_box_side_is_nowhere(const HilbertColumns *columns, int c, double side) {
+    const HilbertColumn *column = &columns->key[columns->count - 1];
+
+    while (column->first > c)
+        column--;
+    return (column->type->nowhere != 0 && fabs(side) >= column->type->nowhere) ||
+           (column->compound && side == HC_NULL_PLACE);
+}
+
+static inline bool hilbert_may_be_odd(const HilbertColumn *column) {
+    return !column->type->linear || column->range != NULL;
+}
+
+/* The kind of one column, from the box and the kind of a whole entry. */
+static inline hc_kind hilbert_kind_of(const HilbertColumn *column, const double *box,
+                                      hc_kind kind) {
+    const double *own = box + column->first;
+
+    if (!column->compound)
+        return kind;
+    if (isnan(own[0]))
+        return own[1] == HC_EMPTY ? HC_EMPTY : HC_IRREGULAR;
+    return own[0] == HC_NULL_PLACE ? HC_NULL : HC_ORDINARY;
+}
+
+/*
+ * Narrows the query of a whole compound entry to that of one column, on the ordinary entries where
+ * the column is not NULL. Returns false if it has to leave in some that the column's query does
+ * not.
+ */
+bool hilbert_embed_query(const HilbertColumn *column, const hc_query *own, hc_query *whole);
+
+#endif

@@ -17,8 +17,6 @@ SELECT property, ours FROM (
     FROM unnest('{orderable,distance_orderable,returnable,search_array,search_nulls}'::text[]) property
 ) properties (property, ours, gists) WHERE ours IS DISTINCT FROM gists;
 
-CREATE INDEX ON able USING hilbert4d (b, p);
-CREATE INDEX ON able USING hilbert4d (b) INCLUDE (id);
 CREATE UNIQUE INDEX ON able USING hilbert4d (b);
 CREATE INDEX ON able USING hilbert4d (b DESC);
 CREATE INDEX ON able USING hilbert4d (l);

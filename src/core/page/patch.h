@@ -33,35 +33,33 @@ private:
     hc_patch &patch_;
 };
 
-// Like replay, it clears what falls beyond the envelope's `lower`.
+// Like replay, it clears what falls between the envelope's `lower` and `upper`.
 inline void apply_patch(const hc_patch &patch, void *page) {
-    const int used = std::min<int>(view<Envelope>(page).lower, kPageSize);
+    auto *const bytes = static_cast<uint8_t *>(page);
+    const Envelope old = view<Envelope>(page);
     for (uint32_t at = 0; at < patch.size;) {
         uint16_t fragment[2];
         std::memcpy(fragment, patch.bytes + at, sizeof fragment);
         at += sizeof fragment;
-        std::memcpy(static_cast<uint8_t *>(page) + fragment[0], patch.bytes + at, fragment[1]);
+        std::memcpy(bytes + fragment[0], patch.bytes + at, fragment[1]);
         at += fragment[1];
     }
-    if (const int lower = view<Envelope>(page).lower; lower < used)
-        std::memset(static_cast<uint8_t *>(page) + lower, 0, used - lower);
+    const int lower = view<Envelope>(page).lower;
+    const int upper = std::min<int>(view<Envelope>(page).upper, kPageSize);
+    if (lower < upper && (lower < old.lower || upper > old.upper))
+        std::memset(bytes + lower, 0, upper - lower);
 }
 
-// Compares by words, up to the image's `lower`, and trims the equal bytes off each run of words
-// that differ. A fragment's 4 bytes of header are paid for by the equal word that ends it.
-inline void diff_pages(const void *old, const void *image, hc_patch &patch) {
-    const auto *from = static_cast<const uint8_t *>(old);
-    const auto *to = static_cast<const uint8_t *>(image);
-    const auto differs = [&](size_t at) { return std::memcmp(from + at, to + at, 8) != 0; };
-    const size_t used = std::min<size_t>(view<Envelope>(image).lower, kPageSize);
-    PatchWriter writer(old, patch);
-    writer.set(view<Envelope>(old).lower, view<Envelope>(image).lower);
-    writer.set(view<Envelope>(old).upper, view<Envelope>(image).upper);
-    for (size_t at = sizeof(Envelope); at < used; at += 8) {
+// Compares by words, and trims the equal bytes off each run of words that differ. A fragment's 4
+// bytes of header are paid for by the equal word that ends it.
+inline void diff_words(const uint8_t *from, const uint8_t *to, size_t at, size_t limit,
+                       PatchWriter &writer) {
+    const auto differs = [&](size_t word) { return std::memcmp(from + word, to + word, 8) != 0; };
+    for (; at < limit; at += 8) {
         if (!differs(at))
             continue;
         size_t first = at;
-        while (at < used && differs(at))
+        while (at < limit && differs(at))
             at += 8;
         size_t end = at;
         while (from[first] == to[first])
@@ -70,6 +68,18 @@ inline void diff_pages(const void *old, const void *image, hc_patch &patch) {
             end--;
         writer.set_bytes(from + first, to + first, end - first);
     }
+}
+
+inline void diff_pages(const void *old, const void *image, hc_patch &patch) {
+    const auto *from = static_cast<const uint8_t *>(old);
+    const auto *to = static_cast<const uint8_t *>(image);
+    const Envelope &envelope = view<Envelope>(image);
+    const size_t lower = (std::min<size_t>(envelope.lower, kPageSize) + 7) / 8 * 8;
+    PatchWriter writer(old, patch);
+    writer.set(view<Envelope>(old).lower, envelope.lower);
+    writer.set(view<Envelope>(old).upper, envelope.upper);
+    diff_words(from, to, sizeof(Envelope), lower, writer);
+    diff_words(from, to, std::max(lower, size_t{envelope.upper} / 8 * 8), kPageSize, writer);
 }
 
 } // namespace hilbert

@@ -22,15 +22,18 @@ static Datum interval_absolute(PG_FUNCTION_ARGS) {
                : value;
 }
 
-/* From an infinite time it is the longest interval. */
+/* From an infinite time it is the longest interval. timestamp_mi fails on the widest spans. */
 static Datum subtract_times(PG_FUNCTION_ARGS) {
-    if (!TIMESTAMP_NOT_FINITE(PG_GETARG_TIMESTAMP(0)) &&
-        !TIMESTAMP_NOT_FINITE(PG_GETARG_TIMESTAMP(1)))
-        return timestamp_mi(fcinfo);
-    Interval *longest = palloc(sizeof *longest);
+    Timestamp later = Max(PG_GETARG_TIMESTAMP(0), PG_GETARG_TIMESTAMP(1));
+    Timestamp earlier = Min(PG_GETARG_TIMESTAMP(0), PG_GETARG_TIMESTAMP(1));
+    uint64 span = (uint64)later - (uint64)earlier;
+    Interval *gap = palloc(sizeof *gap);
 
-    *longest = (Interval){.time = PG_INT64_MAX, .day = PG_INT32_MAX, .month = PG_INT32_MAX};
-    PG_RETURN_INTERVAL_P(longest);
+    if (TIMESTAMP_NOT_FINITE(later) || TIMESTAMP_NOT_FINITE(earlier))
+        *gap = (Interval){.time = PG_INT64_MAX, .day = PG_INT32_MAX, .month = PG_INT32_MAX};
+    else
+        *gap = (Interval){.time = (int64)(span % USECS_PER_DAY), .day = (int32)(span / USECS_PER_DAY)};
+    PG_RETURN_INTERVAL_P(gap);
 }
 
 GAP(int2, int2mi, int2abs)

@@ -3,7 +3,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "pg/scan/keys.h"
+#include "pg/scan/verdicts.h"
 #include "pg/scan/returning.h"
 #include "pg/scan/visit.h"
 

@@ -16,7 +16,8 @@ static const hc_patch *patch_of(const PageChange *change, bool logged, hc_patch 
     if (!logged || hc_page_is_free(page))
         return NULL;
     hc_patch_between(page, change->image, room);
-    return room->size < ((const PageHeaderData *)change->image)->pd_lower * 7U / 8 ? room : NULL;
+    const PageHeaderData *header = change->image;
+    return room->size < (BLCKSZ - (header->pd_upper - header->pd_lower)) * 7U / 8 ? room : NULL;
 }
 
 /*

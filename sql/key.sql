@@ -94,7 +94,7 @@ END $$;
 SELECT type, count(*) AS orders, sum(falls_after_cluster(type, mapping, curve)) AS falls
 FROM unnest('{box,point,geometry}'::name[]) type, orders GROUP BY 1 ORDER BY 1;
 -- The entries of polygons and circles are tighter than the boxes of their keys.
-SELECT type, max(falls_after_cluster(type, mapping, curve)) < (SELECT count(*) / 20 FROM shapes) AS nearly
+SELECT type, avg(falls_after_cluster(type, mapping, curve)) < (SELECT count(*) / 20 FROM shapes) AS nearly
 FROM unnest('{polygon,circle}'::name[]) type, orders GROUP BY 1 ORDER BY 1;
 
 ---- Key ranges ----

@@ -32,7 +32,8 @@ static Datum subtract_times(PG_FUNCTION_ARGS) {
     if (TIMESTAMP_NOT_FINITE(later) || TIMESTAMP_NOT_FINITE(earlier))
         *gap = (Interval){.time = PG_INT64_MAX, .day = PG_INT32_MAX, .month = PG_INT32_MAX};
     else
-        *gap = (Interval){.time = (int64)(span % USECS_PER_DAY), .day = (int32)(span / USECS_PER_DAY)};
+        *gap =
+            (Interval){.time = (int64)(span % USECS_PER_DAY), .day = (int32)(span / USECS_PER_DAY)};
     PG_RETURN_INTERVAL_P(gap);
 }
 

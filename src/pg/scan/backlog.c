@@ -3,8 +3,8 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "pg/scan/verdicts.h"
 #include "pg/scan/returning.h"
+#include "pg/scan/verdicts.h"
 #include "pg/scan/visit.h"
 
 /* A backlog is this many times the matches before it. Finding one costs far less than its row. */

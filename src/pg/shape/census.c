@@ -18,7 +18,7 @@
 #define SURVEYED 4
 
 /* PostGIS's typmod has Z and M in bits 0 and 1, the type in the next 6, then 21 of SRID. */
-enum { TYPMOD_POINT = 1, TYPMOD_MULTIPOLYGON = 6 };
+enum { TYPMOD_POINT = 1, TYPMOD_POLYGON = 3, TYPMOD_MULTIPOLYGON = 6 };
 
 void hilbert_census_begin(Census *census, IndexScanDesc scan, AttrNumber index_column) {
     Relation index = scan->indexRelation;
@@ -32,6 +32,8 @@ void hilbert_census_begin(Census *census, IndexScanDesc scan, AttrNumber index_c
         getBaseTypeAndTypmod(attribute->atttypid, &typmod);
 
     int32 type = typmod >> 2 & 0x3F, srid = (int32)((uint32)typmod << 3) >> 11;
+    census->may_have_holes =
+        typmod < 0 || type == 0 || type == TYPMOD_POLYGON || type >= TYPMOD_MULTIPOLYGON;
     if (typmod < 0 || srid <= 0)
         return;
     census->column_srid = srid;

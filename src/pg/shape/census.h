@@ -17,6 +17,7 @@ typedef struct {
     MemoryContext context;
     int32 column_srid; /* 0 unless the column's type fixes it */
     RowClass column_class;
+    bool may_have_holes; /* the type allows polygons */
 
     /* The rest is about the blocks of the table, for one SRID. */
     AttrNumber attribute; /* 0 if they cannot be surveyed */

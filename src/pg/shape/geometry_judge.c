@@ -1,8 +1,8 @@
 /*
  * Judges rows by one of PostGIS's predicates, from the cheapest evidence that is enough:
  *
- * 1. The zone of the entry's box in the key's shape. Outside is a miss. Inside is a hit if the
- *    census vouches for the row's SRID and type.
+ * 1. The zone of the entry's box in the key's shape. Outside is a miss, unless the row may have a
+ * stray hole. Inside is a hit if the census vouches for the row's SRID and type.
  * 2. The row itself. The smaller of row and argument is placed in the shape of the larger.
  *
  * Whatever is left, or looks odd, goes to PostGIS, which also raises the errors.
@@ -39,6 +39,8 @@ typedef struct {
     StrategyNumber box_strategy;
     Rules in_argument, in_row;
     Census census;
+    /* A hole outside its shell is outside its box too, yet GEOS may find that it meets a shape. */
+    bool minds_stray_holes;
     KeptRows *kept;
     bool is_rescanned, is_started;
     /* Some row has been seen to have this SRID, so the user did not type a wrong one. */
@@ -256,6 +258,15 @@ static void spare_a_witness(const GeometryJudge *self, const double *boxes, int 
     memset(verdicts, VERDICT_UNSURE, count);
 }
 
+/* A stray hole is looked for up to half a cover's size beyond it. */
+static bool is_well_outside(GeometryJudge *self, const double *box) {
+    double by = Max(box[X_HIGH] - box[X_LOW], box[Y_HIGH] - box[Y_LOW]) / 2;
+    double grown[] = {box[X_LOW] - by, box[X_HIGH] + by, box[Y_LOW] - by, box[Y_HIGH] + by};
+    uint8 zone;
+
+    return find_zones(self, grown, 1, &zone) && zone == HC_OUTSIDE;
+}
+
 static void judge_covers(Judge *judge, const double *boxes, int count, uint8 *verdicts) {
     GeometryJudge *self = (GeometryJudge *)judge;
     RowClass class = hilbert_column_class(&self->census, argument_of(self)->srid);
@@ -265,8 +276,13 @@ static void judge_covers(Judge *judge, const double *boxes, int count, uint8 *ve
         memset(verdicts, VERDICT_UNSURE, count);
         return;
     }
-    for (int i = 0; i < count; i++)
-        verdicts[i] = verdict_by_class(self, class, verdicts[i]);
+    for (int i = 0; i < count; i++) {
+        if (verdicts[i] == HC_OUTSIDE && self->minds_stray_holes &&
+            !is_well_outside(self, boxes + 4 * i))
+            verdicts[i] = VERDICT_UNSURE;
+        else
+            verdicts[i] = verdict_by_class(self, class, verdicts[i]);
+    }
     if (!self->has_witness)
         spare_a_witness(self, boxes, count, verdicts);
 }
@@ -315,7 +331,10 @@ static Verdict place_row(GeometryJudge *self, const hc_tid *tid, hc_zone zone) {
 
     if (!read_row(self, tid, &value, &outline))
         return VERDICT_UNSURE;
-    if (zone == HC_OUTSIDE || (outline.is_point && zone != HC_UNDECIDED))
+    if (zone == HC_OUTSIDE &&
+        (!self->minds_stray_holes || outline.kind == HC_POINTS || outline.kind == HC_LINES))
+        return VERDICT_MISS;
+    if (outline.is_point && zone != HC_UNDECIDED)
         return self->in_argument.point[zone];
     if (!hc_outline_read(bytes->data, bytes->size, &outline) ||
         !hc_outline_extent(&outline, row.extent) ||
@@ -348,9 +367,13 @@ static Verdict place_argument(GeometryJudge *self, const hc_tid *tid) {
 /* For an entry that its zone and the column's type leave unsure. */
 static Verdict look_closer(GeometryJudge *self, const hc_tid *tid, const double *box,
                            hc_zone zone) {
+    bool is_like_a_point = size_of(box) <= POINT_SIZE * (fabs(box[X_LOW]) + fabs(box[Y_LOW]));
+
     CHECK_FOR_INTERRUPTS();
     if (zone == HC_OUTSIDE)
-        return self->has_witness ? VERDICT_MISS : place_row(self, tid, zone);
+        return self->has_witness && (is_like_a_point || !self->minds_stray_holes)
+                   ? VERDICT_MISS
+                   : place_row(self, tid, zone);
     if (zone != HC_UNDECIDED) {
         if (self->in_argument.point[zone] == VERDICT_UNSURE)
             return VERDICT_UNSURE;
@@ -364,7 +387,6 @@ static Verdict look_closer(GeometryJudge *self, const hc_tid *tid, const double 
         return place_row(self, tid, zone);
     }
 
-    bool is_like_a_point = size_of(box) <= POINT_SIZE * (fabs(box[X_LOW]) + fabs(box[Y_LOW]));
     if (argument_of(self)->vertices == 1)
         return !is_like_a_point && has_probe(self) ? place_argument(self, tid) : VERDICT_UNSURE;
     if (!is_like_a_point && has_probe(self) &&
@@ -385,6 +407,8 @@ static void judge_entries(Judge *judge, const double *boxes, const hc_tid *tids,
         memset(verdicts, HC_UNDECIDED, count);
     for (int zone = 0; zone < HC_ZONES; zone++)
         by_zone[zone] = self->has_witness ? verdict_by_class(self, class, zone) : VERDICT_UNSURE;
+    if (self->minds_stray_holes)
+        by_zone[HC_OUTSIDE] = VERDICT_UNSURE;
     for (int i = 0; i < count; i++) {
         hc_zone zone = verdicts[i];
 
@@ -425,5 +449,7 @@ Judge *hilbert_geometry_judge(const HilbertColumn *column, IndexScanDesc scan, S
                           .reach = HC_NO_REACH,
                           .is_to_be_held = predicate->nesting == row_holds};
     hilbert_census_begin(&self->census, scan, key->sk_attno);
+    self->minds_stray_holes = self->census.may_have_holes && predicate->reach == 0 &&
+                              self->box_strategy == RTOverlapStrategyNumber;
     return &self->judge;
 }

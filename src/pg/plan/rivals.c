@@ -39,9 +39,15 @@ static void weigh_order(PlannerInfo *root, RelOptInfo *rel, Path *ordered) {
 
     foreach (cell, rel->pathlist) {
         Path *rival = lfirst(cell);
+        bool reads_less =
+            share_fetched(rival) < Min(ORDERED_FETCH_WEIGHT * fetched, share_fetched(ordered));
+        /* With no conditions there is no estimate to distrust. */
+        bool reads_as_much = rival->pathtype == T_SeqScan && rel->baserestrictinfo == NIL &&
+                             ordered->pathtype == T_IndexScan &&
+                             ORDERED_FETCH_WEIGHT * fetched >= 1;
 
         if (rival->param_info != ordered->param_info || is_disabled(rival) ||
-            share_fetched(rival) >= Min(ORDERED_FETCH_WEIGHT * fetched, share_fetched(ordered)))
+            !(reads_less || reads_as_much))
             continue;
         SortPath *sorted =
             create_sort_path(root, rel, rival, ordered->pathkeys, root->limit_tuples);

@@ -52,7 +52,8 @@ SUBJECTS = [
     Subject("geometry_nd", "ST_MakePoint({x}, {y}, {s})",
             "ST_MakeLine(ST_MakePoint({x}, {y}, 0), ST_MakePoint({x} + {s}, {y} + {s}, 1))",
             "v &&& {w}", "ST_MakePoint({x}, {y}, 0)",
-            ("'POINT Z EMPTY'", "ST_MakePoint(1e39, 1e39, 0)", "ST_Point(x, y)"), "<<->>",
+            # Beyond floats, PostGIS can give a row the distance 0, so every scan must fetch it.
+            ("'POINT Z EMPTY'", "ST_MakePoint(1e30, 1e30, 0)", "ST_Point(x, y)"), "<<->>",
             classes=("hilbert4d_geometry_ops_nd", "gist_geometry_ops_nd"),
             others=("ST_3DDWithin(v, {c}, {r})",)),
     Subject("geography", f"{ST_POINT}::geography", f"{ENVELOPE}::geography", "v && {w}",

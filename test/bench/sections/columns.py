@@ -95,21 +95,32 @@ def rivals(bench: Workbench, design: Design) -> list[Contender]:
     return [replace(each, column=design.columns) for each in (bench.ours, GIST)]
 
 
-def other_peer(contest: Contest, design: Design, count: int, answer: str) -> tuple[str, float]:
-    """SP-GiST on one column, and otherwise an index on each. Returns its name and seconds."""
-    query = design.probe(count)
-    if not design.single:
-        outcome, = contest.race([replace(SPGIST, column=design.columns)], query, Scan.ANY).values()
-        require_same_answers({"hilbert4d": answer, "SP-GiST": outcome.answer}, query)
-        return "SP-GiST", outcome.seconds
+def against_spgist(bench: Workbench, design: Design, count: int) -> float:
+    """Its build takes quadratic time on ranges in time order, so both get a shuffled copy."""
+    table = f"{design.table}_shuffled"
+    bench.session.run(f"""
+        CREATE TABLE {table} AS SELECT * FROM {design.table} ORDER BY hashint4(-id), id;
+        CREATE VIEW {table}_probes AS TABLE {design.table}_probes""")
+    bench.settle(table)
+    ours, spgist = (replace(each, column=design.columns) for each in (bench.ours, SPGIST))
+    race = Contest(bench.session, table, bench.options.rounds).race(
+        [ours, spgist], replace(design, table=table).probe(count), Scan.ANY)
+    bench.session.run(f"DROP VIEW {table}_probes; DROP TABLE {table}")
+    return race[spgist].seconds / race[ours].seconds
+
+
+def against_singles(contest: Contest, design: Design, ours: Contender) -> float:
+    """They are slow, so they get few probes."""
+    query = design.probe(5 * PILOT)
+    outcome = contest.race([ours], query, Scan.ANY)[ours]
     singles = [Contender(each, each.split()[0], column=each.split()[1][1:-1])
                for each in design.single]
     regions.show_indexes(contest.session, [design.table],
                          [index.name for index in contest.build(singles).values()])
     runs = [contest.session.row(f"SELECT * FROM time_query({literal(query)}, '{design.table}')")
             for _ in range(contest.rounds)]
-    require_same_answers({"hilbert4d": answer, "an index on each": runs[0][2]}, query)
-    return "one each", statistics.median(float(run[0]) for run in runs)
+    require_same_answers({"hilbert4d": outcome.answer, "an index on each": runs[0][2]}, query)
+    return statistics.median(float(run[0]) for run in runs) / outcome.seconds
 
 
 def booking_seconds(bench: Workbench, method: str) -> tuple[float, str]:
@@ -147,8 +158,9 @@ def measure(bench: Workbench) -> Findings:
     probed = findings.table(
         "Microseconds for a probe that is centred on a row, on the planner's own plan. Windows "
         "are 0.004 degrees wide and an hour long. 'One each' is a B-tree on each scalar and GiST "
-        "on the rest, which the planner may join with BitmapAnd.", "columns", "GiST", "hilbert4d",
-        "faster by", "target", "other peer", "its time", "faster by", "pages, of GiST's")
+        "on the rest, which the planner may join with BitmapAnd. SP-GiST is compared on shuffled "
+        "rows, since it takes minutes to build on ranges in time order.", "columns", "GiST",
+        "hilbert4d", "faster by", "target", "pages, of GiST's", "other peer", "faster than it by")
     alone = findings.table(
         "Microseconds for the same probes with a condition on only one of the columns.",
         "columns", "condition on", "GiST", "hilbert4d", "faster by", "target")
@@ -166,11 +178,11 @@ def measure(bench: Workbench) -> Findings:
         count = max(windows_to_time(contest, [ours, gist], design.probe(PILOT), PILOT, Scan.ANY),
                     COUNTED_WINDOWS // 4)
         race = contest.race([ours, gist], design.probe(count), Scan.ANY)
-        peer, seconds = other_peer(contest, design, count, race[ours].answer)
+        peer, ratio = (("one each", against_singles(contest, design, ours)) if design.single
+                       else ("SP-GiST", against_spgist(bench, design, count)))
         probed.add(title, race[gist].seconds / count * 1e6, race[ours].seconds / count * 1e6,
                    *findings.at_least(race[gist].seconds / race[ours].seconds, design.wanted[2]),
-                   peer, seconds / count * 1e6, times(seconds / race[ours].seconds),
-                   times(race[ours].pages / race[gist].pages))
+                   times(race[ours].pages / race[gist].pages), peer, times(ratio))
         for column, condition in zip(design.columns.split(", "), design.conditions):
             if design.single and not design.nearest:
                 race = contest.race([ours, gist], design.probe(3 * PILOT, (condition,)), Scan.ANY)

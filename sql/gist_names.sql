@@ -4,7 +4,7 @@ CALL need_extension('hilbert_rtree_cube');
 BEGIN;
 CREATE EXTENSION IF NOT EXISTS btree_gist;
 -- Each GiST class that has a counterpart has a namesake in the counterpart's family.
-SELECT count(*) >= 8 AS found,
+SELECT count(*) >= 26 AS found,
        array_agg(theirs.opcname) FILTER (WHERE NOT EXISTS (
            SELECT FROM pg_opclass alias
            WHERE (alias.opcname, alias.opcfamily) = (theirs.opcname, ours.opcfamily))) AS unknown
@@ -25,4 +25,9 @@ CALL force_scan('Index Scan');
 SELECT * FROM versus_seqscan($$SELECT i FROM renamed WHERE b && '(10,10),(20,20)'$$);
 SELECT * FROM versus_seqscan($$SELECT i FROM renamed WHERE ST_Intersects(g, ST_MakeEnvelope(1, 1, 2, 2))$$);
 SELECT * FROM versus_seqscan($$SELECT i FROM renamed WHERE g &&& 'LINESTRING(1 1 1, 2 2 2)'$$);
+
+-- btree_gist's names need no btree_gist.
+CREATE INDEX renamed_all ON renamed USING hilbert4d (
+    i gist_int4_ops, (i::text) gist_text_ops, int4range(i, i + 2) range_ops, b box_ops);
+SELECT * FROM versus_seqscan($$SELECT i FROM renamed WHERE i > 5 AND int4range(i, i + 2) @> 6$$);
 DROP TABLE renamed;

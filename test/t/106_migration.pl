@@ -38,30 +38,15 @@ sub arrived {
     return;
 }
 
-my $may_move = sql($node, <<'SQL');
-SELECT DISTINCT index::text FROM hilbert4d_migration()
-WHERE statement IS NOT NULL AND index::text LIKE 'maybe%' ORDER BY 1
-SQL
 is(sql($node, $properties), $before, 'the function itself changes nothing');
 
 sql($node, migration(''));
 arrived('hilbert4d', 'one command');
-is(sql($node, "SELECT name FROM indexes WHERE name LIKE 'maybe%' AND method = 'hilbert4d' ORDER BY 1"),
-    $may_move, 'what has statements moves');
 is( sql($node, 'SELECT index::text FROM hilbert4d_migration() WHERE reason IS NOT NULL ORDER BY 1'),
     sql($node, "SELECT name FROM indexes WHERE method = 'gist' ORDER BY 1"),
     'what stays has a reason');
-is(methods('stay'), 'gist', 'the trigram index stays');
+is(methods('stay'), 'gist', 'what would serve fewer queries, or not fit, stays');
 is(scalar(grep { defined } statements('')), 0, 'a second run has nothing to do');
-is( sql($node, <<'SQL'),
-SELECT pg_indexam_has_property(oid, 'can_include') =
-           (SELECT method = 'hilbert4d' FROM indexes WHERE name = 'maybe_include'),
-       (pg_indexam_has_property(oid, 'can_multi_col') AND EXISTS (
-            SELECT FROM pg_opclass WHERE opcname = 'hilbert4d_timestamptz_ops')) =
-           (SELECT method = 'hilbert4d' FROM indexes WHERE name = 'maybe_pair')
-FROM pg_am WHERE amname = 'hilbert4d'
-SQL
-    't|t', 'several columns and INCLUDE move if the method has them');
 sql($node, "SELECT hilbert4d_check(c.oid, true) FROM pg_class c JOIN pg_am a ON a.oid = relam "
       . "WHERE amname = 'hilbert4d' AND relkind = 'i'");
 like(join('', errors_of($node, "INSERT INTO every (i, b) VALUES (99, '(2,2),(2.1,2.1)')")),

@@ -1,5 +1,5 @@
--- What an index would be under the other method, and whether it can move. All of it is read from
--- the catalogs, so a new class or capability needs no change here.
+-- What an index would be under the other method, and whether it can move. Classes and their
+-- operators are read from the catalogs.
 --
 -- The bodies are parsed now and hold OIDs, so neither a caller's search_path nor ALTER EXTENSION
 -- SET SCHEMA changes their meaning. A name that starts with an underscore is internal.
@@ -19,8 +19,9 @@ BEGIN ATOMIC
 END;
 COMMENT ON FUNCTION @self@._hilbert4d_tree(oid) IS 'internal: a table or index, and its partitions';
 
--- Two classes stand for each other if hilbert4d's has the operators of GiST's. btree_gist's <> and
--- distances are excused in a constraint or beside other columns: that index is not there for their sake.
+-- Two classes stand for each other if hilbert4d's has the operators of GiST's. The planner lets our
+-- distance serve for btree_gist's. The order of texts is excused in a constraint or beside other
+-- columns: that index is not there for its sake.
 CREATE FUNCTION @self@._hilbert4d_counterpart(class oid, method oid, alone boolean)
     RETURNS TABLE (counterpart oid, missing text) STABLE ROWS 1
 BEGIN ATOMIC
@@ -36,10 +37,11 @@ BEGIN ATOMIC
              WHERE amopfamily = family.gist
                AND NOT EXISTS (SELECT FROM pg_amop ours
                                WHERE (ours.amopfamily, ours.amopopr) = (family.hilbert, o.oid))
-               AND (alone AND amname <> 'gist' OR oprname <> '<>' AND NOT EXISTS (
-                        SELECT FROM pg_depend JOIN pg_extension e ON e.oid = refobjid
-                        WHERE (classid, objid, deptype) = (o.tableoid, o.oid, 'e')
-                          AND extname = 'btree_gist')))
+               AND NOT EXISTS (SELECT FROM pg_depend JOIN pg_extension e ON e.oid = refobjid
+                               WHERE (classid, objid, deptype) = (o.tableoid, o.oid, 'e')
+                                 AND extname = 'btree_gist' AND oprname = '<->')
+               AND (alone AND amname <> 'gist' OR oprname NOT IN ('<', '<=', '>=', '>')
+                    OR oprleft <> 'text'::regtype))
         lack (count, operators)
     WHERE given.oid = class
     ORDER BY lack.count, other.opcdefault DESC, starts_with(other.opcname, 'hilbert4d') DESC,
@@ -69,9 +71,38 @@ CREATE FUNCTION @self@._hilbert4d_part(index oid, part integer) RETURNS text STA
 COMMENT ON FUNCTION @self@._hilbert4d_part(oid, integer)
     IS 'internal: a column of an index, or for 0 its predicate, as SQL';
 
+CREATE FUNCTION @self@._hilbert4d_axes(class oid) RETURNS integer STABLE
+    RETURN (SELECT CASE WHEN proname IN ('hilbert4d_scalar_type', 'hilbert4d_text_type',
+                                         'hilbert4d_range_type') THEN 1
+                        WHEN proname = 'hilbert4d_geography_type' THEN 3
+                        WHEN proname = 'hilbert4d_geometry_nd_type' THEN 4
+                        ELSE 2 END
+            FROM pg_opclass c
+            JOIN pg_amproc ON (amprocfamily, amproclefttype, amprocnum) = (opcfamily, opcintype, 1)
+            JOIN pg_proc p ON p.oid = amproc
+            WHERE c.oid = class AND starts_with(proname, 'hilbert4d_'));
+COMMENT ON FUNCTION @self@._hilbert4d_axes(oid)
+    IS 'internal: the fewest axes that a column of a class takes, or null for another method''s class';
+
+-- hilbert4d accepts any range, but reads every entry unless the bounds are scalars in their usual order.
+CREATE FUNCTION @self@._hilbert4d_unplaced_range(index oid, place integer) RETURNS regtype STABLE
+    RETURN (SELECT min(rngtypid)::regtype
+            FROM pg_index
+            JOIN pg_attribute ON (attrelid, attnum) IN ((index, place), (indrelid, indkey[place - 1]))
+            JOIN pg_type t ON t.oid = atttypid
+            JOIN pg_range ON coalesce(nullif(t.typbasetype, 0), t.oid) IN (rngtypid, rngmultitypid)
+            JOIN pg_opclass bounds ON bounds.oid = rngsubopc
+            WHERE indexrelid = index
+              AND NOT (bounds.opcdefault AND EXISTS (
+                  SELECT FROM pg_opclass ours JOIN pg_am ON pg_am.oid = opcmethod
+                  WHERE amname = 'hilbert4d' AND ours.opcintype = bounds.opcintype
+                    AND ours.opcintype NOT IN ('text'::regtype, 'anyenum'::regtype))));
+COMMENT ON FUNCTION @self@._hilbert4d_unplaced_range(oid, integer)
+    IS 'internal: the range type of a key column, if hilbert4d has no axis for its bounds';
+
 -- A class's parameters are left behind, since the two methods share none.
 CREATE FUNCTION @self@._hilbert4d_keys(index oid, method oid)
-    RETURNS TABLE (place integer, clause text, obstacle text) STABLE ROWS 2
+    RETURNS TABLE (place integer, clause text, obstacle text, axes integer) STABLE ROWS 2
 BEGIN ATOMIC
     SELECT k,
            concat_ws(' ', @self@._hilbert4d_part(index, k),
@@ -91,12 +122,16 @@ BEGIN ATOMIC
                 WHEN missing IS NOT NULL THEN
                     format('no operator class of %s matches %s; the nearest differs in %s',
                            amname, given.opcname, missing)
+                WHEN amname <> 'gist' AND unplaced IS NOT NULL THEN
+                    format('%s has no axis for the bounds of %s', amname, unplaced)
                 WHEN o.oid IS NOT NULL AND NOT EXISTS (
                          SELECT FROM pg_amop WHERE (amopfamily, amopopr) = (other.opcfamily, o.oid))
-                    THEN format('%s cannot exclude by %s', amname, o.oid::regoperator) END
+                    THEN format('%s cannot exclude by %s', amname, o.oid::regoperator) END,
+           @self@._hilbert4d_axes(other.oid)
     FROM pg_index
     JOIN pg_am ON pg_am.oid = method
     CROSS JOIN generate_series(1, indnkeyatts) k
+    CROSS JOIN @self@._hilbert4d_unplaced_range(index, k) unplaced
     JOIN pg_opclass given ON given.oid = indclass[k - 1]
     JOIN pg_type t ON t.oid = given.opcintype
     LEFT JOIN @self@._hilbert4d_counterpart(given.oid, method, indnkeyatts = 1 AND NOT indisexclusion)
@@ -151,13 +186,11 @@ CREATE FUNCTION @self@._hilbert4d_obstacle(index oid, method oid) RETURNS text S
         CASE WHEN pg_is_other_temp_schema(c.relnamespace) THEN 'it belongs to another session'
              WHEN NOT indisvalid THEN 'it is not valid; rebuild it or drop it'
              WHEN indisunique THEN
-                 'it enforces a key WITHOUT OVERLAPS, which PostgreSQL builds with GiST alone'
-             WHEN indnkeyatts > 1 AND NOT pg_indexam_has_property(method, 'can_multi_col') THEN
-                 amname || ' cannot index several columns'
-             WHEN indnatts > indnkeyatts AND NOT pg_indexam_has_property(method, 'can_include') THEN
-                 amname || ' cannot INCLUDE columns' END,
-        (SELECT obstacle FROM @self@._hilbert4d_keys(index, method)
-         WHERE obstacle IS NOT NULL ORDER BY place LIMIT 1),
+                 'it enforces a key WITHOUT OVERLAPS, which PostgreSQL builds with GiST alone' END,
+        (SELECT coalesce((array_agg(obstacle ORDER BY place) FILTER (WHERE obstacle IS NOT NULL))[1],
+                         CASE WHEN sum(axes) > 8 THEN
+                             format('its key columns need %s axes, and hilbert4d has 8', sum(axes)) END)
+         FROM @self@._hilbert4d_keys(index, method)),
         (SELECT min(coalesce(
              (SELECT format('extension %I owns table %s', extname, t.oid::regclass)
               FROM pg_depend JOIN pg_extension e ON e.oid = refobjid
@@ -171,7 +204,6 @@ CREATE FUNCTION @self@._hilbert4d_obstacle(index oid, method oid) RETURNS text S
          JOIN pg_index part ON part.indexrelid = member
          JOIN pg_class t ON t.oid = part.indrelid
          LEFT JOIN pg_constraint con ON (conrelid, conindid, contype) = (t.oid, member, 'x')))
-        FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_am ON pg_am.oid = method
-        WHERE indexrelid = index);
+        FROM pg_index JOIN pg_class c ON c.oid = indexrelid WHERE indexrelid = index);
 COMMENT ON FUNCTION @self@._hilbert4d_obstacle(oid, oid)
     IS 'internal: why an index cannot move to another method, or null';

@@ -35,13 +35,17 @@ ALTER TABLE every ADD CONSTRAINT move_centres EXCLUDE USING gist (center(b) WITH
 ALTER INDEX move_centres ALTER COLUMN 1 SET STATISTICS 7;
 CREATE INDEX stay_trigram ON every USING gist (label gist_trgm_ops);
 
--- Whether these move depends on what the method can do.
-CREATE INDEX maybe_pair ON every USING gist (g, at);
-CREATE INDEX maybe_text ON every USING gist (label COLLATE "C", b);
-CREATE INDEX maybe_include ON every USING gist (b) INCLUDE (i, label);
-CREATE INDEX maybe_range ON every USING gist (span);
-ALTER TABLE every ADD CONSTRAINT maybe_booking EXCLUDE USING gist (i WITH =, span WITH &&);
-ALTER TABLE every ADD CONSTRAINT maybe_unequal EXCLUDE USING gist (b WITH &&, i WITH <>);
+CREATE INDEX move_pair ON every USING gist (g, at);
+CREATE INDEX move_text ON every USING gist (label COLLATE "C", b);
+CREATE INDEX move_include ON every USING gist (b) INCLUDE (i, label);
+CREATE INDEX move_range ON every USING gist (span);
+CREATE INDEX move_multirange ON every USING gist (multirange(span));
+CREATE INDEX move_scalar ON every USING gist (at);
+CREATE INDEX move_eight_axes ON every USING gist (geog, q, p, at);
+CREATE INDEX stay_nine_axes ON every USING gist (g gist_geometry_ops_nd, geog, q);
+CREATE INDEX stay_text ON every USING gist (label);
+ALTER TABLE every ADD CONSTRAINT move_booking EXCLUDE USING gist (i WITH =, span WITH &&);
+ALTER TABLE every ADD CONSTRAINT move_unequal EXCLUDE USING gist (b WITH &&, i WITH <>);
 
 -- Two names of the greatest length that differ only at the end
 CREATE MATERIALIZED VIEW "Odd ""schema""".":x; DROP TABLE every; --" AS SELECT b AS "b ""%I" FROM every;

@@ -132,12 +132,3 @@ void hilbert_end_expressions(const Caller *caller) {
     AtEOXact_GUC(false, caller->nesting);
     SetUserIdAndSecContext(caller->user, caller->security);
 }
-
-BOX *hilbert_page_bounds(const hc_page_info *page) {
-    if (!(page->kinds & HC_KIND_BIT(HC_ORDINARY)))
-        return NULL;
-    BOX *bounds = palloc(sizeof *bounds);
-    *bounds = (BOX){.high = {page->box[X_HIGH], page->box[Y_HIGH]},
-                    .low = {page->box[X_LOW], page->box[Y_LOW]}};
-    return bounds;
-}

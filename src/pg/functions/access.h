@@ -28,7 +28,4 @@ typedef struct {
 Caller hilbert_begin_expressions(Relation heap);
 void hilbert_end_expressions(const Caller *caller);
 
-/* A page's cover on its first two axes, or NULL if it holds no ordinary entry. */
-BOX *hilbert_page_bounds(const hc_page_info *page);
-
 #endif

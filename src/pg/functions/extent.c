@@ -31,26 +31,37 @@ static needs_fmgr_hook_type previous_needs_hook;
 static fmgr_hook_type previous_hook;
 static PGFunction postgis_estimate;
 
-static bool starts_with_geometry(Relation index) {
-    HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(index->rd_opcintype[0]));
+static bool is_geometry(Oid type) {
+    HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type));
 
     if (!HeapTupleIsValid(tuple))
-        elog(ERROR, "cache lookup failed for type %u", index->rd_opcintype[0]);
-    bool is_geometry = strcmp(NameStr(((Form_pg_type)GETSTRUCT(tuple))->typname), "geometry") == 0;
+        elog(ERROR, "cache lookup failed for type %u", type);
+    bool matches = strcmp(NameStr(((Form_pg_type)GETSTRUCT(tuple))->typname), "geometry") == 0;
     ReleaseSysCache(tuple);
-    return is_geometry;
+    return matches;
+}
+
+/* The first key column that is a geometry and, unless `attribute` is 0, is that one. Or -1. */
+static int geometry_column(Relation index, AttrNumber attribute) {
+    for (int i = 0; i < IndexRelationGetNumberOfKeyAttributes(index); i++) {
+        if ((attribute == 0 || index->rd_index->indkey.values[i] == attribute) &&
+            is_geometry(index->rd_opcintype[i]))
+            return i;
+    }
+    return -1;
 }
 
 /* Returns `extent`, which may be NULL for none, widened to hold the entries of an index. */
-static BOX *add_entries(BOX *extent, Oid index) {
+static BOX *add_entries(BOX *extent, Oid index, AttrNumber attribute) {
     Inspection inspection;
 
     hilbert_begin_inspection(index, &inspection);
-    if (!starts_with_geometry(inspection.tree.index))
+    int column = geometry_column(inspection.tree.index, attribute);
+    if (column < 0)
         ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-                errmsg("the first column of index \"%s\" is not of type geometry",
+                errmsg("index \"%s\" has no key column of type geometry",
                        RelationGetRelationName(inspection.tree.index)));
-    BOX *bounds = hilbert_tree_bounds(&inspection.tree);
+    BOX *bounds = hilbert_tree_bounds(&inspection.tree, inspection.tree.columns.key[column].first);
     hilbert_end_inspection(&inspection);
 
     if (bounds == NULL || extent == NULL)
@@ -90,7 +101,7 @@ Datum hilbert4d_box2d(PG_FUNCTION_ARGS) {
     ListCell *cell;
 
     foreach (cell, stored_indexes(PG_GETARG_OID(0)))
-        extent = add_entries(extent, lfirst_oid(cell));
+        extent = add_entries(extent, lfirst_oid(cell), 0);
     if (extent == NULL)
         PG_RETURN_NULL();
     return as_result(fcinfo, extent);
@@ -109,22 +120,20 @@ static bool may_inspect(Oid table) {
 }
 
 /* One of our indexes that holds the column's every row and can be read now, or InvalidOid. */
-static Oid index_on(Oid table, const char *column) {
+static Oid index_on(Oid table, AttrNumber attribute) {
     Relation heap = try_table_open(table, AccessShareLock);
     Oid found = InvalidOid;
     ListCell *cell;
 
     if (heap == NULL)
         return InvalidOid;
-    AttrNumber attribute = get_attnum(table, column);
     bool is_readable = attribute > 0 && !RELATION_IS_OTHER_TEMP(heap) &&
                        (RelationIsPermanent(heap) || !RecoveryInProgress());
     foreach (cell, is_readable ? RelationGetIndexList(heap) : NIL) {
         Relation index = index_open(lfirst_oid(cell), AccessShareLock);
 
         if (is_hilbert_index(index) && index->rd_index->indisvalid &&
-            index->rd_index->indkey.values[0] == attribute && starts_with_geometry(index) &&
-            RelationGetIndexPredicate(index) == NIL)
+            geometry_column(index, attribute) >= 0 && RelationGetIndexPredicate(index) == NIL)
             found = lfirst_oid(cell);
         index_close(index, AccessShareLock);
     }
@@ -149,10 +158,11 @@ static BOX *table_extent(Oid top, const char *column, bool with_descendants) {
             continue;
         if ((kind != RELKIND_RELATION && kind != RELKIND_MATVIEW) || !may_inspect(table))
             return NULL;
-        Oid index = index_on(table, column);
+        AttrNumber attribute = get_attnum(table, column);
+        Oid index = index_on(table, attribute);
         if (!OidIsValid(index))
             return NULL;
-        extent = add_entries(extent, index);
+        extent = add_entries(extent, index, attribute);
     }
     return extent;
 }

@@ -1,5 +1,5 @@
 /* hilbert4d_stats, _pages and _estimate. Beside writers, they see a moving tree. */
-#include "pg/functions/access.h"
+#include "pg/functions/bounds.h"
 
 #include <math.h>
 
@@ -19,7 +19,9 @@ static Datum make_row(FunctionCallInfo fcinfo, Datum *values, int count) {
     return HeapTupleGetDatum(heap_form_tuple(descriptor, values, palloc0(count * sizeof(bool))));
 }
 
-typedef void (*PageVisitor)(BlockNumber block, const hc_page_info *page, void *state);
+/* `sides` is NULL for a page with no box. */
+typedef void (*PageVisitor)(BlockNumber block, const hc_page_info *page, const double *sides,
+                            void *state);
 
 /* From the root down, each level in key order. Returns the tree's height. */
 static int for_each_page(HilbertTree *tree, PageVisitor visit, void *state) {
@@ -32,9 +34,11 @@ static int for_each_page(HilbertTree *tree, PageVisitor visit, void *state) {
 
         while ((buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE)) != InvalidBuffer) {
             BlockNumber block = BufferGetBlockNumber(buffer);
+            double sides[4];
+            bool has_box = hilbert_page_sides(&tree->columns, &walk.page, sides);
 
             UnlockReleaseBuffer(buffer);
-            visit(block, &walk.page, state);
+            visit(block, &walk.page, has_box ? sides : NULL, state);
         }
     }
     return root.level + 1;
@@ -45,11 +49,12 @@ typedef struct {
     double fill, area, width, height;
 } Totals;
 
-static void add_to_totals(BlockNumber block, const hc_page_info *page, void *state) {
+static void add_to_totals(BlockNumber block, const hc_page_info *page, const double *sides,
+                          void *state) {
     Totals *totals = state;
-    /* fmax gives 0 for a page with no box, and for the NaN of Infinity less itself or times 0. */
-    double width = fmax(page->box[X_HIGH] - page->box[X_LOW], 0);
-    double height = fmax(page->box[Y_HIGH] - page->box[Y_LOW], 0);
+    /* fmax gives 0 for the NaN of Infinity less itself or times 0. */
+    double width = sides != NULL ? fmax(sides[X_HIGH] - sides[X_LOW], 0) : 0;
+    double height = sides != NULL ? fmax(sides[Y_HIGH] - sides[Y_LOW], 0) : 0;
 
     totals->area += fmax(width * height, 0);
     totals->width += width;
@@ -91,9 +96,10 @@ Datum hilbert4d_stats(PG_FUNCTION_ARGS) {
     return make_row(fcinfo, values, lengthof(values));
 }
 
-static void add_page_row(BlockNumber block, const hc_page_info *page, void *state) {
+static void add_page_row(BlockNumber block, const hc_page_info *page, const double *sides,
+                         void *state) {
     const ReturnSetInfo *result = state;
-    BOX *bounds = hilbert_page_bounds(page);
+    BOX *bounds = sides != NULL ? hilbert_box_of(sides) : NULL;
     Datum values[] = {Int64GetDatum(block), Int32GetDatum(page->level), Int32GetDatum(page->count),
                       PointerGetDatum(bounds), Float8GetDatum(page->fill)};
     bool nulls[] = {false, false, false, bounds == NULL, false};
@@ -129,6 +135,12 @@ Datum hilbert4d_estimate(PG_FUNCTION_ARGS) {
     hc_summary *summary = &meta.summary;
 
     hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
+    if (inspection.tree.columns.compound)
+        ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                errmsg("cannot estimate a window of index \"%s\"",
+                       RelationGetRelationName(inspection.tree.index)),
+                errdetail("The formula is for an index whose only key column is spatial."),
+                errhint("EXPLAIN ANALYZE shows the pages that a query reads."));
     hilbert_read_meta(inspection.tree.index, &meta);
     /* The stored sums are the planner's. They are of no use once the index has outgrown them. */
     if (RelationGetNumberOfBlocks(inspection.tree.index) > 1.05 * summary->blocks)

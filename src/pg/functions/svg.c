@@ -1,5 +1,5 @@
 /* hilbert4d_svg: a picture of one level's boxes. Beside writers, it sees a moving tree. */
-#include "pg/functions/access.h"
+#include "pg/functions/bounds.h"
 
 #include <math.h>
 
@@ -43,6 +43,8 @@ static void include_bounds(Axis *axis, const double *bounds) {
 static Level read_level(HilbertTree *tree, int number) {
     Level level = {.room = 64, .x = {INFINITY, -INFINITY}, .y = {INFINITY, -INFINITY}};
     HilbertWalk walk = hilbert_walk_level(number);
+    int plane = hilbert_main_plane(&tree->columns);
+    double sides[4];
     Buffer buffer;
 
     level.boxes = palloc(level.room * sizeof *level.boxes);
@@ -50,19 +52,19 @@ static Level read_level(HilbertTree *tree, int number) {
         UnlockReleaseBuffer(buffer);
         CHECK_FOR_INTERRUPTS();
         level.pages++;
-        if (!(walk.page.kinds & HC_KIND_BIT(HC_ORDINARY)))
+        if (!hilbert_page_sides(&tree->columns, &walk.page, sides))
             continue;
         if (level.count == level.room) {
             level.room *= 2;
             level.boxes = repalloc(level.boxes, level.room * sizeof *level.boxes);
         }
         for (int c = 0; c < 4; c++) {
-            if (hilbert_box_side_is_nowhere(&tree->columns, c, walk.page.box[c]))
-                walk.page.box[c] *= INFINITY;
+            if (hilbert_box_side_is_nowhere(&tree->columns, plane + c, sides[c]))
+                sides[c] *= INFINITY;
         }
-        memcpy(level.boxes[level.count++], walk.page.box, sizeof *level.boxes);
-        include_bounds(&level.x, &walk.page.box[X_LOW]);
-        include_bounds(&level.y, &walk.page.box[Y_LOW]);
+        memcpy(level.boxes[level.count++], sides, sizeof *level.boxes);
+        include_bounds(&level.x, &sides[X_LOW]);
+        include_bounds(&level.y, &sides[Y_LOW]);
     }
     return level;
 }

@@ -34,7 +34,8 @@ class PowerLoss(unittest.TestCase):
 
     def work(self, session: Session, choices: random.Random) -> None:
         """Commits moves, with builds, scans that remove entries, VACUUM and checkpoints between."""
-        others = ["REINDEX INDEX wide", "CHECKPOINT", "VACUUM t", CONTENTS, CONTENTS]
+        others = ["REINDEX INDEX wide", "REINDEX INDEX carrying", "CHECKPOINT", "VACUUM t",
+                  CONTENTS, CONTENTS]
         for other in choices.sample(others, len(others)):
             session.run(f"UPDATE t SET p = point(random() ^ {choices.uniform(1, 4)}, random()) "
                         f"WHERE id % 8 = {choices.randrange(8)}")
@@ -46,8 +47,11 @@ class PowerLoss(unittest.TestCase):
             session.run("""
                 CREATE EXTENSION hilbert_rtree;
                 SELECT setseed(0.5);
-                CREATE TABLE t AS SELECT id, point(random(), random()) AS p
+                CREATE TABLE t (id integer, p point, note text);
+                CREATE INDEX grown ON t USING hilbert4d (p, int4range(id, id + 9));
+                INSERT INTO t SELECT id, point(random(), random()), repeat('x', id % 60)
                 FROM generate_series(1, 8000) id;
+                CREATE INDEX carrying ON t USING hilbert4d (id, p) INCLUDE (note);
                 CREATE INDEX wide ON t USING hilbert4d (p);
                 CREATE INDEX deep ON t USING hilbert4d (box(p)) WITH (node_capacity = 30)""")
         lossy = 0
@@ -67,7 +71,8 @@ class PowerLoss(unittest.TestCase):
 
             lossy += not (unsynced.exists() and unsynced.read_text())
             with Session(self.cluster.environment()) as session:
-                session.run("SELECT hilbert4d_check('wide', true), hilbert4d_check('deep', true)")
+                session.run("SELECT hilbert4d_check(indexrelid, true) FROM pg_index "
+                            "WHERE indrelid = 't'::regclass")
                 self.assertEqual(session.row(CONTENTS), committed)
                 self.assertEqual(committed[0], "8000")
         self.assertGreater(lossy, 0, "the copies lacked nothing, so they prove nothing")

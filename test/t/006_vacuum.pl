@@ -49,6 +49,19 @@ is(stats('entries', $_), 400, "a parallel VACUUM cleans $_") for qw(i other);
 is(sql($node, "SELECT reltuples FROM pg_class WHERE relname = 'i'"), 400, 'and counts its entries');
 sql($node, 'DROP INDEX other');
 
+# Here it is the included values that fill a leaf.
+sql($node, <<~'END');
+    CREATE TABLE notes (id integer, span int4range, note text) WITH (vacuum_index_cleanup = on);
+    CREATE INDEX notes_index ON notes USING hilbert4d (id, span) INCLUDE (note);
+    INSERT INTO notes SELECT i, int4range(i, i + i % 9), repeat('x', i * 37 % 400)
+    FROM generate_series(1, 3000) i;
+    END
+my $leaves = stats('leaf_pages', 'notes_index');
+sql($node, 'DELETE FROM notes WHERE id % 10 > 0; VACUUM notes');
+cmp_ok(stats('leaf_pages', 'notes_index'), '<', $leaves / 4, 'leaves with payloads are merged');
+sql($node, 'DELETE FROM notes; VACUUM notes');
+is(stats('height, entries', 'notes_index'), '1|0', 'and their tree is lowered');
+
 # Cancels a VACUUM of an emptied table when it sleeps and a condition holds. Returns false if it
 # ends first.
 sub cancel_while_asleep {

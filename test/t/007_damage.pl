@@ -85,6 +85,13 @@ my @cases = (
     {   name => 'summary', invariant => 11, flat => 1,
         edit => sub { $_[0]->put(ROOT, x_low_summary => 255) }
     },
+    {   name => 'payload_length', invariant => 8, flat => 1, columns => '(b) INCLUDE (id)',
+        edit => sub { $_[0]->put(ROOT, byte => 200, $_[0]->get(ROOT, 'upper')) }
+    },
+    {   name => 'payload_value', invariant => 13, flat => 1, columns => '(b) INCLUDE (id)',
+        detail => 'differs from its entry',
+        edit => sub { $_[0]->put(ROOT, byte => 1, Hilbert::IndexFile::PAGE_SIZE - 1) }
+    },
     {   name => 'orphan', invariant => 12,
         edit => sub { $_[0]->put($_[0]->blocks, page => $_[0]->get($_[2], 'page')) }
     });
@@ -102,17 +109,18 @@ push @cases,
   ['repeated', 'has several entries', "$hide $free_a_tid $show $add"];
 
 my @formats = (
-    { name => 'version', version => 2, edit => sub { $_[0]->put(META, version => 2) } },
-    { name => 'features', version => 1, edit => sub { $_[0]->put(META, features => 4) } });
+    { name => 'version', version => 3, edit => sub { $_[0]->put(META, version => 3) } },
+    { name => 'features', version => 1, edit => sub { $_[0]->put(META, features => 8) } });
 
 for my $case (@cases, @formats) {
     my $table = $case->{table} = "t_$case->{name}";
     my $capacity = $case->{flat} ? 1000 : 4;
+    my $columns = $case->{columns} // '(b)';
     $case->{path} = $node->data_dir . '/' . sql($node, <<~"END");
         CREATE TABLE $table AS
             SELECT id, box(point(id, id % 7), point(id + 1, id % 7 + 1)) AS b
             FROM generate_series(1, 50) id;
-        CREATE INDEX $case->{name}_index ON $table USING hilbert4d (b)
+        CREATE INDEX $case->{name}_index ON $table USING hilbert4d $columns
             WITH (node_capacity = $capacity, packing = full);
         DELETE FROM $table WHERE id = 25;
         SELECT pg_relation_filepath('$case->{name}_index')

@@ -11,6 +11,7 @@ use constant { PAGE_SIZE => 8192, POSTGRES_HEADER => 24, LINKS => 132 };
 my %fields = (
     page => [0, 'a' . PAGE_SIZE],
     lower => [12, 'S<'],
+    upper => [14, 'S<'],
     # The metapage
     magic => [28, 'L<'],
     version => [32, 'L<'],

@@ -19,6 +19,8 @@ our @EXPORT = qw(type_names create_workload start_workload moves await_moves aud
 my $rows = 1200;
 
 # `shape` spans a square or cube from (x, y, z) with side s, and `spot` an argument of `distance`.
+# `columns` puts the value among other columns, which `filter` searches and `returned` reads from the
+# index. With `starts_empty` the indexes are made before the rows.
 my @types = (
     {   name => 'box',
         extension => 'hilbert_rtree',
@@ -50,6 +52,38 @@ my @types = (
         shape => 'cube(ARRAY[x, y, z], ARRAY[x + s, y + s, z + s])',
         spot => 'cube(ARRAY[x, y, z])',
     },
+    {   name => 'fixes',
+        type => 'geometry',
+        extension => 'hilbert_rtree_postgis',
+        shape => 'ST_MakeEnvelope(x, y, x + s, y + s)',
+        spot => 'ST_MakePoint(x, y)',
+        columns => '(%s, at) INCLUDE (id, note)',
+        filter => q{at < '2020-01-01 00:40 UTC'},
+        returned => 'at, id, note',
+        starts_empty => 1,
+    },
+    {   name => 'tenants',
+        type => 'box',
+        extension => 'hilbert_rtree',
+        shape => 'box(point(x, y), point(x + s, y + s))',
+        spot => 'point(x, y)',
+        spot_type => 'point',
+        columns => '(tenant, note, %s, at)',
+        filter => 'tenant IN (1, 2, 5)',
+        returned => 'tenant, at',
+    },
+    {   name => 'spans',
+        type => 'tstzrange',
+        extension => 'hilbert_rtree',
+        shape => 'tstzrange(moment(x), moment(x + CASE WHEN s > 0.0001 THEN s ELSE 0 END))',
+        spot => '(x / 8)::integer',
+        spot_type => 'integer',
+        ordered => 'tenant',
+        columns => '(tenant, %s) INCLUDE (note)',
+        filter => 'tenant <> 3',
+        returned => 'tenant, note',
+        starts_empty => 1,
+    },
 );
 
 sub type_names {
@@ -59,7 +93,27 @@ sub type_names {
 sub create_table {
     my ($node, %type) = @_;
     my ($name, $table) = ($type{name}, "$type{name}_rows");
-    my %with = (type => $name, class => '', overlaps => '&&', distance => '<->', %type);
+    my %with = (
+        type => $name, class => '', overlaps => '&&', distance => '<->', columns => '(%s)', %type);
+    my $settings = join ', ',
+      map { defined ? "\$\$$_\$\$" : 'NULL' } @with{qw(overlaps distance ordered filter returned)};
+    my ($deep, $wide) = map { sprintf $with{columns}, "$_ $with{class}" } qw(deep wide);
+    # Both indexes have the other columns, so a query picks one by its predicate.
+    my @only = map { $with{filter} ? "WHERE id::text <> '$_'" : '' } qw(deep wide);
+    my @steps = (<<~"ROWS", <<~"INDEXES");
+        INSERT INTO $table (id) SELECT generate_series(1, $rows);
+        CALL place('$name', 'true', 0);
+        ROWS
+        CREATE INDEX ${name}_deep ON $table USING hilbert4d $deep WITH (node_capacity = 5) $only[0];
+        CREATE INDEX ${name}_wide ON $table USING hilbert4d $wide $only[1];
+        INDEXES
+    # They come back with their places, since the order is fitted to the first that arrive.
+    @steps = ($steps[0], <<~"AGAIN") if $with{starts_empty};
+        CREATE TEMPORARY TABLE placed AS TABLE $table;
+        TRUNCATE $table;
+        $steps[1]
+        INSERT INTO $table SELECT * FROM placed ORDER BY at;
+        AGAIN
 
     sql($node, <<~"END");
         CREATE EXTENSION IF NOT EXISTS $with{extension} CASCADE;
@@ -67,14 +121,11 @@ sub create_table {
             IMMUTABLE PARALLEL SAFE RETURN $with{shape};
         CREATE FUNCTION ${name}_spot(x float8, y float8, z float8)
             RETURNS @{[ $with{spot_type} // $with{type} ]} IMMUTABLE RETURN $with{spot};
-        CREATE TABLE $table (id integer, deep $with{type}, wide $with{type})
+        CREATE TABLE $table (
+            id integer, deep $with{type}, wide $with{type}, tenant integer, at timestamptz, note text)
             WITH (vacuum_truncate = off, parallel_workers = 1);
-        INSERT INTO types VALUES ('$name', '$with{overlaps}', '$with{distance}', $rows);
-        INSERT INTO $table (id) SELECT generate_series(1, $rows);
-        CALL place('$name', 'true', 0);
-        CREATE INDEX ${name}_deep ON $table USING hilbert4d (deep $with{class})
-            WITH (node_capacity = 5);
-        CREATE INDEX ${name}_wide ON $table USING hilbert4d (wide $with{class});
+        INSERT INTO types VALUES ('$name', $rows, $settings);
+        @steps
         VACUUM ANALYZE $table;
         END
     return;

@@ -5,20 +5,37 @@ ALTER DATABASE postgres SET max_parallel_workers_per_gather = 0;
 ALTER DATABASE postgres SET parallel_setup_cost = 0;
 ALTER DATABASE postgres SET parallel_tuple_cost = 0;
 
-CREATE TABLE types (name text, overlap text, distance text, row_count integer);
+CREATE TABLE types (name text, row_count integer, overlap text, distance text, ordered text,
+                    filter text, returned text);
 CREATE TABLE observations (name text, free_pages bigint);
 CREATE SEQUENCE moves;
 
+CREATE FUNCTION moment(minutes float8) RETURNS timestamptz IMMUTABLE PARALLEL SAFE
+    RETURN to_timestamp(1577836800 + 60 * minutes);
+
+-- Most are short. Some are compressed, some fill much of a leaf, and some are too long for one.
+CREATE FUNCTION note(luck float8) RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN CASE WHEN luck < 0.95 THEN left(md5(luck::text), (luck * 34)::integer)
+                WHEN luck < 0.96 THEN repeat(luck::text, 300)
+                WHEN luck < 0.98 THEN (SELECT string_agg(md5(luck::text || i), '')
+                                       FROM generate_series(0, ((luck - 0.96) * 2600)::integer) i) END;
+END $$;
+
 -- Gives some rows new places in one of 16 regions. A few become NULL.
 CREATE PROCEDURE place(name text, condition text, region bigint) LANGUAGE plpgsql AS $$
+DECLARE
+    others text := (SELECT 'tenant = nullif((random() * 8)::integer, 8), note = note(random()),
+                            at = moment(CASE WHEN random() > 0.02 THEN $2 + random() * 14 END),'
+                    FROM types WHERE types.name = place.name AND filter IS NOT NULL);
 BEGIN
     EXECUTE format($sql$
-        UPDATE %1$s_rows SET (deep, wide) = (
+        UPDATE %1$s_rows SET %3$s (deep, wide) = (
             SELECT v, v FROM (
                 SELECT CASE WHEN random() > 0.02 THEN %1$s_shape(x, y, z, s) END
                 FROM (SELECT $1 + random() * 14, $2 + random() * 14, random() * 62, random() ^ 4, id
                       OFFSET 0) place (x, y, z, s)) shape (v))
-        WHERE %2$s$sql$, name, condition)
+        WHERE %2$s$sql$, name, condition, others)
     USING region % 4 * 16, region / 4 % 4 * 16;
 END $$;
 
@@ -49,6 +66,7 @@ BEGIN
     PERFORM set_config('enable_seqscan', (scan = 'Seq Scan')::text, true),
             set_config('enable_sort', (scan = 'Seq Scan')::text, true),
             set_config('enable_indexscan', (scan LIKE 'Index%')::text, true),
+            set_config('enable_indexonlyscan', (scan = 'Index Only Scan')::text, true),
             set_config('enable_bitmapscan', (scan LIKE 'Bitmap%')::text, true),
             set_config('max_parallel_workers_per_gather', parallel::integer::text, true),
             set_config('cpu_tuple_cost', CASE WHEN parallel THEN '1000' ELSE '0.01' END, true);
@@ -71,25 +89,33 @@ DECLARE
     index regclass := type.name || '_' || col;
     distance text := 'NULL::float8';
     item text := 'id';
+    predicate text := (SELECT pg_get_expr(indpred, indrelid) || ' AND ' FROM pg_index
+                       WHERE indexrelid = index);
     query text;
     found text;
     truth text;
 BEGIN
+    IF side < 30 THEN
+        condition := concat_ws(' AND ', condition, type.filter);
+    END IF;
     IF scan = 'nearest' THEN
-        distance := format('%s %s %s_spot(%s, %s, 30)', col, type.distance, type.name, x, y);
+        distance := format('%s %s %s_spot(%s, %s, 30)', coalesce(type.ordered, col), type.distance,
+                           type.name, x, y);
         condition := CASE WHEN side IS NULL THEN 'true' ELSE condition END || ' ORDER BY 2';
         scan := 'Index Scan';
     ELSIF scan = 'Index Only Scan' THEN
-        item := col || '::text';
-        IF NOT pg_index_column_has_property(index, 1, 'returnable') THEN
-            SELECT '''''', 'true' INTO item, condition;
+        item := format('ROW(%s)', concat_ws(', ', col, type.returned));
+        IF NOT (SELECT pg_index_column_has_property(index, attnum, 'returnable')
+                FROM pg_attribute WHERE attrelid = index AND attname = col) THEN
+            item := format('ROW(%s)', type.returned);
+            condition := CASE WHEN side < 30 THEN coalesce(type.filter, 'true') ELSE 'true' END;
         END IF;
     END IF;
     query := format($sql$
         SELECT format('%%s rows, set %%s, distances %%s', count(*),
                       sum(hashtextextended(item::text, 0)), hash_array_extended(array_agg(d), 0))
         FROM (SELECT %s, %s, dawdle() FROM %s_rows WHERE %s) found (item, d)$sql$,
-        item, distance, type.name, condition);
+        item, distance, type.name, concat(predicate, condition));
     found := answer(scan, query);
     truth := answer('Seq Scan', replace(query, 'dawdle()', 'NULL'));
     IF found <> truth THEN

@@ -1,6 +1,9 @@
 """Each query, on the planner's own plan, must give a sequential scan's answer and must not touch
 clearly more buffers than it does with GiST. Both indexes share one table and its statistics.
 
+A call of one of PostGIS's exact predicates takes longer than touching a cached buffer. So each call
+that a plan spares pays for one more buffer, up to two passes over the table.
+
 To look into a case, set PLANS to a pattern such as 'cube, ties, .*: nearest 10$'. Only the cases
 that match then run, and their SQL is printed.
 """
@@ -17,10 +20,13 @@ from harness.psql import Session, SqlError, plan_nodes
 from queries import Query, queries
 from subjects import SUBJECTS, Layout, Subject, table_script
 
-FACTOR, ALLOWANCE = 1.5, 10
+FACTOR, ALLOWANCE, PAID_PASSES = 1.5, 10, 2
 SETTINGS = {"autovacuum": "off", "jit": "off", "max_parallel_workers_per_gather": "0",
             "synchronize_seqscans": "off", "plan_cache_mode": "force_generic_plan",
-            "shared_buffers": "256MB"}
+            "shared_buffers": "256MB", "track_functions": "all"}
+PREDICATE_CALLS = """
+    SELECT coalesce(sum(calls), 0) FROM pg_stat_xact_user_functions
+    WHERE funcname ~ '^(st|hilbert4d)_(intersects|contains|within|dwithin)(_reversed)?$'"""
 SEQ_SCAN = ("Seq Scan", "t")
 ONLY = os.environ.get("PLANS", "")
 
@@ -30,6 +36,7 @@ class Outcome:
     answer: list[list[str]]
     buffers: int = 0
     scans: str = ""
+    calls: int = 0
 
 
 @contextlib.contextmanager
@@ -48,7 +55,9 @@ def outcome(session: Session, query: Query, measured: bool = True) -> Outcome:
         answer = session.rows(sql)
         if not measured:
             return Outcome(answer)
+        calls = -int(session.value(PREDICATE_CALLS))
         plan = session.explain(sql, "ANALYZE, BUFFERS, TIMING OFF")
+        calls += int(session.value(PREDICATE_CALLS))
     except SqlError as error:
         if not measured:
             raise
@@ -56,14 +65,16 @@ def outcome(session: Session, query: Query, measured: bool = True) -> Outcome:
         return Outcome([[str(error)]])
     scans = [f"{node['Node Type']} on {node.get('Index Name', 't')}" for node in plan_nodes(plan)
              if "Index Name" in node or (node["Node Type"], node.get("Relation Name")) == SEQ_SCAN]
-    return Outcome(answer, plan["Shared Hit Blocks"] + plan["Shared Read Blocks"], ", ".join(scans))
+    return Outcome(answer, plan["Shared Hit Blocks"] + plan["Shared Read Blocks"], ", ".join(scans),
+                   calls)
 
 
-def fault(truth: Outcome, ours: Outcome, gist: Outcome) -> str | None:
+def fault(truth: Outcome, ours: Outcome, gist: Outcome, pages: int) -> str | None:
     """GiST sets no bar where it is wrong."""
     if ours.answer != truth.answer:
         return f"WRONG by {ours.scans}: {ours.answer[:3]}, not {truth.answer[:3]}"
-    if gist.answer == truth.answer and ours.buffers > FACTOR * gist.buffers + ALLOWANCE:
+    paid = min(max(gist.calls - ours.calls, 0), PAID_PASSES * pages)
+    if gist.answer == truth.answer and ours.buffers > FACTOR * gist.buffers + ALLOWANCE + paid:
         return f"{ours.buffers} buffers ({ours.scans}), GiST {gist.buffers} ({gist.scans})"
     return None
 
@@ -87,8 +98,10 @@ def compare(session: Session, subject: Subject, layout: Layout, rows: int) -> li
     with undone(session, "DROP INDEX ours"):
         gist = [outcome(session, query) for query in cases]
 
+    pages = int(session.value("SELECT pg_relation_size('t') / current_setting('block_size')::int"))
     faults = [f"{table}: {query.name}: {text}"
-              for query, *outcomes in zip(cases, truths, ours, gist) if (text := fault(*outcomes))]
+              for query, truth, our, their in zip(cases, truths, ours, gist)
+              if (text := fault(truth, our, their, pages))]
     for index, outcomes in ("ours", ours), ("theirs", gist):
         if not ONLY and not any(f"on {index}" in each.scans for each in outcomes):
             faults.append(f"{table}: no plan uses the index {index}")

@@ -11,6 +11,7 @@
 
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/paths.h"
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
@@ -109,7 +110,27 @@ typedef struct {
     Cost per_row;  /* of their shapes */
 } Pricing;
 
-static Pricing read_conditions(PlannerInfo *root, List *clause_notes) {
+/*
+ * Another index may give the first rows in the query's order, with the predicate as a filter. That
+ * is priced at PostGIS's figure, many times the true cost, so a fair price here would beat it
+ * unduly.
+ */
+static bool has_ordered_rival(PlannerInfo *root, const IndexPath *path) {
+    ListCell *cell;
+
+    if (root->limit_tuples <= 0 || root->query_pathkeys == NIL || path->indexorderbys != NIL)
+        return false;
+    foreach (cell, path->indexinfo->rel->indexlist) {
+        List *order = build_index_pathkeys(root, lfirst(cell), ForwardScanDirection);
+
+        if (order != NIL && linitial_node(PathKey, order)->pk_eclass ==
+                                linitial_node(PathKey, root->query_pathkeys)->pk_eclass)
+            return true;
+    }
+    return false;
+}
+
+static Pricing read_conditions(PlannerInfo *root, List *clause_notes, double unsure_share) {
     Pricing conditions = {.counted = clause_notes != NIL};
     ListCell *cell;
 
@@ -123,7 +144,7 @@ static Pricing read_conditions(PlannerInfo *root, List *clause_notes) {
             conditions.matched = lappend(conditions.matched, note->matched);
         /* A clause that was dropped has become a filter since the planner priced the filters. */
         if (note->refined != note->matched)
-            conditions.per_row += (note->refined != NULL ? UNSURE_SHARE : 1) * call.per_tuple;
+            conditions.per_row += (note->refined != NULL ? unsure_share : 1) * call.per_tuple;
     }
     return conditions;
 }
@@ -137,7 +158,8 @@ void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count
     GenericCosts costs = {0};
 
     if (notes != NULL) {
-        conditions = read_conditions(root, hilbert_refine_path(root, notes, path));
+        conditions = read_conditions(root, hilbert_refine_path(root, notes, path),
+                                     has_ordered_rival(root, path) ? 1 : UNSURE_SHARE);
         note_path(notes, path, loop_count);
     }
     IndexPath priced = *path;

@@ -16,7 +16,7 @@
 
 /* The bits of hc_waiting.detail. */
 #define SURE_BIT 1U
-#define LIKELY_BIT 2U
+#define PENDING_BIT 2U
 #define KIND_SHIFT 2
 #define KIND_MASK 3U
 #define PLACE_SHIFT 4
@@ -72,33 +72,36 @@ static bool needs_row(const HilbertScan *state, int match) {
     const Found *found = state->found;
 
     return state->returning == NULL || !found->all_visible[found->matches.slot[match]] ||
-           (match >= found->sure && hilbert_rechecks_by_row(state));
+           (match >= found->sure &&
+            (match < found->sure + found->pending || hilbert_rechecks_by_row(state)));
 }
 
-void hilbert_backlog_add(IndexScanDesc scan) {
+void hilbert_backlog_add(IndexScanDesc scan, int prompt) {
     HilbertScan *state = scan->opaque;
     Found *found = state->found;
     hc_matches *matches = &found->matches;
-    int kept = 0, kept_sure = 0;
+    int kept = 0, kept_sure = 0, kept_pending = 0;
+    int64 matched = state->matched + (prompt > 0 ? matches->count : 0);
 
     if (state->backlog == NULL)
         state->backlog = create_backlog(scan);
     Backlog *backlog = state->backlog;
 
     if (backlog->count == 0)
-        backlog->wanted = Min(most_waiting(backlog), scan->parallel_scan != NULL
-                                                         ? state->matched / PARALLEL_FRACTION
-                                                         : state->matched * GROWTH);
+        backlog->wanted =
+            Min(most_waiting(backlog),
+                scan->parallel_scan != NULL ? matched / PARALLEL_FRACTION : matched * GROWTH);
     reserve(backlog, matches->count);
     for (int i = 0; i < matches->count; i++) {
-        uint32 detail =
-            (uint32)backlog->count << PLACE_SHIFT | (i < found->sure                   ? SURE_BIT
-                                                     : i < found->sure + found->likely ? LIKELY_BIT
-                                                                                       : 0);
+        uint32 detail = (uint32)backlog->count << PLACE_SHIFT |
+                        (i < found->sure                    ? SURE_BIT
+                         : i < found->sure + found->pending ? PENDING_BIT
+                                                            : 0);
         int slot = matches->slot[i];
 
-        if (!needs_row(state, i)) {
+        if (i < prompt || !needs_row(state, i)) {
             kept_sure += i < found->sure;
+            kept_pending += (detail & PENDING_BIT) != 0;
             matches->tid[kept] = matches->tid[i];
             matches->slot[kept++] = (uint16)slot;
             continue;
@@ -115,7 +118,7 @@ void hilbert_backlog_add(IndexScanDesc scan) {
         backlog->leaves[backlog->leaf_count++] = found->source;
     matches->count = kept;
     found->sure = kept_sure;
-    found->likely = 0;
+    found->pending = kept_pending;
 }
 
 bool hilbert_backlog_close(IndexScanDesc scan, bool is_last) {
@@ -138,10 +141,13 @@ bool hilbert_backlog_next(IndexScanDesc scan) {
     while (backlog->next < backlog->count) {
         const hc_waiting *match = &backlog->matches[backlog->next++];
         Size place = match->detail >> PLACE_SHIFT;
-        bool sure = (match->detail & SURE_BIT) ||
-                    ((match->detail & LIKELY_BIT) && hilbert_confirm(state, &match->tid));
+        Verdict verdict = match->detail & SURE_BIT      ? VERDICT_HIT
+                          : match->detail & PENDING_BIT ? hilbert_confirm(state, &match->tid)
+                                                        : VERDICT_UNSURE;
 
-        hilbert_emit(scan, &match->tid, sure, backlog->leaves[match->leaf]);
+        if (verdict == VERDICT_MISS)
+            continue;
+        hilbert_emit(scan, &match->tid, verdict == VERDICT_HIT, backlog->leaves[match->leaf]);
         if (state->returning == NULL) {
             hilbert_look_ahead(&state->lookahead, scan,
                                backlog->next < backlog->count ? &match[1].tid : NULL);

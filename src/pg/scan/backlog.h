@@ -10,8 +10,9 @@
 
 #include "pg/scan/scan.h"
 
-/* Takes from `found` the matches whose rows will be read from the table. */
-void hilbert_backlog_add(IndexScanDesc scan);
+/* Takes from `found` the matches whose rows will be read from the table, but for the first
+ * `prompt`. */
+void hilbert_backlog_add(IndexScanDesc scan, int prompt);
 /* Sorts the matches if there are enough of them, or no more will come. Returns true if it has. */
 bool hilbert_backlog_close(IndexScanDesc scan, bool is_last);
 /* Emits the next sorted match. Returns false, and is open again, when there is none. */

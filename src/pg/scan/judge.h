@@ -10,9 +10,9 @@
 
 #include "pg/scan/rows.h"
 
-/* An unsure row is put to the key's operator, and so is a likely one unless the judge confirms it.
- * Verdicts are kept as uint8. */
-typedef enum { VERDICT_MISS, VERDICT_UNSURE, VERDICT_LIKELY, VERDICT_HIT } Verdict;
+/* An unsure row is put to the key's operator. A pending one is for the judge to read, if the scan
+ * gets to it and may defer, and is otherwise unsure. Verdicts are kept as uint8. */
+typedef enum { VERDICT_MISS, VERDICT_UNSURE, VERDICT_PENDING, VERDICT_HIT } Verdict;
 
 /* What is known of the ordinary entries that a narrowed query holds. */
 typedef enum { ALL_HIT, ALL_UNSURE, ASK_JUDGE } Narrowing;
@@ -30,10 +30,10 @@ struct Judge {
     /* Gives a verdict to each of up to HC_MAX_ENTRIES entries of a leaf, mostly in curve order. */
     void (*entries)(Judge *judge, const double *boxes, const hc_tid *tids, int count,
                     uint8 *verdicts);
-    /* Reads a likely row just before the executor does, so that the two share a buffer, and says
-     * whether it is a hit. May be NULL. */
-    bool (*confirm)(Judge *judge, const hc_tid *tid);
-    /* Set by the scan if it will call `confirm`. Only then may `entries` call a row likely. */
+    /* Reads a pending row just before it would be returned, so that the executor shares its buffer,
+     * and gives any other verdict. The row may be pending by another key. May be NULL. */
+    Verdict (*confirm)(Judge *judge, const hc_tid *tid);
+    /* Set by the scan if it will call `confirm`. */
     bool may_defer;
     /* Its verdicts count in EXPLAIN's Rows Accepted by Shape and Rows Rejected by Shape. */
     bool by_shape;

@@ -48,8 +48,7 @@ static Narrowing ask_type(IndexScanDesc scan, ScanKey key, hc_query *query) {
         return column->type->narrow(column, key, query) ? ALL_HIT : ALL_UNSURE;
 
     Narrowing narrowing = seat->judge->start(seat->judge, key, query);
-    seat->judge->may_defer =
-        scan->heapRelation != NULL && !scan->xs_want_itup && scan->numberOfOrderBys == 0;
+    seat->judge->may_defer = scan->heapRelation != NULL && scan->numberOfOrderBys == 0;
     seat->active = narrowing == ASK_JUDGE;
     state->used_shape |= seat->active && seat->judge->by_shape;
     return narrowing;

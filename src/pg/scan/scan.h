@@ -21,8 +21,8 @@ typedef struct {
 /* What the last search of a leaf, or of one of its groups, found. */
 typedef struct {
     hc_matches matches;
-    int sure;   /* this many, from the first, are known to satisfy the keys */
-    int likely; /* this many follow them, and are for the judges to confirm */
+    int sure;    /* this many, from the first, are known to satisfy the keys */
+    int pending; /* this many follow them, and are for the judges to confirm */
     Source source;
     /* These are set only where they are needed. Once `boxes` is, matches.slot indexes them. */
     double *boxes;

@@ -133,7 +133,7 @@ static void poll_judges(HilbertScan *state, uint8 *verdicts) {
         judge_entries(state, seat, own);
         for (int i = 0; i < count; i++) {
             verdicts[i] = Min(verdicts[i], own[i]);
-            hits += own[i] >= VERDICT_LIKELY;
+            hits += own[i] == VERDICT_HIT;
             misses += own[i] == VERDICT_MISS;
         }
         if (seat->judge->by_shape) {
@@ -181,12 +181,12 @@ void hilbert_judge_found(HilbertScan *state) {
         other_tids[others] = matches->tid[hits] = matches->tid[i];
         other_places[others] = matches->slot[hits] = (uint16)i;
         hits += verdicts[i] == VERDICT_HIT;
-        others += verdicts[i] == VERDICT_LIKELY || verdicts[i] == VERDICT_UNSURE;
-        found->likely += verdicts[i] == VERDICT_LIKELY;
+        others += verdicts[i] == VERDICT_PENDING || verdicts[i] == VERDICT_UNSURE;
+        found->pending += verdicts[i] == VERDICT_PENDING;
         ordinary += i < matches->ordinary && verdicts[i] != VERDICT_MISS;
     }
-    for (int i = 0, likely = hits, unsure = hits + found->likely; i < others; i++) {
-        int to = verdicts[other_places[i]] == VERDICT_LIKELY ? likely++ : unsure++;
+    for (int i = 0, pending = hits, unsure = hits + found->pending; i < others; i++) {
+        int to = verdicts[other_places[i]] == VERDICT_PENDING ? pending++ : unsure++;
 
         matches->tid[to] = other_tids[i];
         matches->slot[to] = other_places[i];
@@ -196,12 +196,18 @@ void hilbert_judge_found(HilbertScan *state) {
     found->sure = hits;
 }
 
-bool hilbert_confirm(HilbertScan *state, const hc_tid *tid) {
+Verdict hilbert_confirm(HilbertScan *state, const hc_tid *tid) {
     const Panel *panel = state->panel;
+    Verdict worst = VERDICT_HIT;
 
     for (const Seat *seat = panel->seats; seat < panel->seats + panel->count; seat++) {
-        if (seat->active && seat->judge->confirm != NULL && !seat->judge->confirm(seat->judge, tid))
-            return false;
+        if (seat->active && seat->judge->confirm != NULL && worst != VERDICT_MISS) {
+            Verdict own = seat->judge->confirm(seat->judge, tid);
+
+            worst = Min(worst, own);
+        }
     }
-    return true;
+    state->shape_hits += worst == VERDICT_HIT;
+    state->shape_misses += worst == VERDICT_MISS;
+    return worst;
 }

@@ -2,6 +2,7 @@
 #ifndef HILBERT_VERDICTS_H
 #define HILBERT_VERDICTS_H
 
+#include "pg/scan/judge.h"
 #include "pg/scan/scan.h"
 
 /* These two are for a scan that is `judged`. */
@@ -22,7 +23,7 @@ static inline bool hilbert_needs_judging(const HilbertScan *state) {
 
 /* Drops the misses from what was found, whose boxes have been read, and puts the hits first. */
 void hilbert_judge_found(HilbertScan *state);
-/* Whether a likely row satisfies the keys. */
-bool hilbert_confirm(HilbertScan *state, const hc_tid *tid);
+/* The verdict on a pending row, which may be read for it. */
+Verdict hilbert_confirm(HilbertScan *state, const hc_tid *tid);
 
 #endif

@@ -34,7 +34,7 @@ void hilbert_search_leaf(HilbertScan *state, const void *leaf, const hc_visit *v
                     hc_leaf_search(config, leaf, &state->query, groups, &found->matches));
     if (match == HC_MATCH_WIDER || in_order)
         hc_leaf_refine(config, leaf, visit, &found->matches, hilbert_workspace());
-    found->likely = 0;
+    found->pending = 0;
     found->sure = state->recheck ? 0 : found->matches.ordinary;
     found->source = (Source){visit->block, hc_page_stamp(leaf)};
 }

@@ -135,14 +135,17 @@ static void order_by_block(IndexScanDesc scan) {
 
     if (is_in_order(scan))
         return;
-    if (state->matched >= PROMPT_MATCHES && IsMVCCSnapshot(scan->xs_snapshot)) {
-        hilbert_backlog_add(scan);
-    } else if (count > FEW_MATCHES && state->returning == NULL) {
-        int unsure = found->sure + found->likely;
+    bool may_wait = IsMVCCSnapshot(scan->xs_snapshot);
 
+    if (may_wait && state->matched >= PROMPT_MATCHES) {
+        hilbert_backlog_add(scan, 0);
+    } else if (may_wait && state->judged && count > FEW_MATCHES && found->sure < count) {
+        /* A backlog keeps each match's verdict with it, so all of them can go in one pass. */
+        hilbert_backlog_add(scan, FEW_MATCHES);
+    } else if (count > FEW_MATCHES && state->returning == NULL) {
         hc_sort_by_block(found->matches.tid, hilbert_workspace(), found->sure);
-        hc_sort_by_block(found->matches.tid + found->sure, hilbert_workspace(), found->likely);
-        hc_sort_by_block(found->matches.tid + unsure, hilbert_workspace(), count - unsure);
+        hc_sort_by_block(found->matches.tid + found->sure, hilbert_workspace(),
+                         count - found->sure);
     }
     state->matched += count;
 }
@@ -154,10 +157,14 @@ static bool emit_found(IndexScanDesc scan) {
 
     while (state->next_match < matches->count) {
         int match = state->next_match++;
-        bool sure = match < found->sure || (match < found->sure + found->likely &&
-                                            hilbert_confirm(state, &matches->tid[match]));
+        Verdict verdict = match < found->sure ? VERDICT_HIT
+                          : match < found->sure + found->pending
+                              ? hilbert_confirm(state, &matches->tid[match])
+                              : VERDICT_UNSURE;
 
-        hilbert_emit(scan, &matches->tid[match], sure, found->source);
+        if (verdict == VERDICT_MISS)
+            continue;
+        hilbert_emit(scan, &matches->tid[match], verdict == VERDICT_HIT, found->source);
         if (state->returning == NULL) {
             hilbert_look_ahead(&state->lookahead, scan,
                                match + 1 < matches->count ? &matches->tid[match + 1] : NULL);

@@ -1,20 +1,19 @@
 /*
- * A typmod answers for the whole column. Without one, a block of the table that is asked about
- * several times is surveyed in one go, at a small part of the cost of fetching its rows one by one.
+ * A typmod answers for the whole column. Without one, a block of the table that several rows
+ * were fetched from is surveyed in one go, at a small part of the cost of fetching the rest.
  * The result lasts for the scan, because no row that its snapshot sees can arrive later.
  */
 #include "pg/shape/census.h"
 
 #include "access/heapam.h"
-#include "access/table.h"
 #include "access/tableam.h"
 #include "utils/lsyscache.h"
 
 #include "pg/shape/prepared.h"
 
-/* A scan that asks less often pays nothing. */
+/* A scan that fetches fewer rows pays nothing. */
 #define ASKED_BEFORE_COUNTING 256
-/* A block's byte counts the questions up to this. From there on, the excess is its RowClass. */
+/* A block's byte counts its fetched rows up to this. From there on, the excess is its RowClass. */
 #define SURVEYED 4
 
 /* PostGIS's typmod has Z and M in bits 0 and 1, the type in the next 6, then 21 of SRID. */
@@ -53,8 +52,8 @@ static RowClass class_of_value(const struct varlena *value, int32 srid) {
 }
 
 /* A row that was never committed may be of another layout, so only visible ones are decoded. */
-static RowClass survey_block(const Census *census, Relation table, BlockNumber block) {
-    Buffer buffer = ReadBuffer(table, block);
+static RowClass survey_block(const Census *census, Buffer buffer, BlockNumber block) {
+    Relation table = census->scan->heapRelation;
     Page page = BufferGetPage(buffer);
     RowClass class = POINT_ROWS;
 
@@ -79,47 +78,47 @@ static RowClass survey_block(const Census *census, Relation table, BlockNumber b
             isnull ? class : class_of_value((struct varlena *)DatumGetPointer(value), census->srid);
         class = Min(class, own);
     }
-    UnlockReleaseBuffer(buffer);
+    LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
     return class;
-}
-
-/* The executor holds a lock on the table. */
-static Relation open_table(const Census *census) {
-    return table_open(census->scan->indexRelation->rd_index->indrelid, NoLock);
 }
 
 /* Blocks beyond what a sixteenth of work_mem can count are never surveyed. */
 static void start_counting(Census *census, int32 srid) {
-    Relation table = open_table(census);
+    Relation table = census->scan->heapRelation;
 
-    if (table->rd_tableam == GetHeapamTableAmRoutine()) {
+    if (census->attribute > 0 && table != NULL && table->rd_tableam == GetHeapamTableAmRoutine()) {
         BlockNumber blocks = RelationGetNumberOfBlocks(table);
 
         census->block_count = Min(blocks, hilbert_work_mem() / 16);
         census->blocks = MemoryContextAllocZero(census->context, census->block_count);
         census->srid = srid;
     }
-    table_close(table, NoLock);
 }
 
-RowClass hilbert_row_class(Census *census, const hc_tid *tid, int32 srid) {
-    BlockNumber block = (BlockNumber)tid->block_high << 16 | tid->block_low;
+static inline BlockNumber block_of(const hc_tid *tid) {
+    return (BlockNumber)tid->block_high << 16 | tid->block_low;
+}
 
-    if (census->asked < ASKED_BEFORE_COUNTING && ++census->asked == ASKED_BEFORE_COUNTING &&
-        census->attribute > 0)
-        start_counting(census, srid);
-    if (block >= census->block_count || srid != census->srid)
+RowClass hilbert_row_class(const Census *census, const hc_tid *tid, int32 srid) {
+    BlockNumber block = block_of(tid);
+
+    if (block >= census->block_count || srid != census->srid || census->blocks[block] < SURVEYED)
         return ANY_ROWS;
+    return census->blocks[block] - SURVEYED;
+}
 
-    uint8 *state = &census->blocks[block];
-    if (*state == SURVEYED - 1) {
-        Relation table = open_table(census);
+void hilbert_census_note(Census *census, const hc_tid *tid, int32 srid) {
+    BlockNumber block = block_of(tid);
 
-        *state = SURVEYED + survey_block(census, table, block);
-        table_close(table, NoLock);
-    }
-    if (*state >= SURVEYED)
-        return *state - SURVEYED;
-    ++*state;
-    return ANY_ROWS;
+    if (census->asked < ASKED_BEFORE_COUNTING && ++census->asked == ASKED_BEFORE_COUNTING)
+        start_counting(census, srid);
+    if (block >= census->block_count || srid != census->srid || census->blocks[block] >= SURVEYED)
+        return;
+
+    /* The fetch has left the block pinned. */
+    Buffer buffer = ((const IndexFetchHeapData *)census->scan->xs_heapfetch)->xs_cbuf;
+    if (census->blocks[block] < SURVEYED - 1)
+        census->blocks[block]++;
+    else if (BufferIsValid(buffer) && BufferGetBlockNumber(buffer) == block)
+        census->blocks[block] = SURVEYED + survey_block(census, buffer, block);
 }

@@ -34,7 +34,9 @@ static inline RowClass hilbert_column_class(const Census *census, int32 srid) {
     return srid == census->column_srid ? census->column_class : ANY_ROWS;
 }
 
-/* What holds for this row, if the scan's snapshot sees it. No index page may be locked. */
-RowClass hilbert_row_class(Census *census, const hc_tid *tid, int32 srid);
+/* What is known of this row, if the scan's snapshot sees it. */
+RowClass hilbert_row_class(const Census *census, const hc_tid *tid, int32 srid);
+/* Notes that a row was just fetched, and that knowing its class would have spared that. */
+void hilbert_census_note(Census *census, const hc_tid *tid, int32 srid);
 
 #endif

@@ -3,7 +3,8 @@
  *
  * 1. The zone of the entry's box in the key's shape. Outside is a miss, unless the row may have a
  * stray hole. Inside is a hit if the census vouches for the row's SRID and type.
- * 2. The row itself. The smaller of row and argument is placed in the shape of the larger.
+ * 2. The row itself, once the scan is about to return it. The smaller of row and argument is placed
+ * in the shape of the larger.
  *
  * Whatever is left, or looks odd, goes to PostGIS, which also raises the errors.
  */
@@ -293,108 +294,121 @@ static inline double size_of(const double *box) {
     return box[X_HIGH] - box[X_LOW] + box[Y_HIGH] - box[Y_LOW];
 }
 
-/* Returns false unless the row is visible, and of the argument's SRID. */
-static bool read_row(GeometryJudge *self, const hc_tid *tid, Datum *value, hc_outline *head) {
-    Plain *bytes = &self->row_bytes;
-    bool isnull;
-
-    if (hilbert_rows_fetch(self->rows, tid) != ROW_VISIBLE)
-        return false;
-    *value = hilbert_rows_value(self->rows, &isnull);
-    if (isnull)
-        return false;
-    hilbert_plain_take(bytes, *value, self->prepared.context);
-    if (bytes->copy != NULL)
-        *value = PointerGetDatum(bytes->copy);
-    hc_outline_peek(bytes->data, bytes->size, head);
-    self->has_witness |= head->srid == argument_of(self)->srid;
-    return head->srid == argument_of(self)->srid;
+static inline bool is_like_a_point(const double *box) {
+    return size_of(box) <= POINT_SIZE * (fabs(box[X_LOW]) + fabs(box[Y_LOW]));
 }
 
-/* PostGIS's box leaves out a hole that lies outside its shell. */
-static bool is_in_its_box(Datum value, const double *extent) {
-    double box[4];
-
-    return hilbert_serialized_box(value, 2, box, &(uint8){0}) == BOX_FOUND &&
-           extent[X_LOW] >= box[X_LOW] && extent[X_HIGH] <= box[X_HIGH] &&
-           extent[Y_LOW] >= box[Y_LOW] && extent[Y_HIGH] <= box[Y_HIGH];
+/* Whether a row with this box is to be the shape, and the argument placed in it. */
+static bool is_the_larger(GeometryJudge *self, const double *box) {
+    return !is_like_a_point(box) && has_probe(self) &&
+           (argument_of(self)->vertices == 1 || self->box_strategy == RTContainsStrategyNumber ||
+            (self->box_strategy == RTOverlapStrategyNumber &&
+             size_of(box) > 2 * size_of(self->probe.extent)));
 }
 
-/* `zone` is that of the row's entry. */
-static Verdict place_row(GeometryJudge *self, const hc_tid *tid, hc_zone zone) {
-    const Plain *bytes = &self->row_bytes;
+static bool fetch_value(GeometryJudge *self, const hc_tid *tid, Datum *value) {
+    bool isnull = true;
+
+    if (hilbert_rows_fetch(self->rows, tid) == ROW_VISIBLE)
+        *value = hilbert_rows_value(self->rows, &isnull);
+    return !isnull;
+}
+
+static void seek_witness(GeometryJudge *self, const hc_tid *tid) {
+    char prefix[sizeof(uint32)];
+    hc_outline head;
+    Datum value = 0;
+
+    if (fetch_value(self, tid, &value)) {
+        hc_outline_peek(prefix, hilbert_read_prefix(value, prefix, sizeof prefix), &head);
+        self->has_witness = head.srid == argument_of(self)->srid;
+    }
+}
+
+static Verdict place_row(GeometryJudge *self, const Plain *bytes, const double *box) {
     hc_outline outline;
     Probe row = {.outline = &outline,
                  .reach = self->probe.reach,
                  .is_to_be_held = self->box_strategy == RTContainedByStrategyNumber};
-    Datum value;
+    uint8 zone;
 
-    if (!read_row(self, tid, &value, &outline))
-        return VERDICT_UNSURE;
-    if (zone == HC_OUTSIDE &&
-        (!self->minds_stray_holes || outline.kind == HC_POINTS || outline.kind == HC_LINES))
-        return VERDICT_MISS;
-    if (outline.is_point && zone != HC_UNDECIDED)
-        return self->in_argument.point[zone];
     if (!hc_outline_read(bytes->data, bytes->size, &outline) ||
-        !hc_outline_extent(&outline, row.extent) ||
-        (!outline.is_point && !is_in_its_box(value, row.extent)))
+        outline.srid != argument_of(self)->srid || !hc_outline_extent(&outline, row.extent))
         return VERDICT_UNSURE;
-    if (zone == HC_UNDECIDED)
+    self->has_witness = true;
+    /* PostGIS's box leaves out a hole that lies outside its shell. */
+    if (row.extent[X_LOW] < box[X_LOW] || row.extent[X_HIGH] > box[X_HIGH] ||
+        row.extent[Y_LOW] < box[Y_LOW] || row.extent[Y_HIGH] > box[Y_HIGH])
+        return VERDICT_UNSURE;
+    if (argument_of(self)->vertices > 1 && has_shape(self))
         zone = hilbert_place(&self->prepared, &row);
+    else if (!find_zones(self, row.extent, 1, &zone))
+        return VERDICT_UNSURE;
     return verdict_on(&self->in_argument, &outline, zone);
 }
 
-static bool confirm(Judge *judge, const hc_tid *tid) {
-    return place_row((GeometryJudge *)judge, tid, HC_INSIDE) == VERDICT_HIT;
-}
-
-static Verdict place_argument(GeometryJudge *self, const hc_tid *tid) {
+static Verdict place_argument(GeometryJudge *self, const hc_tid *tid, Datum value) {
     if (self->kept == NULL) {
         MemoryContext caller = MemoryContextSwitchTo(self->prepared.context);
 
-        self->kept = hilbert_kept_begin(self->rows);
+        self->kept = hilbert_kept_begin();
         MemoryContextSwitchTo(caller);
     }
     Size taken = self->prepared.shape_size + self->prepared.map_size + self->census.block_count +
                  (self->bytes.copy != NULL ? self->bytes.size : 0);
     Size budget = hilbert_work_mem();
-    hc_zone zone = hilbert_kept_place(self->kept, tid, &self->probe, self->is_rescanned,
+    hc_zone zone = hilbert_kept_place(self->kept, tid, value, &self->probe, self->is_rescanned,
                                       budget - Min(taken, budget / 8 * 7));
     return verdict_on(&self->in_row, argument_of(self), zone);
+}
+
+static Verdict confirm(Judge *judge, const hc_tid *tid) {
+    GeometryJudge *self = (GeometryJudge *)judge;
+    double box[4];
+    Datum value = 0;
+
+    CHECK_FOR_INTERRUPTS();
+    if (!fetch_value(self, tid, &value))
+        return VERDICT_UNSURE;
+    if (argument_of(self)->vertices == 1 && VARATT_IS_EXTERNAL(DatumGetPointer(value)))
+        return has_probe(self) ? place_argument(self, tid, value) : VERDICT_UNSURE;
+    if (hilbert_serialized_box(value, 2, box, &(uint8){0}) != BOX_FOUND)
+        return VERDICT_UNSURE;
+    if (is_the_larger(self, box))
+        return place_argument(self, tid, value);
+
+    hilbert_plain_take(&self->row_bytes, value, self->prepared.context);
+    Verdict verdict = place_row(self, &self->row_bytes, box);
+    hilbert_plain_free(&self->row_bytes);
+    if (verdict == VERDICT_HIT)
+        hilbert_census_note(&self->census, tid, argument_of(self)->srid);
+    return verdict;
 }
 
 /* For an entry that its zone and the column's type leave unsure. */
 static Verdict look_closer(GeometryJudge *self, const hc_tid *tid, const double *box,
                            hc_zone zone) {
-    bool is_like_a_point = size_of(box) <= POINT_SIZE * (fabs(box[X_LOW]) + fabs(box[Y_LOW]));
-
-    CHECK_FOR_INTERRUPTS();
     if (zone == HC_OUTSIDE)
-        return self->has_witness && (is_like_a_point || !self->minds_stray_holes)
+        return self->has_witness && (is_like_a_point(box) || !self->minds_stray_holes)
                    ? VERDICT_MISS
-                   : place_row(self, tid, zone);
+                   : VERDICT_PENDING;
     if (zone != HC_UNDECIDED) {
         if (self->in_argument.point[zone] == VERDICT_UNSURE)
             return VERDICT_UNSURE;
-        RowClass class = hilbert_row_class(&self->census, tid, argument_of(self)->srid);
-        Verdict verdict = verdict_by_class(self, class, zone);
-        if (verdict != VERDICT_UNSURE)
-            return verdict;
-        if (self->judge.may_defer && self->has_witness &&
-            self->in_argument.other[zone] == VERDICT_HIT)
-            return VERDICT_LIKELY;
-        return place_row(self, tid, zone);
+        Verdict verdict = verdict_by_class(
+            self, hilbert_row_class(&self->census, tid, argument_of(self)->srid), zone);
+        return verdict != VERDICT_UNSURE ? verdict : VERDICT_PENDING;
     }
+    if (!is_the_larger(self, box))
+        return self->as_shape == READY ? VERDICT_PENDING : VERDICT_UNSURE;
 
-    if (argument_of(self)->vertices == 1)
-        return !is_like_a_point && has_probe(self) ? place_argument(self, tid) : VERDICT_UNSURE;
-    if (!is_like_a_point && has_probe(self) &&
-        (self->box_strategy == RTContainsStrategyNumber ||
-         (self->box_strategy == RTOverlapStrategyNumber &&
-          size_of(box) > 2 * size_of(self->probe.extent))))
-        return place_argument(self, tid);
-    return self->as_shape == READY ? place_row(self, tid, zone) : VERDICT_UNSURE;
+    CHECK_FOR_INTERRUPTS();
+    if (self->kept != NULL && hilbert_kept_recall(self->kept, tid, &self->probe, &zone))
+        return verdict_on(&self->in_row, argument_of(self), zone);
+    /* Points that keep probing gain too much for a scan to forgo it, though it cannot defer. */
+    if (!self->judge.may_defer && self->is_rescanned && argument_of(self)->vertices == 1)
+        return confirm(&self->judge, tid);
+    return VERDICT_PENDING;
 }
 
 static void judge_entries(Judge *judge, const double *boxes, const hc_tid *tids, int count,
@@ -405,6 +419,8 @@ static void judge_entries(Judge *judge, const double *boxes, const hc_tid *tids,
 
     if (count == 0 || !find_zones(self, boxes, count, verdicts))
         memset(verdicts, HC_UNDECIDED, count);
+    else if (!self->has_witness)
+        seek_witness(self, &tids[0]);
     for (int zone = 0; zone < HC_ZONES; zone++)
         by_zone[zone] = self->has_witness ? verdict_by_class(self, class, zone) : VERDICT_UNSURE;
     if (self->minds_stray_holes)
@@ -416,7 +432,6 @@ static void judge_entries(Judge *judge, const double *boxes, const hc_tid *tids,
                           ? by_zone[zone]
                           : look_closer(self, &tids[i], boxes + 4 * i, zone);
     }
-    hilbert_plain_free(&self->row_bytes);
 }
 
 Judge *hilbert_geometry_judge(const HilbertColumn *column, IndexScanDesc scan, ScanKey key,

@@ -58,7 +58,6 @@ static inline uint32 hash_of(uint64 key) {
 
 struct KeptRows {
     MemoryContext context;
-    RowReader *rows;
     rows_by_tid_hash *table; /* NULL until a row is kept */
     dlist_head all, bodies;  /* most recently used first */
     Size budget, body_memory, other_memory;
@@ -80,11 +79,10 @@ hc_zone hilbert_place(Prepared *shape, const Probe *probe) {
     return zone;
 }
 
-KeptRows *hilbert_kept_begin(RowReader *rows) {
+KeptRows *hilbert_kept_begin(void) {
     KeptRows *kept = palloc0(sizeof *kept);
 
     kept->context = kept->passing.context = CurrentMemoryContext;
-    kept->rows = rows;
     dlist_init(&kept->all);
     dlist_init(&kept->bodies);
     return kept;
@@ -169,19 +167,10 @@ static inline bool is_too_large(const KeptRows *kept, Size size) {
     return size > kept->budget / 2;
 }
 
-/* A filter of the scan may spare PostGIS a toasted row, so one is read only if `it_pays`. */
-static bool fetch(KeptRows *kept, const hc_tid *tid, bool it_pays) {
-    bool isnull;
-
-    if (hilbert_rows_fetch(kept->rows, tid) != ROW_VISIBLE)
-        return false;
-    Datum value = hilbert_rows_value(kept->rows, &isnull);
-    if (isnull || (!it_pays && VARATT_IS_EXTERNAL(DatumGetPointer(value))))
-        return false;
+static void take_bytes(KeptRows *kept, Datum value) {
     if (kept->guest != NULL && is_too_large(kept, toast_raw_datum_size(value)))
         coarsen(kept, kept->guest);
     hilbert_plain_take(&kept->passing_bytes, value, kept->context);
-    return true;
 }
 
 /* A slot has the high bits of a row's hash, and its count in the rest. */
@@ -213,7 +202,7 @@ static KeptRow *add_row(KeptRows *kept, uint64 key) {
     return row;
 }
 
-/* Takes over the bytes just fetched. */
+/* Takes over the bytes just taken. */
 static void give_body(KeptRows *kept, KeptRow *row) {
     Plain *bytes = &row->bytes;
 
@@ -263,36 +252,60 @@ static hc_zone place_in_body(KeptRows *kept, KeptRow *row, const Probe *probe) {
     return zone;
 }
 
-hc_zone hilbert_kept_place(KeptRows *kept, const hc_tid *tid, const Probe *probe, bool again,
-                           Size budget) {
-    uint64 key = (uint64)tid->block_high << 32 | (uint64)tid->block_low << 16 | tid->offset;
-    const RowSlot *slot = kept->table != NULL ? rows_by_tid_lookup(kept->table, key) : NULL;
-    KeptRow *row = slot != NULL ? slot->row : NULL;
-    hc_zone zone = HC_UNDECIDED;
+static inline uint64 key_of(const hc_tid *tid) {
+    return (uint64)tid->block_high << 32 | (uint64)tid->block_low << 16 | tid->offset;
+}
 
+static inline KeptRow *find_row(const KeptRows *kept, const hc_tid *tid) {
+    const RowSlot *slot = kept->table != NULL ? rows_by_tid_lookup(kept->table, key_of(tid)) : NULL;
+
+    return slot != NULL ? slot->row : NULL;
+}
+
+static bool recall(KeptRows *kept, KeptRow *row, const Probe *probe, hc_zone *zone) {
+    const Prepared *prepared = &row->prepared;
+
+    *zone = HC_UNDECIDED;
+    dlist_move_head(&kept->all, &row->among_all);
+    if (row->is_unfit || prepared->outline.srid != probe->outline->srid)
+        return true;
+    if (prepared->is_mapped && prepared->reach == probe->reach &&
+        (*zone = hc_map_look(prepared->map, probe->extent)) != HC_UNDECIDED)
+        return true;
+    if (!has_body(row))
+        return false;
+    *zone = place_in_body(kept, row, probe);
+    return true;
+}
+
+bool hilbert_kept_recall(KeptRows *kept, const hc_tid *tid, const Probe *probe, hc_zone *zone) {
+    KeptRow *row = find_row(kept, tid);
+
+    if (row == NULL || !recall(kept, row, probe, zone))
+        return false;
+    keep_to_budget(kept);
+    return true;
+}
+
+hc_zone hilbert_kept_place(KeptRows *kept, const hc_tid *tid, Datum value, const Probe *probe,
+                           bool again, Size budget) {
+    KeptRow *row = find_row(kept, tid);
+    hc_zone zone;
+
+    /* A filter of the scan may spare PostGIS a toasted row, and if not, a single point takes it
+     * little longer than the reading. */
+    if (!again && probe->outline->is_point && VARATT_IS_EXTERNAL(DatumGetPointer(value)))
+        return HC_UNDECIDED;
     kept->budget = budget;
-    if (row != NULL) {
-        const Prepared *prepared = &row->prepared;
-
-        dlist_move_head(&kept->all, &row->among_all);
-        if (row->is_unfit || prepared->outline.srid != probe->outline->srid)
-            return HC_UNDECIDED;
-        if (prepared->is_mapped && prepared->reach == probe->reach &&
-            (zone = hc_map_look(prepared->map, probe->extent)) != HC_UNDECIDED)
-            return zone;
-    }
-    if (row == NULL || !has_body(row)) {
-        /* For a single point, PostGIS too takes little longer than the reading. */
-        if (!fetch(kept, tid, again || !probe->outline->is_point))
-            return HC_UNDECIDED;
-        if (row == NULL &&
-            (!again || (kept->passing_bytes.size < SMALL_ROW && !keeps_coming_up(kept, key))))
+    if (row == NULL || !recall(kept, row, probe, &zone)) {
+        take_bytes(kept, value);
+        if (row == NULL && (!again || (kept->passing_bytes.size < SMALL_ROW &&
+                                       !keeps_coming_up(kept, key_of(tid)))))
             return place_in_passing(kept, probe);
-        row = row != NULL ? row : add_row(kept, key);
+        row = row != NULL ? row : add_row(kept, key_of(tid));
         give_body(kept, row);
+        recall(kept, row, probe, &zone);
     }
-    if (!row->is_unfit && row->prepared.outline.srid == probe->outline->srid)
-        zone = place_in_body(kept, row, probe);
     keep_to_budget(kept);
     return zone;
 }

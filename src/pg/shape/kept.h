@@ -2,7 +2,6 @@
 #ifndef HILBERT_KEPT_H
 #define HILBERT_KEPT_H
 
-#include "pg/scan/rows.h"
 #include "pg/shape/prepared.h"
 
 /* What is to be placed in or around a shape. */
@@ -18,13 +17,15 @@ hc_zone hilbert_place(Prepared *shape, const Probe *probe);
 typedef struct KeptRows KeptRows;
 
 /* It lives under the current memory context. The scan's snapshot must be MVCC. */
-KeptRows *hilbert_kept_begin(RowReader *rows);
+KeptRows *hilbert_kept_begin(void);
+/* Sets where the probe lies with respect to a row, unless that takes reading the row. It is
+ * undecided if the row has no outline, or has another SRID. */
+bool hilbert_kept_recall(KeptRows *kept, const hc_tid *tid, const Probe *probe, hc_zone *zone);
 /*
- * Where the probe lies with respect to a row. Undecided if the row is invisible, has no outline, or
- * has another SRID. With `again`, the row is likely to be asked about once more. What is kept
- * afterwards takes at most `budget` bytes.
+ * The same for a visible row whose value is at hand, perhaps toasted. With `again`, the row is
+ * likely to be asked about once more. What is kept afterwards takes at most `budget` bytes.
  */
-hc_zone hilbert_kept_place(KeptRows *kept, const hc_tid *tid, const Probe *probe, bool again,
-                           Size budget);
+hc_zone hilbert_kept_place(KeptRows *kept, const hc_tid *tid, Datum value, const Probe *probe,
+                           bool again, Size budget);
 
 #endif

@@ -89,7 +89,7 @@ private:
         return kind;
     }
 
-    // Every entry is there once, with every bit of its box.
+    // Every entry is there once, with every bit of its box and of its payload.
     void verify_contents() const {
         std::vector<double> boxes(HC_MAX_ENTRIES * HC_MAX_COLUMNS);
         std::vector<uint64_t> tids;
@@ -97,10 +97,17 @@ private:
             const hc_matches entries = entries_of(tree.config, tree.pages[block]);
             uint8_t kinds[HC_MAX_ENTRIES];
             hc_leaf_boxes(&tree.config, &tree.pages[block], &entries, boxes.data(), kinds);
+            const bool carries = samples.payloads != Payloads::kNone;
+            uint8_t payloads[HC_PAGE_SIZE];
+            uint16_t starts[HC_MAX_ENTRIES];
+            if (carries)
+                require(
+                    hc_leaf_payloads(&tree.config, &tree.pages[block], &entries, payloads, starts));
             for (int i = 0; i < entries.count; i++) {
                 tids.push_back(tid_of(entries.tid[i]));
                 const hc_entry &row = rows.at(tids.back());
                 ASSERT_EQ(kinds[i], kind_of(row));
+                ASSERT_TRUE(!carries || same_payload(payloads + starts[i], row.payload));
                 for (int c = 0; c < 2 * dims_ && kinds[i] != HC_NULL; c++)
                     ASSERT_EQ(std::bit_cast<uint64_t>(boxes[i * 2 * dims_ + c]),
                               std::bit_cast<uint64_t>(row.box[c]));
@@ -141,9 +148,11 @@ protected:
     const int size = capacity == HC_MAX_ENTRIES ? 2500 : 40 * capacity;
     Model model{config_for(dims, capacity, (data + capacity) % (HC_LOWX + 1)),
                 static_cast<Data>(data), static_cast<uint64_t>(dims * 10000 + capacity + data)};
+
+    void live();
 };
 
-TEST_P(TreeModel, AgreesWithBruteForceThroughItsLife) {
+void TreeModel::live() {
     model.tree.split_siblings = dims == 3 ? 1 : 2;
     model.load(size, data % 2 == 0);
     ASSERT_NO_FATAL_FAILURE(model.verify());
@@ -164,6 +173,17 @@ TEST_P(TreeModel, AgreesWithBruteForceThroughItsLife) {
     EXPECT_GT(events.merges, 0);
     EXPECT_GT(events.lowerings, 0);
     EXPECT_GT(events.reuses, 0);
+}
+
+TEST_P(TreeModel, AgreesWithBruteForceThroughItsLife) {
+    live();
+}
+
+TEST_P(TreeModel, DoesSoWithPayloadsAndAFittedOrder) {
+    model.samples.payloads = (dims + data) % 3 == 0 ? Payloads::kShort : Payloads::kAny;
+    model.tree.config = model.samples.fitted(carrying(model.tree.config));
+    hc_empty_root(&model.tree.config, &model.tree.pages[HC_ROOT_BLOCK]);
+    live();
 }
 
 std::string case_name(const testing::TestParamInfo<Case> &info) {
@@ -249,6 +269,40 @@ TEST(FullLeaf, StaysWellFilledWhenEntriesArriveInOrder) {
         model.insert(entry);
     model.verify();
     EXPECT_LE(model.tree.level(0).size(), 2000 / 40);
+}
+
+// Their bytes overflow the packer's room for them several times.
+TEST(Payloads, OfTheGreatestLengthArePackedAndInserted) {
+    const hc_payload longest = payload_pool()[kShortPayloads].data();
+    ASSERT_EQ(hc_payload_length(longest), HC_MAX_PAYLOAD);
+    for (const int dims : {2, 8}) {
+        for (const int fillfactor : {10, 100}) {
+            Model model(carrying(config_for(dims, HC_MAX_ENTRIES)), Data::kAnyBits, fillfactor);
+            model.samples.payloads = Payloads::kShort;
+            std::vector<hc_entry> entries = model.samples.entries(700);
+            for (hc_entry &entry : entries) {
+                entry.payload = longest;
+                model.rows[tid_of(entry)] = entry;
+            }
+            model.tree.load({entries.begin(), entries.begin() + 600}, fillfactor, dims == 2);
+            std::for_each(entries.begin() + 600, entries.end(),
+                          [&](const hc_entry &entry) { model.insert(entry); });
+            model.insert(300);
+            ASSERT_NO_FATAL_FAILURE(model.verify());
+        }
+    }
+}
+
+TEST(ProvisionalOrder, MayChangeWhileTheTreeIsOneLeaf) {
+    for (int data = 0; data < kDataCount; data++) {
+        Model model(config_for(data % 2 == 0 ? 2 : 3, 50), static_cast<Data>(data), data);
+        model.load(30, false);
+        model.insert(20);
+        model.tree.refit(model.samples.fitted(model.tree.config));
+        ASSERT_NO_FATAL_FAILURE(model.verify());
+        model.insert(200);
+        ASSERT_NO_FATAL_FAILURE(model.verify());
+    }
 }
 
 TEST(Tidying, ShrinksCoversToTheEntriesThatAreLeft) {

@@ -22,6 +22,8 @@ long double distance(int dims, const double *box, const hc_target &target) {
         sum += gap;
         greatest = std::max(greatest, gap);
     }
+    if (target.metric == HC_ARC)
+        return 2 * std::asin(std::min(std::sqrt(squares) / 2, 1.0L));
     return target.metric == HC_EUCLIDEAN ? std::sqrt(squares)
            : target.metric == HC_TAXICAB ? sum
                                          : greatest;
@@ -46,7 +48,9 @@ TEST(Ranks, AreTheDistanceForUsualBoxesAndNeverAboveItForAny) {
                 const auto exact = static_cast<double>(distance(dims, entry.box, target));
                 const double rounding = std::isinf(exact) ? 0 : std::abs(exact) * 1e-14;
                 ASSERT_LE(hc_rank_distance(rank), exact + rounding);
-                ASSERT_TRUE(data != Data::kFloats || hc_rank_distance(rank) >= exact - rounding);
+                const double least =
+                    target.metric == HC_ARC ? exact * (1 - 1e-6) : exact - rounding;
+                ASSERT_TRUE(data != Data::kFloats || hc_rank_distance(rank) >= least);
             }
         }
     }

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <deque>
 #include <functional>
+#include <map>
 #include <stdexcept>
 #include <string>
 
@@ -17,11 +18,15 @@ struct alignas(8) Page {
 
 constexpr int kLowerOffset = 12;
 
-// pd_lower: WAL drops the bytes from there on.
-inline uint16_t lower_of(const Page &page) {
-    uint16_t lower;
-    std::memcpy(&lower, page.bytes + kLowerOffset, sizeof lower);
-    return lower;
+// WAL drops the bytes from pd_lower to pd_upper.
+struct Hole {
+    uint16_t lower, upper;
+};
+
+inline Hole hole_of(const Page &page) {
+    Hole hole;
+    std::memcpy(&hole, page.bytes + kLowerOffset, sizeof hole);
+    return hole;
 }
 
 inline void require(bool holds, const char *what) {
@@ -31,6 +36,25 @@ inline void require(bool holds, const char *what) {
 
 inline void require(hc_fault fault) {
     require(fault == HC_SOUND, hc_fault_text(fault));
+}
+
+// As a standby would apply it. This is written from generic WAL's format, not from the core.
+inline Page replayed(Page page, const hc_patch &patch) {
+    require(patch.size <= sizeof patch.bytes, "the patch overflows");
+    for (size_t at = 0; at < patch.size;) {
+        const size_t offset = patch.bytes[at] | patch.bytes[at + 1] << 8;
+        const size_t length = patch.bytes[at + 2] | patch.bytes[at + 3] << 8;
+        at += 4;
+        require(offset + length <= HC_PAGE_SIZE && at + length <= patch.size, "bad fragment");
+        std::copy_n(patch.bytes + at, length, page.bytes + offset);
+        at += length;
+    }
+    std::fill(page.bytes + hole_of(page).lower, page.bytes + hole_of(page).upper, 0);
+    return page;
+}
+
+inline bool same(const Page &a, const Page &b) {
+    return std::memcmp(&a, &b, sizeof a) == 0;
 }
 
 inline void *workspace() {
@@ -94,9 +118,15 @@ public:
         const std::vector<uint64_t> records = sorted_records(config.order, storage, labelled);
         const int words = hc_record_words(config.order.dims, storage);
         hc_packing packing{0, fillfactor, adaptive, storage, whole_order().low, whole_order().high};
+        std::map<uint64_t, hc_payload> payloads;
+        for (size_t i = 0; i < labelled.size() && labelled[i].payload != nullptr; i++)
+            payloads[tid_of(labelled[i])] = labelled[i].payload;
         std::vector<hc_link> links = pack(packing, labelled.size(), [&](auto *packer, size_t at) {
-            return hc_packer_add_records(packer, &records[at * words],
-                                         std::min(chunk, labelled.size() - at));
+            const uint64_t *record = &records[at * words];
+            if (!payloads.empty())
+                return size_t{
+                    hc_packer_add_carrier(packer, record, payloads.at(record[2] << 16 >> 16))};
+            return hc_packer_add_records(packer, record, std::min(chunk, labelled.size() - at));
         });
         while (!links.empty()) {
             require(++packing.level < HC_MAX_LEVELS, "packing does not reach a root");
@@ -152,6 +182,15 @@ public:
         }
     }
 
+    // Changes the order of a tree that is one leaf.
+    void refit(const hc_config &fitted) {
+        require(height() == 1, "only one leaf can change its order");
+        hc_patch patch;
+        hc_leaf_unsort(&pages[HC_ROOT_BLOCK], &patch);
+        apply(patch, pages[HC_ROOT_BLOCK]);
+        config = fitted;
+    }
+
     // The blocks of one level, in order.
     std::vector<uint32_t> level(int number) const {
         std::vector<uint32_t> blocks;
@@ -174,7 +213,7 @@ public:
         require(1 + check_below(HC_ROOT_BLOCK) + free_.size() == pages.size(), "a page is lost");
     }
 
-    const hc_config config;
+    hc_config config;
     std::deque<Page> pages;
     int split_siblings = 2;
     Events events{};
@@ -216,10 +255,10 @@ private:
         require(!hc_page_is_free(&page), "a link leads to a free page");
         require(hc_page_match(&config, &page, &anywhere) != HC_MATCH_DAMAGED, "bad header");
         require(hc_check_page(&config, &page, workspace()));
-        const uint16_t lower = lower_of(page);
+        const auto [lower, upper] = hole_of(page);
         static const Page zeros{};
-        require(std::memcmp(page.bytes + lower, &zeros, HC_PAGE_SIZE - lower) == 0,
-                "a page has bytes past pd_lower");
+        require(std::memcmp(page.bytes + lower, &zeros, upper - lower) == 0,
+                "a page has bytes in its hole");
         size_t reached = 1;
         const hc_page_info node = info(block);
         for (int slot = 0; node.level > 0 && slot < node.count; slot++) {
@@ -256,12 +295,18 @@ private:
         return family_of(parent, first, last - first + 1, slot);
     }
 
+    static void apply(const hc_patch &patch, Page &page) {
+        const Page on_standby = replayed(page, patch);
+        hc_patch_apply(&patch, &page);
+        require(same(page, on_standby), "a patch replays as another page");
+    }
+
     // By way of a patch, as a standby gets it.
     static void replace(Page &page, const Page &image) {
         hc_patch patch;
         hc_patch_between(&page, &image, &patch);
-        hc_patch_apply(&patch, &page);
-        require(std::memcmp(&page, &image, sizeof page) == 0, "a patch does not give the image");
+        apply(patch, page);
+        require(same(page, image), "a patch does not give the image");
     }
 
     void apply(const Family &family, const hc_patch &parent_patch, const hc_patch &patch) {
@@ -274,7 +319,7 @@ private:
         hc_patch patch;
         const hc_append result = hc_leaf_append(&config, &leaf, &entry, &patch);
         if (result == HC_APPENDED)
-            hc_patch_apply(&patch, &leaf);
+            apply(patch, leaf);
         if (result != HC_MISFIT)
             return result;
         Page image;
@@ -282,7 +327,7 @@ private:
         require(plan.fault);
         if (!plan.placed)
             return HC_FULL;
-        leaf = image;
+        replace(leaf, image);
         events.rewrites++;
         return HC_APPENDED;
     }
@@ -346,7 +391,10 @@ private:
         hc_plan_write(&config, &family.pages, blocks, old, fresh, &parent_image, workspace());
         for (int p = 0; p < count; p++) {
             require(hc_page_stamp(fresh[p]) != hc_page_stamp(old[p]), "a stamp did not change");
-            pages[blocks[p]] = images[p];
+            if (p < kept)
+                replace(pages[blocks[p]], images[p]);
+            else
+                pages[blocks[p]] = images[p];
             if (p >= plan.pages)
                 free_.push_back(blocks[p]);
         }

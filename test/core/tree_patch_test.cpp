@@ -8,26 +8,9 @@ namespace {
 
 constexpr int kPostgresHeader = 24;
 
-Page replayed(Page page, const hc_patch &patch) {
-    require(patch.size <= sizeof patch.bytes, "the patch overflows");
-    for (size_t at = 0; at < patch.size;) {
-        const size_t offset = patch.bytes[at] | patch.bytes[at + 1] << 8;
-        const size_t length = patch.bytes[at + 2] | patch.bytes[at + 3] << 8;
-        at += 4;
-        require(offset + length <= HC_PAGE_SIZE && at + length <= patch.size, "bad fragment");
-        std::copy_n(patch.bytes + at, length, page.bytes + offset);
-        at += length;
-    }
-    std::fill(page.bytes + lower_of(page), std::end(page.bytes), 0);
-    return page;
-}
-
-bool same(const Page &a, const Page &b) {
-    return std::ranges::equal(a.bytes, b.bytes);
-}
-
 void set_lower(Page &page, uint16_t lower) {
-    std::memcpy(page.bytes + kLowerOffset, &lower, sizeof lower);
+    const Hole hole{lower, HC_PAGE_SIZE};
+    std::memcpy(page.bytes + kLowerOffset, &hole, sizeof hole);
     std::fill(page.bytes + lower, std::end(page.bytes), 0);
 }
 
@@ -51,6 +34,8 @@ TEST(Patch, TurnsOnePageIntoAnotherWhateverDiffers) {
 
 TEST(Patch, LeavesTheLsnAndTheChecksumToPostgres) {
     Page before{}, after{};
+    set_lower(before, kPostgresHeader);
+    set_lower(after, kPostgresHeader);
     std::fill_n(after.bytes, 10, 0xFF);
     hc_patch patch;
     hc_patch_between(&before, &after, &patch);

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cfloat>
 #include <cmath>
+#include <functional>
 #include <iterator>
 #include <random>
 #include <vector>
@@ -29,6 +30,34 @@ constexpr const char *kDataNames[] = {"uniform", "grid",     "floats", "identica
                                       "awkward", "any_bits", "strays"};
 constexpr int kDataCount = std::size(kDataNames);
 
+enum class Payloads {
+    kNone,
+    kShort, // up to 8 bytes, so that a leaf holds hundreds
+    kAny,   // most are short, and some as long as can be
+};
+
+// Payloads that last as long as the program: kShortPayloads short ones, and then longer ones.
+constexpr int kShortPayloads = 180;
+inline const std::vector<std::vector<uint8_t>> &payload_pool() {
+    static const auto pool = [] {
+        Random random(1);
+        std::vector<std::vector<uint8_t>> all(kShortPayloads + 30);
+        for (size_t i = 0; i < all.size(); i++) {
+            const size_t length = i < kShortPayloads ? i % 9
+                                  : i % 3 == 0       ? HC_MAX_PAYLOAD
+                                               : random() % (i % 3 == 1 ? 99 : HC_MAX_PAYLOAD);
+            all[i] = {static_cast<uint8_t>(length), static_cast<uint8_t>(length >> 8)};
+            std::generate_n(std::back_inserter(all[i]), length, std::ref(random));
+        }
+        return all;
+    }();
+    return pool;
+}
+
+inline bool same_payload(hc_payload a, hc_payload b) {
+    return std::equal(a, a + 2 + hc_payload_length(a), b, b + 2 + hc_payload_length(b));
+}
+
 inline uint64_t tid_of(const hc_entry &entry) {
     return entry.position.word[2] & ((uint64_t{1} << 48) - 1);
 }
@@ -39,6 +68,11 @@ inline uint64_t tid_of(const hc_tid &tid) {
 
 inline hc_config config_for(int dims, int capacity, int mapping = HC_H4CD) {
     return {{dims, mapping, HC_HAVERKORT, {}}, capacity};
+}
+
+inline hc_config carrying(hc_config config) {
+    config.features |= HC_FEATURE_PAYLOADS;
+    return config;
 }
 
 class Samples {
@@ -64,6 +98,11 @@ public:
             hc_entry_label(&result, kind, kLastBlock - serial * kBlockStep, below(2) ? 1 : kSlots);
         else
             hc_entry_label(&result, kind, serial / 200, serial % 200 + 2);
+        if (payloads != Payloads::kNone) {
+            const size_t choices =
+                payloads == Payloads::kShort ? kShortPayloads : payload_pool().size();
+            result.payload = payload_pool()[below(choices)].data();
+        }
         return result;
     }
 
@@ -115,7 +154,21 @@ public:
         return result;
     }
 
+    // Fits the order to entries like those to come, on all axes or all but the last.
+    hc_config fitted(hc_config config) {
+        const std::vector<hc_entry> sample = entries(50);
+        double scratch[50];
+        hc_axis axes[HC_MAX_DIMS];
+        for (int axis = 0; axis < dims_; axis++)
+            axes[axis] = {axis, axis == 0 && below(2) == 0, 0};
+        config.order.axes = static_cast<uint8_t>(dims_ - below(2));
+        hc_order_balance(&config.order, axes, sample.data(), 50, scratch);
+        config.features |= HC_FEATURE_FITTED_ORDER;
+        return config;
+    }
+
     Random random;
+    Payloads payloads = Payloads::kNone;
 
 private:
     static constexpr uint32_t kLastBlock = UINT32_MAX - 1;

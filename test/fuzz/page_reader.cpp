@@ -53,7 +53,10 @@ std::vector<Seed> make_seeds() {
         for (int data = 0; data < kDataCount; data++) {
             for (const int capacity : {5, dims == 2 ? HC_MAX_ENTRIES : 40}) {
                 Samples samples(dims, static_cast<Data>(data), capacity);
-                Tree tree(config_for(dims, capacity, data % (HC_LOWX + 1)));
+                hc_config config = config_for(dims, capacity, data % (HC_LOWX + 1));
+                samples.payloads = static_cast<Payloads>(seeds.size() % 3);
+                config = samples.payloads != Payloads::kNone ? carrying(config) : config;
+                Tree tree((dims + data) % 2 == 0 ? config : samples.fitted(config));
                 tree.load(samples.entries(capacity == HC_MAX_ENTRIES ? 3000 : 150), 90, false);
                 for (const hc_entry &entry : samples.entries(20))
                     tree.insert(entry);
@@ -130,6 +133,9 @@ public:
             require(accepts(*image), "a removal writes a page that cannot be read");
         hc_leaf_pluck(config_, &leaf, dead, image.get());
         require(accepts(*image), "a pluck writes a page that cannot be read");
+        hc_leaf_unsort(image.get(), &patch);
+        hc_patch_apply(&patch, image.get());
+        require(accepts(*image), "unsorting writes a page that cannot be read");
     }
 
     // The links to the members have passed hc_check_link, as they have in src/pg.
@@ -177,6 +183,17 @@ private:
         hc_leaf_boxes(config_, &page, matches.get(), boxes.data(), kinds.data());
         hc_box_ranks(config_->order.dims, boxes.data(), kinds.data(), matches->count, &target_,
                      ranks.data());
+
+        const auto bytes = std::make_unique<Page>();
+        std::vector<uint16_t> starts(matches->count);
+        if (hc_leaf_payloads(config_, &page, matches.get(), bytes->bytes, starts.data()) !=
+            HC_SOUND)
+            return;
+        for (const size_t start : starts) {
+            const size_t length = hc_payload_length(bytes->bytes + start);
+            require(length <= HC_MAX_PAYLOAD && start + 2 + length <= HC_PAGE_SIZE,
+                    "a payload overflows");
+        }
     }
 
     void carry_out(const hc_family &family, const hc_plan &plan) const {

@@ -10,6 +10,7 @@
 #include <cmath>
 
 #include "core/curve/fixed_point.h"
+#include "hilbert_core.h"
 
 namespace hilbert {
 

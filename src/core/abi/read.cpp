@@ -180,14 +180,21 @@ hc_fault hc_leaf_payloads(const hc_config *config, const void *page, const hc_ma
                           uint8_t *bytes, uint16_t *starts) {
     return with_dims(config, [&]<int D>() {
         const LeafReader<D> reader(page);
+        const auto *const start = static_cast<const uint8_t *>(page);
+        // A copy of them all takes less time than one for each of many.
+        const bool whole = matches->count > kGroupSize;
+        const int upper = reader.leaf.envelope.upper;
         size_t used = 0;
+        if (whole)
+            std::copy(start + upper, start + kPageSize, bytes + upper);
         for (int i = 0; i < matches->count; i++) {
             const hc_payload payload = reader.payload(matches->slot[i]);
             if (payload == nullptr || payload == kEmptyPayload ||
                 used + 2 + hc_payload_length(payload) > kPageSize)
                 return HC_BAD_ENTRY;
-            starts[i] = static_cast<uint16_t>(used);
-            used = std::copy_n(payload, 2 + hc_payload_length(payload), bytes + used) - bytes;
+            starts[i] = static_cast<uint16_t>(whole ? payload - start : used);
+            if (!whole)
+                used = std::copy_n(payload, 2 + hc_payload_length(payload), bytes + used) - bytes;
         }
         return HC_SOUND;
     });

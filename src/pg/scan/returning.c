@@ -1,12 +1,11 @@
 #include "pg/scan/returning.h"
 
 #include "access/htup_details.h"
-#include "access/itup.h"
 #include "access/visibilitymap.h"
 
+#include "pg/scan/tuples.h"
 #include "pg/scan/verdicts.h"
 #include "pg/scan/visit.h"
-#include "pg/types/payload.h"
 
 /* The executor is done with a tuple before it asks for the next. */
 struct Returning {
@@ -14,15 +13,10 @@ struct Returning {
     uint32 restored, blank; /* a bit for each key column that comes from its box, or is left NULL */
     IndexTuple null_tuple;
     HeapTuple row_tuple; /* the last values that came from the table, of any size */
-    Datum values[INDEX_MAX_KEYS];
-    bool isnull[INDEX_MAX_KEYS];
-    Restored rooms[HC_MAX_DIMS];
-    Unpacked unpacked;
-    /* A lone value is restored in place. Several are laid out from here on. */
+    TupleMaker *maker;   /* NULL for a lone column, whose value is restored in place */
     struct {
         IndexTupleData header;
         Restored value;
-        char more[sizeof(Restored) * HC_MAX_DIMS + sizeof(Unpacked)];
     } tuple;
 };
 
@@ -31,11 +25,15 @@ void hilbert_returning_start(IndexScanDesc scan) {
     const HilbertColumns *columns = &state->tree.columns;
     MemoryContext caller = MemoryContextSwitchTo(state->context);
     Returning *returning = palloc0(sizeof *returning);
+    bool isnull[INDEX_MAX_KEYS];
 
     scan->xs_itupdesc = scan->xs_hitupdesc = RelationGetDescr(scan->indexRelation);
-    memset(returning->isnull, true, sizeof returning->isnull);
-    returning->null_tuple =
-        index_form_tuple(scan->xs_itupdesc, returning->values, returning->isnull);
+    memset(isnull, true, sizeof isnull);
+    returning->null_tuple = index_form_tuple(scan->xs_itupdesc, (Datum[INDEX_MAX_KEYS]){0}, isnull);
+    if (scan->xs_itupdesc->natts > 1) {
+        returning->maker = palloc(sizeof *returning->maker);
+        hilbert_tuples_begin(returning->maker, scan->xs_itupdesc, columns);
+    }
     returning->tuple.header.t_info = sizeof returning->tuple | INDEX_VAR_MASK;
     for (int i = 0; i < columns->count; i++) {
         if (columns->key[i].restorable)
@@ -109,54 +107,23 @@ static bool return_row(IndexScanDesc scan) {
     return true;
 }
 
-/* index_form_tuple without its allocation. */
-static IndexTuple lay_out(Returning *returning, TupleDesc descriptor) {
-    IndexTuple tuple = &returning->tuple.header;
-    bool has_nulls = memchr(returning->isnull, true, descriptor->natts) != NULL;
-    Size size = heap_compute_data_size(descriptor, returning->values, returning->isnull);
-    uint16 flags = 0;
-
-    tuple->t_info = sizeof returning->tuple | INDEX_VAR_MASK | (has_nulls ? INDEX_NULL_MASK : 0);
-    char *data = (char *)tuple + IndexInfoFindDataOffset(tuple->t_info);
-
-    /* Padding must be zero. */
-    memset(data, 0, size);
-    heap_fill_tuple(descriptor, returning->values, returning->isnull, data, size, &flags,
-                    has_nulls ? (bits8 *)(tuple + 1) : NULL);
-    return tuple;
-}
-
 /* Returns NULL if the entry does not tell all its values. */
 static IndexTuple restore_tuple(IndexScanDesc scan, const double *box, hc_kind kind,
                                 hc_payload payload) {
     const HilbertScan *state = scan->opaque;
-    const HilbertColumns *columns = &state->tree.columns;
+    const HilbertColumn *column = state->tree.columns.key;
     Returning *returning = state->returning;
-    bool is_alone = scan->xs_itupdesc->natts == 1;
 
-    if ((returning->restored != 0 && box == NULL) ||
-        (columns->carried != 0 &&
-         (payload == NULL ||
-          !hilbert_unpack_payload(scan->indexRelation, columns, payload, returning->values,
-                                  returning->isnull, &returning->unpacked))))
+    if (returning->restored != 0 && box == NULL)
         return NULL;
-    for (int i = 0; i < columns->count; i++) {
-        const HilbertColumn *column = &columns->key[i];
-
-        if (!column->restorable)
-            continue;
-        hc_kind own = hilbert_kind_of(column, box, kind);
-
-        returning->isnull[i] = own == HC_NULL;
-        if (own != HC_NULL &&
-            !hilbert_restore(column, box + column->first, own,
-                             is_alone ? &returning->tuple.value : &returning->rooms[i],
-                             &returning->values[i]))
-            return NULL;
-    }
-    if (is_alone)
-        return returning->isnull[0] ? returning->null_tuple : &returning->tuple.header;
-    return lay_out(returning, scan->xs_itupdesc);
+    if (returning->maker != NULL)
+        return hilbert_make_tuple(returning->maker, box, kind, payload);
+    kind = hilbert_kind_of(column, box, kind);
+    if (kind == HC_NULL)
+        return returning->null_tuple;
+    return hilbert_restore_bytes(column, box, kind, &returning->tuple.value)
+               ? &returning->tuple.header
+               : NULL;
 }
 
 bool hilbert_return_entry(IndexScanDesc scan, const double *box, hc_kind kind, hc_payload payload,
@@ -188,6 +155,8 @@ void hilbert_returning_end(Returning *returning) {
         ReleaseBuffer(returning->map_buffer);
     if (returning->row_tuple != NULL)
         heap_freetuple(returning->row_tuple);
+    if (returning->maker != NULL)
+        pfree(returning->maker);
     pfree(returning->null_tuple);
     pfree(returning);
 }

@@ -10,9 +10,6 @@
 
 #include "pg/types/type.h"
 
-/* In a compound index no value's first axis starts above this. One that would is moved here. */
-#define LAST_PLACE 0x1.ffffep1023
-
 typedef struct {
     int count; /* of key columns */
     int axes;

@@ -4,7 +4,6 @@
 #include "access/heaptoast.h"
 #include "access/toast_internals.h"
 #include "common/hashfn.h"
-#include "port/pg_bitutils.h"
 #include "utils/datum.h"
 
 /* The largest row of a B-tree. */
@@ -13,10 +12,6 @@
 #define foreach_carried(i, columns)                                                                \
     for (int i = 0; i < INDEX_MAX_KEYS && (columns)->carried >> (i) != 0; (i)++)                   \
         if ((columns)->carried >> (i)&1)
-
-static int null_bytes(const HilbertColumns *columns) {
-    return (pg_popcount32(columns->carried) + 7) / 8;
-}
 
 typedef struct {
     uint8 *bytes;
@@ -56,7 +51,7 @@ static void put_varlena(Packing *packing, Form_pg_attribute attribute, struct va
 
 void hilbert_pack_payload(Relation index, const HilbertColumns *columns, const Datum *values,
                           const bool *isnull, Payload *payload) {
-    Packing packing = {payload->bytes + 2, null_bytes(columns)};
+    Packing packing = {payload->bytes + 2, hilbert_null_bytes(columns)};
     Size included = 0;
     uint32 nulls = 0;
     int number = 0;
@@ -84,11 +79,10 @@ void hilbert_pack_payload(Relation index, const HilbertColumns *columns, const D
     uint16 length = packing.length <= HC_MAX_PAYLOAD ? packing.length : 0;
 
     memcpy(payload->bytes, &length, sizeof length);
-    memcpy(packing.bytes, &nulls, null_bytes(columns));
+    memcpy(packing.bytes, &nulls, hilbert_null_bytes(columns));
 }
 
-/* Returns 0 unless a value that is stored inline starts here and ends in time. */
-static Size varlena_length(const uint8 *at, Size left) {
+Size hilbert_varlena_length(const uint8 *at, Size left) {
     union {
         varattrib_4b header;
         char bytes[2 * VARHDRSZ];
@@ -103,31 +97,24 @@ static Size varlena_length(const uint8 *at, Size left) {
 
 bool hilbert_unpack_payload(Relation index, const HilbertColumns *columns, hc_payload payload,
                             Datum *values, bool *isnull, Unpacked *room) {
-    const uint8 *at = payload + 2 + null_bytes(columns);
-    const uint8 *end = payload + 2 + hc_payload_length(payload);
     char *to = (char *)room;
-    uint32 nulls = 0;
+    PayloadReader reader;
 
-    if (at > end)
+    if (!hilbert_payload_begin(&reader, payload, hilbert_null_bytes(columns)))
         return false;
-    memcpy(&nulls, payload + 2, null_bytes(columns));
     foreach_carried(i, columns) {
         Form_pg_attribute attribute = TupleDescAttr(RelationGetDescr(index), i);
+        const void *bytes;
+        Size length;
 
-        isnull[i] = nulls & 1;
-        nulls >>= 1;
-        if (isnull[i])
-            continue;
-        Size length =
-            attribute->attlen > 0 ? (Size)attribute->attlen : varlena_length(at, end - at);
-        if (length == 0 || length > (Size)(end - at))
+        if (!hilbert_payload_next(&reader, attribute->attlen, &bytes, &length))
             return false;
-        memcpy(to, at, length);
-        values[i] = fetch_att(to, attribute->attbyval, attribute->attlen);
+        isnull[i] = length == 0;
+        memcpy(to, bytes, length);
+        values[i] = isnull[i] ? 0 : fetch_att(to, attribute->attbyval, attribute->attlen);
         to += MAXALIGN(length);
-        at += length;
     }
-    return at == end;
+    return reader.at == reader.end;
 }
 
 uint64 hilbert_digest_carried(Relation index, const HilbertColumns *columns, const Datum *values,
@@ -148,7 +135,7 @@ uint64 hilbert_digest_carried(Relation index, const HilbertColumns *columns, con
 }
 
 int hilbert_payload_room(Relation index, const HilbertColumns *columns, int limit) {
-    int bytes = 2 + null_bytes(columns);
+    int bytes = 2 + hilbert_null_bytes(columns);
 
     foreach_carried(i, columns) {
         int length = TupleDescAttr(RelationGetDescr(index), i)->attlen;

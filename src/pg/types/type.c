@@ -57,9 +57,7 @@ HilbertColumn hilbert_column(Relation index, int number) {
 
 bool hilbert_restore(const HilbertColumn *column, const double *box, hc_kind kind, Restored *room,
                      Datum *value) {
-    if (!hilbert_can_restore(column) ||
-        (column->compound && (kind != HC_ORDINARY || box[0] >= LAST_PLACE)) ||
-        !column->type->restore(column, box, kind, room))
+    if (!hilbert_restore_bytes(column, box, kind, room))
         return false;
     *value = fetch_att(room, column->by_value, column->length);
     return true;

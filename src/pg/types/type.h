@@ -51,6 +51,9 @@ typedef struct {
     TypeCacheEntry *range; /* of a range or a multirange */
 } HilbertColumn;
 
+/* In a compound index no value's first axis starts above this. One that would is moved here. */
+#define LAST_PLACE 0x1.ffffep1023
+
 /* Room for a value that is restored from its entry. */
 typedef struct {
     double words[1 + HC_MAX_COLUMNS];
@@ -138,6 +141,13 @@ static inline bool hilbert_can_restore(const HilbertColumn *column) {
 }
 
 /* The value may point into `room`. Returns false if the column's box does not tell it. */
+static inline bool hilbert_restore_bytes(const HilbertColumn *column, const double *box,
+                                         hc_kind kind, Restored *room) {
+    return hilbert_can_restore(column) &&
+           (!column->compound || (kind == HC_ORDINARY && box[0] < LAST_PLACE)) &&
+           column->type->restore(column, box, kind, room);
+}
+
 bool hilbert_restore(const HilbertColumn *column, const double *box, hc_kind kind, Restored *room,
                      Datum *value);
 

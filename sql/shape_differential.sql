@@ -144,6 +144,7 @@ BEGIN
                 END IF;
             END IF;
             CONTINUE WHEN accepted AND rejected;
+            CALL force_scan(scan);
             SELECT accepted OR bool_or((node->'Rows Accepted by Shape')::float8 > 0),
                    rejected OR bool_or((node->'Rows Rejected by Shape')::float8 > 0)
             INTO accepted, rejected FROM plan_nodes(pairs || query, 'ANALYZE, TIMING OFF') node;

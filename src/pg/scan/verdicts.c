@@ -175,15 +175,20 @@ void hilbert_judge_found(HilbertScan *state) {
 
     if (matches->ordinary > 0)
         poll_judges(state, verdicts);
-    for (int i = matches->ordinary; i < matches->count; i++)
-        verdicts[i] = judge_odd_entry(state, i);
     for (int i = 0; i < matches->count; i++) {
-        other_tids[others] = matches->tid[hits] = matches->tid[i];
-        other_places[others] = matches->slot[hits] = (uint16)i;
-        hits += verdicts[i] == VERDICT_HIT;
-        others += verdicts[i] == VERDICT_PENDING || verdicts[i] == VERDICT_UNSURE;
-        found->pending += verdicts[i] == VERDICT_PENDING;
-        ordinary += i < matches->ordinary && verdicts[i] != VERDICT_MISS;
+        bool is_ordinary = i < matches->ordinary;
+        Verdict verdict = is_ordinary ? verdicts[i] : judge_odd_entry(state, i);
+
+        verdicts[i] = verdict;
+        ordinary += is_ordinary && verdict != VERDICT_MISS;
+        matches->tid[hits] = matches->tid[i];
+        matches->slot[hits] = (uint16)i;
+        hits += verdict == VERDICT_HIT;
+        if (verdict == VERDICT_PENDING || verdict == VERDICT_UNSURE) {
+            other_tids[others] = matches->tid[i];
+            other_places[others++] = (uint16)i;
+            found->pending += verdict == VERDICT_PENDING;
+        }
     }
     for (int i = 0, pending = hits, unsure = hits + found->pending; i < others; i++) {
         int to = verdicts[other_places[i]] == VERDICT_PENDING ? pending++ : unsure++;

@@ -61,33 +61,39 @@ static hc_entry *read_sample(const HilbertTree *tree, Page leaf, int *count) {
     return sample;
 }
 
-void hilbert_refit_order(HilbertTree *tree, Buffer root) {
-    if (BufferGetBlockNumber(root) != HC_ROOT_BLOCK)
-        hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
-
-    hc_config config = tree->config;
+static void fit_to_leaf(const HilbertTree *tree, Page root, hc_config *config) {
     double scratch[HC_MAX_ENTRIES];
+    int count;
+    hc_entry *sample = read_sample(tree, root, &count);
+
+    if (tree->columns.compound)
+        balance(tree, &config->order, sample, count, scratch);
+    else
+        hc_order_foresee(&config->order, sample, count, scratch);
+    note_fitting(config);
+    pfree(sample);
+}
+
+void hilbert_refit_order(HilbertTree *tree, Buffer leaf) {
+    hc_config config = tree->config;
     PGAlignedBlock image;
     hc_patch unsorted;
     hc_meta meta;
-    int count;
-    hc_entry *sample = read_sample(tree, BufferGetPage(root), &count);
 
-    if (tree->columns.compound)
-        balance(tree, &config.order, sample, count, scratch);
-    else
-        hc_order_foresee(&config.order, sample, count, scratch);
-    pfree(sample);
+    /* Release 1.0 splits without a look at the mark. Ranges then depend on the order, in pages or
+     * in paused scans, so it is kept. The file shows this, since it never shrinks. */
+    unsorted.size = 0;
+    if (!hilbert_has_block(tree, HC_ROOT_BLOCK + 1)) {
+        fit_to_leaf(tree, BufferGetPage(leaf), &config);
+        hc_leaf_unsort(BufferGetPage(leaf), &unsorted);
+    }
     config.order.provisional = false;
-    note_fitting(&config);
-
     hilbert_read_meta(tree->index, &meta);
     hc_meta_write(&config, &meta.summary, image.data);
-    hc_leaf_unsort(BufferGetPage(root), &unsorted);
 
     Buffer metapage = hilbert_lock_block(tree, HC_META_BLOCK, BUFFER_LOCK_EXCLUSIVE);
     hilbert_change_pages(tree->index,
-                         (PageChange[]){{root, NULL, &unsorted}, {metapage, image.data, NULL}}, 2);
+                         (PageChange[]){{leaf, NULL, &unsorted}, {metapage, image.data, NULL}}, 2);
     UnlockReleaseBuffer(metapage);
     hilbert_follow_order(tree);
 }

@@ -11,7 +11,7 @@
 void hilbert_fit_order(HilbertTree *tree, const hc_entry *sample, int count);
 /* Whether an order that a build fitted to so small a tree should be fitted again. */
 bool hilbert_may_refit(const HilbertTree *tree);
-/* For a provisional order whose one leaf is full and locked exclusively. Makes the order final. */
-void hilbert_refit_order(HilbertTree *tree, Buffer root);
+/* For a provisional order, and a full leaf that is locked exclusively. Makes the order final. */
+void hilbert_refit_order(HilbertTree *tree, Buffer leaf);
 
 #endif

@@ -16,6 +16,7 @@ my %fields = (
     magic => [28, 'L<'],
     version => [32, 'L<'],
     features => [36, 'L<'],
+    provisional => [87, 'C'],
     # Leaves and inner pages
     tag => [24, 'C'],
     level => [26, 'C'],

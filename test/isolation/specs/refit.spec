@@ -8,6 +8,9 @@ setup
     CREATE EXTENSION hilbert_rtree;
     CREATE TABLE t (id integer, p point) WITH (autovacuum_enabled = off, vacuum_truncate = off);
     CREATE INDEX i ON t USING hilbert4d (p) WITH (node_capacity = 8);
+    -- Every leaf covers the boxes after row 200, so that one with an outdated key would be taken.
+    CREATE INDEX boxes ON t USING hilbert4d (box(circle(p, CASE WHEN id <= 200 THEN 500 ELSE 0 END)))
+        WITH (node_capacity = 8);
     CREATE PROCEDURE add(first integer, last integer) LANGUAGE sql AS $$
         INSERT INTO t SELECT i, point(1.7e9 + i * 37 % 101, i * 13 % 17)
         FROM generate_series(first, last) i
@@ -42,7 +45,11 @@ session stale
 setup { SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off; }
 step learn { CALL add(1, 6); TABLE shape; }
 step insert { CALL add(201, 230); }
-step check { SELECT hilbert4d_check('i', true), entries FROM hilbert4d_stats('i'); }
+step check
+{
+    SELECT index, hilbert4d_check(index, true), entries
+    FROM unnest(ARRAY['i', 'boxes']::regclass[]) index, hilbert4d_stats(index);
+}
 step clean { VACUUM t; }
 step open
 {

@@ -23,11 +23,13 @@ sql($primary, <<~"END");
     CREATE SEQUENCE attempts MINVALUE 0;
     CREATE FUNCTION table_of(attempt bigint) RETURNS text IMMUTABLE
         RETURN 't' || least(attempt / @{[ATTEMPTS_EACH]}, @{[TABLES - 1]});
-    SELECT format('CREATE TABLE %s (place bigint, room integer, during int8range, p point, note text,
+    SELECT format('CREATE TABLE %s (place bigint, room integer, during int8range, p point,
+                       note text,
                        CONSTRAINT %1\$s_once EXCLUDE USING hilbert4d (room WITH =, during WITH &&)
                            INCLUDE (note) WITH (node_capacity = 12))
                        WITH (vacuum_truncate = off)', 't' || i),
-           format('CREATE INDEX %s_p ON %1\$s USING hilbert4d (p) WITH (node_capacity = 16)', 't' || i)
+           format('CREATE INDEX %s_p ON %1\$s USING hilbert4d (p) WITH (node_capacity = 16)',
+                  't' || i)
     FROM generate_series(0, @{[TABLES - 1]}) i \\gexec
     END
 sql($primary, <<~'END');
@@ -40,7 +42,8 @@ sql($primary, <<~'END');
                        table_of(attempt))
             USING place, place % 7, int8range(place * 10, place * 10 + 2 + attempt % 2),
                   point(1.7e9 + place * 37 % 101, place % 13),
-                  (SELECT string_agg(md5(place || '-' || i), '') FROM generate_series(0, place % 31) i);
+                  (SELECT string_agg(md5(place || '-' || i), '')
+                   FROM generate_series(0, place % 31) i);
         IF attempt % 5 = 0 THEN
             COMMIT;
             EXECUTE format('DELETE FROM %s WHERE place = $1', table_of(attempt)) USING place - 4;
@@ -98,7 +101,8 @@ is( sql($primary, <<~'END'), TABLES, 'every index of points has changed its orde
 sql($primary, <<~'END');
     CREATE TABLE split (p point);
     CREATE PROCEDURE add(count integer) LANGUAGE sql AS $$
-        INSERT INTO split SELECT point(1.7e9 + i * 37 % 101, i % 13) FROM generate_series(1, count) i
+        INSERT INTO split SELECT point(1.7e9 + i * 37 % 101, i % 13)
+        FROM generate_series(1, count) i
     $$;
     CALL add(40);
     CREATE INDEX split_index ON split USING hilbert4d (p) WITH (node_capacity = 8);
@@ -109,7 +113,7 @@ my $file = Hilbert::IndexFile->load($path);
 $file->put(META, provisional => 1);
 $file->save;
 $primary->start;
-is(join('', errors_of($primary, 'CALL add(100)')), '', 'an index that split while marked takes rows');
+is(join('', errors_of($primary, 'CALL add(100)')), '', 'an index split while marked takes rows');
 is( sql($primary, <<~'END'), '|1|140', 'and keeps its order');
     SELECT hilbert4d_check('split_index', true), format_version, entries
     FROM hilbert4d_stats('split_index');

@@ -9,7 +9,8 @@ setup
     CREATE TABLE t (id integer, p point) WITH (autovacuum_enabled = off, vacuum_truncate = off);
     CREATE INDEX i ON t USING hilbert4d (p) WITH (node_capacity = 8);
     -- Every leaf covers the boxes after row 200, so that one with an outdated key would be taken.
-    CREATE INDEX boxes ON t USING hilbert4d (box(circle(p, CASE WHEN id <= 200 THEN 500 ELSE 0 END)))
+    CREATE INDEX boxes ON t
+        USING hilbert4d (box(circle(p, CASE WHEN id <= 200 THEN 500 ELSE 0 END)))
         WITH (node_capacity = 8);
     CREATE PROCEDURE add(first integer, last integer) LANGUAGE sql AS $$
         INSERT INTO t SELECT i, point(1.7e9 + i * 37 % 101, i * 13 % 17)
@@ -82,7 +83,8 @@ step vacuum { VACUUM t; }
 step shape { TABLE shape; }
 step crowd
 {
-    INSERT INTO bookings SELECT i % 10, int8range(1000 + 20 * (i / 10), 1005 + 20 * (i / 10)), 'crowd'
+    INSERT INTO bookings
+    SELECT i % 10, int8range(1000 + 20 * (i / 10), 1005 + 20 * (i / 10)), 'crowd'
     FROM generate_series(10, 99) i;
 }
 step clash { INSERT INTO bookings VALUES (7, '[1009,1011)', 'second') ON CONFLICT DO NOTHING; }

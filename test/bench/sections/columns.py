@@ -20,7 +20,8 @@ PILOT = 20
 # Each table's file, the file's columns, and the table's.
 TABLES = {
     "bus_fixes": ("buses_austin.csv.xz", "vehicle int, at timestamptz, x float8, y float8",
-                  "vehicle, at, x, y, point(x, y) AS p, ST_Point(x, y) AS geom"),
+                  "vehicle, at, x, y, point(x, y) AS p, ST_Point(x, y) AS geom, "
+                  "box(point(x, date_part('epoch', at))) AS b"),
     "rentals": ("trips_bikeshare.csv.xz", "bike int, since timestamptz, until timestamptz",
                 "bike, md5(bike::text)::uuid AS serial, 'bike ' || bike AS name, "
                 "tstzrange(since, until) AS during")}
@@ -73,6 +74,10 @@ DESIGNS = (
     Design("bus_fixes", "p) INCLUDE (id",
            ("t.p <@ box(w.p - point(0.002, 0.002), w.p + point(0.002, 0.002))",), (),
            (4, 0.5, 1.5)))
+GROWN = (*(DESIGNS[number] for number in (0, 1, 3, 4, 5)),
+         Design("bus_fixes", "b", ("t.b && box(w.b[0] + point(0.002, 1800), "
+                                   "w.b[1] - point(0.002, 1800))",), (), (0, 0, 0)))
+CLOCKS = {"bus_fixes": "at", "rentals": "lower(during)"}
 
 
 def load(bench: Workbench, table: str) -> Contest:
@@ -121,6 +126,29 @@ def against_singles(contest: Contest, design: Design, ours: Contender) -> float:
             for _ in range(contest.rounds)]
     require_same_answers({"hilbert4d": outcome.answer, "an index on each": runs[0][2]}, query)
     return statistics.median(float(run[0]) for run in runs) / outcome.seconds
+
+
+def measure_growth(bench: Workbench, findings: Findings) -> None:
+    table = findings.table(
+        "Pages a probe, of an index that was made on an empty table and filled in time order. "
+        "`b` is a box from longitude and epoch seconds.", "columns", "filled", "rebuilt", "ratio",
+        "target")
+    for design in GROWN:
+        bench.session.run(f"""
+            CREATE UNLOGGED TABLE grown (LIKE {design.table});
+            CREATE VIEW grown_probes AS TABLE {design.table}_probes""")
+        contest, ours = Contest(bench.session, "grown"), rivals(bench, design)[0]
+        index, query = contest.index(ours).name, replace(design, table="grown").probe(COUNTED_WINDOWS)
+        bench.session.run(f"INSERT INTO grown SELECT * FROM {design.table} "
+                          f"ORDER BY {CLOCKS[design.table]}, id; ANALYZE grown")
+        filled = contest.once(ours, query)
+        bench.session.run(f"REINDEX INDEX {index}")
+        rebuilt = contest.once(ours, query)
+        require_same_answers({"filled": filled.answer, "rebuilt": rebuilt.answer}, query)
+        table.add(f"({design.columns})", filled.pages / COUNTED_WINDOWS,
+                  rebuilt.pages / COUNTED_WINDOWS,
+                  *findings.at_most(filled.pages / rebuilt.pages, 2))
+        bench.session.run("DROP VIEW grown_probes; DROP TABLE grown")
 
 
 def booking_seconds(bench: Workbench, method: str) -> tuple[float, str]:
@@ -189,6 +217,7 @@ def measure(bench: Workbench) -> Findings:
                 alone.add(title, column, race[gist].seconds / 3 / PILOT * 1e6,
                           race[ours].seconds / 3 / PILOT * 1e6,
                           *findings.at_least(race[gist].seconds / race[ours].seconds, 1))
+    measure_growth(bench, findings)
     measure_bookings(bench, findings)
     bench.session.run("DROP TABLE " + ", ".join(f"{table}, {table}_probes" for table in TABLES))
     return findings

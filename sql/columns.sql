@@ -42,6 +42,33 @@ SELECT definition, tried.* FROM (VALUES
     ('(p) INCLUDE (id)', $$SELECT id FROM fixes WHERE p <@ box '(116.2,39.2),(116.3,39.3)'$$)
 ) cases (definition, query), pg_temp.try(definition, query) tried;
 
+-- A boolean column is a condition by itself.
+CREATE TABLE flags AS SELECT id, CASE WHEN id % 3 > 0 THEN id % 100 = 1 END AS flag FROM fixes;
+CREATE INDEX ON flags USING hilbert4d (flag, id);
+VACUUM ANALYZE flags;
+SELECT condition, compared.*, leaf_pages < 10 AS few_leaves
+FROM unnest('{flag,flag IS TRUE,NOT flag AND id < 99,flag IS FALSE AND id < 99}'::text[]) condition,
+     concat('SELECT * FROM flags WHERE ', condition) query, versus_seqscan(query) compared, pages_read(query);
+
+-- <-> takes the arguments that btree_gist's takes. Where that is installed it is still the one chosen,
+-- and uses either index.
+CREATE INDEX ours ON fixes USING hilbert4d (tenant, x, at);
+CREATE TEMP TABLE distances (distance) AS VALUES
+    ('tenant <-> 5'), ('5 <-> tenant'), ('tenant <-> ''5'''), ('tenant <-> 5::bigint'), ('x <-> 116.5'),
+    ('116.5 <-> x'), ('at <-> date ''2024-01-02'''), ('''2024-01-02'' <-> at');
+CREATE TEMP VIEW nearest_plans AS
+SELECT scans, count(*), bool_and(same) AS same
+FROM distances, versus_seqscan(format('SELECT %s FROM fixes ORDER BY 1 LIMIT 3', distance)) GROUP BY 1;
+TABLE nearest_plans;
+BEGIN;
+CALL need_extension('btree_gist');
+TABLE nearest_plans;
+DROP INDEX ours;
+CREATE INDEX theirs ON fixes USING gist (tenant, x, at);
+TABLE nearest_plans;
+ROLLBACK;
+DROP INDEX ours;
+
 ---- Limits ----
 
 \set VERBOSITY sqlstate
@@ -140,4 +167,4 @@ SELECT definition, pg_temp.against_rebuilt(definition, probe) <= 2 AS at_most_tw
     ('(b)', $$b && box(center(q.b), center(q.b) + point(0.02, 7200))$$)
 ) cases (definition, probe);
 
-DROP TABLE fixes, notes, bookings, zoo;
+DROP TABLE fixes, flags, notes, bookings, zoo;

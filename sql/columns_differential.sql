@@ -99,15 +99,15 @@ RETURNS TABLE (expression text, orders boolean) LANGUAGE sql AS $$
     FROM pg_index
          JOIN pg_attribute own ON own.attrelid = indrelid AND own.attnum = indkey["position"]
          JOIN pg_opclass ON pg_opclass.oid = indclass["position"]
-         JOIN pg_amop ON amopfamily = opcfamily AND amoplefttype = opcintype AND amopstrategy < 100
+         JOIN pg_amop ON amopfamily = opcfamily AND amopstrategy < 100 AND
+                         (amoplefttype = opcintype OR amoppurpose = 'o')
          JOIN pg_operator ON pg_operator.oid = amopopr
-         JOIN pg_type taken ON taken.oid = oprright
          LEFT JOIN pg_range ON own.atttypid IN (rngtypid, rngmultitypid)
          JOIN pg_attribute other ON other.attrelid = 'arguments'::regclass AND other.attnum > 1
     WHERE indexrelid = index AND other.atttypid = CASE oprright
               WHEN 'anyrange'::regtype THEN rngtypid WHEN 'anymultirange'::regtype THEN rngmultitypid
               WHEN 'anyelement'::regtype THEN rngsubtype WHEN 'anyenum'::regtype THEN own.atttypid
-              ELSE coalesce(nullif(taken.typbasetype, 0), oprright) END
+              ELSE oprright END
       AND (other.attname = 'nd') = (own.attname = 'nd') AND oprname <> '|=|'
     ORDER BY amopstrategy, other.attnum
 $$;

@@ -43,3 +43,15 @@ SELECT name, hilbert4d_extent(name) <@ box '(-1,-1),(101,101)' AND area(hilbert4
        hilbert4d_check(name, true)
 FROM unnest('{odd_g,odd_line,odd_n}'::regclass[]) name;
 DROP TABLE odd;
+
+-- A hole far outside its shell is outside its box too, yet it meets a line.
+CREATE TABLE strays AS
+SELECT ST_MakeEnvelope(i % 100, i / 100, i % 100 + 0.5, i / 100 + 0.5)::geometry(Polygon) AS g
+FROM generate_series(0, 9999) i
+UNION ALL VALUES ('POLYGON((5 90,6 90,6 91,5 90),(49.6 49.7,49.9 49.7,49.9 49.8,49.6 49.7))'::geometry(Polygon));
+CREATE INDEX ON strays USING hilbert4d (g);
+CALL force_scan('Index Scan');
+SELECT ST_AsText(g) FROM strays WHERE ST_Intersects('LINESTRING(0 0,99 99)', g) AND ST_NRings(g) > 1;
+SELECT * FROM versus_seqscan($$SELECT * FROM strays WHERE ST_Intersects('LINESTRING(0 0,99 99)', g)$$);
+CALL force_scan('any');
+DROP TABLE strays;

@@ -42,6 +42,8 @@ extern PGDLLEXPORT void _PG_init(void);
 #endif
 
 #define PLANNER_ORDERS_BY_PREFIX (PG_VERSION_NUM >= 170000)
+/* With a bare boolean column, in an operator family that is not built in. */
+#define PLANNER_MATCHES_BOOLEANS (PG_VERSION_NUM >= 160000)
 
 #if PG_VERSION_NUM >= 170000
 #define test_for_old_snapshot(snapshot, relation, page) ((void)0)

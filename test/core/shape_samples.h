@@ -12,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "hilbert_shape.h"
+#include "hilbert_core.h"
 
 namespace shape_test {
 

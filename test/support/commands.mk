@@ -50,7 +50,7 @@ demo:
 	@$(PYTHON3) test/demo/demo.py $${DEMO_DATA:+-- "$$DEMO_DATA"}
 
 bench:
-	@$(SUPPORT)/install-packages server postgis microbench
+	@$(SUPPORT)/install-packages server postgis microbench +python3-shapely
 	@$(PYTHON3) test/bench/bench.py $(BENCH)
 
 microbench:

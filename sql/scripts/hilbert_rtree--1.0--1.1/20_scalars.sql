@@ -17,16 +17,21 @@ CREATE FUNCTION @self@.hilbert4d_text_type(internal) RETURNS internal
     AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
 COMMENT ON FUNCTION @self@.hilbert4d_text_type(internal) IS 'describes text to hilbert4d';
 
--- btree_gist has a <-> for two values of each of these types, and may be in the same schema. Ours
--- takes a domain on its right, so that both can be there, and btree_gist's is chosen when it is.
+-- btree_gist has a <-> for two values of each of these types, and may be in the same schema. Wherever
+-- one of its operators fits, the parser must still choose that. So ours match fewer arguments
+-- exactly: one side is a twin of the type, to which the type alone is cast. The first operator serves
+-- `column <-> anything narrower`, and the second, with a domain on its left, `narrower <-> column`.
 DO $$
 DECLARE
     self regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'hilbert_rtree');
     scalar record;
     members text;
+    twin text;
+    sides text[];
 BEGIN
     FOR scalar IN
-        SELECT name, type::regtype, describer, distance::regtype, sort_family, kin::regtype[]
+        SELECT name, type::regtype, describer, distance::regtype, sort_family, kin::regtype[],
+               typinput, typoutput, typcategory
         FROM (VALUES
             ('int2', 'int2', 'scalar', 'int2', 'integer_ops', '{int2,int4,int8}'),
             ('int4', 'int4', 'scalar', 'int4', 'integer_ops', '{int2,int4,int8}'),
@@ -47,6 +52,7 @@ BEGIN
             ('uuid', 'uuid', 'uuid', NULL, NULL, '{uuid}'),
             ('text', 'text', 'text', NULL, NULL, '{text}')
         ) scalars (name, type, describer, distance, sort_family, kin)
+             JOIN pg_type ON pg_type.oid = type::regtype
     LOOP
         SELECT string_agg(format('OPERATOR %s %s (%s, %s)', strategy, sign, scalar.type, other), ', ')
         INTO members
@@ -55,20 +61,35 @@ BEGIN
         WHERE scalar.name <> 'text' OR sign IN ('=', '<>');
 
         IF scalar.distance IS NOT NULL THEN
+            twin := format('%s.hilbert4d_%s', self, scalar.name);
             EXECUTE format($sql$
-                CREATE DOMAIN %1$s.hilbert4d_%2$s AS %3$s;
-                COMMENT ON DOMAIN %1$s.hilbert4d_%2$s IS 'the right argument of <->';
-                CREATE FUNCTION %1$s.hilbert4d_gap(%3$s, %1$s.hilbert4d_%2$s) RETURNS %4$s
-                    AS 'MODULE_PATHNAME', 'hilbert4d_%2$s_gap'
-                    LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
-                COMMENT ON FUNCTION %1$s.hilbert4d_gap(%3$s, %1$s.hilbert4d_%2$s)
-                    IS 'implementation of <->';
-                CREATE OPERATOR %1$s.<-> (
-                    LEFTARG = %3$s, RIGHTARG = %1$s.hilbert4d_%2$s, FUNCTION = %1$s.hilbert4d_gap);
-                COMMENT ON OPERATOR %1$s.<-> (%3$s, %1$s.hilbert4d_%2$s) IS 'distance'$sql$,
-                self, scalar.name, scalar.type, scalar.distance);
-            members := members || format(', OPERATOR 15 %1$s.<-> (%2$s, %1$s.hilbert4d_%3$s) FOR ORDER BY %4$s',
-                                         self, scalar.type, scalar.name, scalar.sort_family);
+                CREATE TYPE %1$s;
+                CREATE FUNCTION %1$s_in(cstring, oid, integer) RETURNS %1$s
+                    AS %3$L LANGUAGE internal STABLE STRICT PARALLEL SAFE;
+                CREATE FUNCTION %1$s_out(%1$s) RETURNS cstring
+                    AS %4$L LANGUAGE internal STABLE STRICT PARALLEL SAFE;
+                CREATE TYPE %1$s (INPUT = %1$s_in, OUTPUT = %1$s_out, LIKE = %2$s,
+                                  CATEGORY = %5$L, PREFERRED = true);
+                CREATE CAST (%2$s AS %1$s) WITHOUT FUNCTION AS IMPLICIT;
+                CREATE DOMAIN %1$s_or_less AS %2$s;
+                COMMENT ON FUNCTION %1$s_in IS 'input';
+                COMMENT ON FUNCTION %1$s_out IS 'output';
+                COMMENT ON TYPE %1$s IS 'an argument of <->';
+                COMMENT ON CAST (%2$s AS %1$s) IS 'for <->';
+                COMMENT ON DOMAIN %1$s_or_less IS 'an argument of <->'$sql$,
+                twin, scalar.type, scalar.typinput, scalar.typoutput, scalar.typcategory);
+            FOREACH sides SLICE 1 IN ARRAY ARRAY[[twin, scalar.type::text], [twin || '_or_less', twin]] LOOP
+                EXECUTE format($sql$
+                    CREATE FUNCTION %1$s.hilbert4d_gap(%3$s, %4$s) RETURNS %5$s
+                        AS 'MODULE_PATHNAME', 'hilbert4d_%2$s_gap'
+                        LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+                    COMMENT ON FUNCTION %1$s.hilbert4d_gap(%3$s, %4$s) IS 'implementation of <->';
+                    CREATE OPERATOR %1$s.<-> (LEFTARG = %3$s, RIGHTARG = %4$s, FUNCTION = %1$s.hilbert4d_gap);
+                    COMMENT ON OPERATOR %1$s.<-> (%3$s, %4$s) IS 'distance'$sql$,
+                    self, scalar.name, sides[1], sides[2], scalar.distance);
+            END LOOP;
+            members := members || format(', OPERATOR 15 %s.<-> (%s, %s) FOR ORDER BY %s',
+                                         self, twin, scalar.type, scalar.sort_family);
         END IF;
         EXECUTE format($sql$
             CREATE OPERATOR CLASS %1$s.hilbert4d_%2$s_ops DEFAULT FOR TYPE %3$s USING hilbert4d AS

@@ -4,7 +4,7 @@
 
 #include "core/shape/map.h"
 #include "core/shape/trace.h"
-#include "hilbert_shape.h"
+#include "hilbert_core.h"
 
 using namespace hilbert::shape;
 

@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "core/no_postgres.h"
-#include "hilbert_shape.h"
+#include "hilbert_core.h"
 
 namespace hilbert::shape {
 

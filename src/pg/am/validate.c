@@ -7,6 +7,7 @@
 #include "catalog/pg_amproc.h"
 #include "catalog/pg_opclass.h"
 #include "catalog/pg_type.h"
+#include "parser/parse_coerce.h"
 #include "utils/catcache.h"
 #include "utils/lsyscache.h"
 #include "utils/regproc.h"
@@ -89,7 +90,7 @@ static bool has_operands(const Validation *class, const HilbertType *type,
                  : type->linear    ? get_op_rettype(member->amopopr)
                                    : FLOAT8OID;
 
-    return check_amop_signature(member->amopopr, result, class->input, argument) &&
+    return check_amop_signature(member->amopopr, result, member->amoplefttype, argument) &&
            (!strategy->orders || opfamily_can_sort_type(member->amopsortfamily, result));
 }
 
@@ -103,7 +104,8 @@ static void validate_operators(Validation *class, const HilbertType *type) {
         const HilbertStrategy *strategy = type->strategies;
 
         /* The planner's own operators are checked when a scan meets them. */
-        if (member->amoplefttype != class->input || member->amopstrategy > REACH_STRATEGIES)
+        if (!IsBinaryCoercible(class->input, member->amoplefttype) ||
+            member->amopstrategy > REACH_STRATEGIES)
             continue;
         while (strategy->number != 0 && strategy->number != member->amopstrategy)
             strategy++;

@@ -1,5 +1,8 @@
 #include "pg/plan/clauses.h"
 
+#include "catalog/pg_operator.h"
+#include "catalog/pg_type.h"
+#include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
@@ -101,6 +104,53 @@ static ClauseNote *note_clause(PlannerInfo *root, IndexNotes *notes, IndexClause
     return note;
 }
 
+/* `flag`, `NOT flag`, `flag IS TRUE` or `flag IS FALSE`, as a comparison. */
+static IndexClause *match_flag(PlannerInfo *root, const IndexNotes *notes, RestrictInfo *clause) {
+    Expr *flag = clause->clause;
+    bool value = !is_notclause(flag);
+
+    if (!value) {
+        flag = get_notclausearg(flag);
+    } else if (IsA(flag, BooleanTest)) {
+        BoolTestType test = ((BooleanTest *)flag)->booltesttype;
+
+        if (test != IS_TRUE && test != IS_FALSE)
+            return NULL;
+        value = test == IS_TRUE;
+        flag = ((BooleanTest *)flag)->arg;
+    }
+    for (int i = 0; i < notes->columns.count; i++) {
+        if (notes->columns.key[i].type_oid != BOOLOID ||
+            !match_index_to_operand((Node *)flag, i, notes->info) ||
+            !op_in_opfamily(BooleanEqualOperator, notes->families[i]) ||
+            !restriction_is_securely_promotable(clause, notes->info->rel))
+            continue;
+        Expr *equals = make_opclause(BooleanEqualOperator, BOOLOID, false, flag,
+                                     (Expr *)makeBoolConst(value, false), InvalidOid, InvalidOid);
+
+        set_opfuncid((OpExpr *)equals);
+        return hilbert_index_clause(root, clause, i, equals, true);
+    }
+    return NULL;
+}
+
+List *hilbert_unmatched_clauses(PlannerInfo *root, IndexNotes *notes) {
+    ListCell *cell;
+
+    if (notes->sought_unmatched)
+        return notes->unmatched;
+    notes->sought_unmatched = true;
+    foreach (cell, notes->info->indrestrictinfo) {
+        IndexClause *clause = hilbert_match_reach(root, notes, lfirst(cell));
+
+        if (clause == NULL && !PLANNER_MATCHES_BOOLEANS)
+            clause = match_flag(root, notes, lfirst(cell));
+        if (clause != NULL)
+            notes->unmatched = lappend(notes->unmatched, clause);
+    }
+    return notes->unmatched;
+}
+
 List *hilbert_refine_path(PlannerInfo *root, IndexNotes *notes, IndexPath *path) {
     List *result = NIL;
     ListCell *cell;
@@ -109,7 +159,7 @@ List *hilbert_refine_path(PlannerInfo *root, IndexNotes *notes, IndexPath *path)
         path->indexorderbys = path->indexorderbycols = NIL;
         path->path.pathkeys = NIL;
     }
-    List *clauses = list_concat_copy(path->indexclauses, hilbert_own_reaches(root, notes));
+    List *clauses = list_concat_copy(path->indexclauses, hilbert_unmatched_clauses(root, notes));
 
     path->indexclauses = NIL;
     foreach (cell, clauses) {

@@ -6,9 +6,12 @@
 
 /*
  * Rewrites a path that is being priced: drops what the index cannot serve, puts shapes in the place
- * of boxes, and adds the conditions on distances. Returns the ClauseNotes of them all.
+ * of boxes, and adds the unmatched conditions. Returns the ClauseNotes of them all.
  */
 List *hilbert_refine_path(PlannerInfo *root, IndexNotes *notes, IndexPath *path);
+
+/* Index clauses for the relation's own conditions that the planner does not match by itself. */
+List *hilbert_unmatched_clauses(PlannerInfo *root, IndexNotes *notes);
 
 /* An index clause for `clause` whose one condition is `condition`. */
 IndexClause *hilbert_index_clause(PlannerInfo *root, RestrictInfo *clause, int column,

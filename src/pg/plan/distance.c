@@ -146,18 +146,3 @@ IndexClause *hilbert_match_reach(PlannerInfo *root, const IndexNotes *notes, Res
     set_opfuncid((OpExpr *)condition);
     return hilbert_index_clause(root, clause, column, condition, false);
 }
-
-List *hilbert_own_reaches(PlannerInfo *root, IndexNotes *notes) {
-    ListCell *cell;
-
-    if (notes->sought_reaches)
-        return notes->reaches;
-    notes->sought_reaches = true;
-    foreach (cell, notes->info->indrestrictinfo) {
-        IndexClause *reach = hilbert_match_reach(root, notes, lfirst(cell));
-
-        if (reach != NULL)
-            notes->reaches = lappend(notes->reaches, reach);
-    }
-    return notes->reaches;
-}

@@ -13,7 +13,5 @@ bool hilbert_sort_arguments(PlannerInfo *root, const IndexNotes *notes, int colu
 
 /* The index clause for `distance < radius` or the like, or NULL. The clause stays as a filter. */
 IndexClause *hilbert_match_reach(PlannerInfo *root, const IndexNotes *notes, RestrictInfo *clause);
-/* Those among the relation's own conditions. */
-List *hilbert_own_reaches(PlannerInfo *root, IndexNotes *notes);
 
 #endif

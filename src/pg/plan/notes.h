@@ -28,10 +28,10 @@ typedef struct {
     Oid families[HC_MAX_DIMS]; /* the index's own, which `info` may not have */
     HilbertColumns columns;
     hc_summary summary;
-    List *clauses; /* of ClauseNote */
-    List *paths;   /* of PathNote */
-    List *reaches; /* of IndexClause: the relation's own conditions on a distance */
-    bool sought_reaches, sampled_visibility;
+    List *clauses;   /* of ClauseNote */
+    List *paths;     /* of PathNote */
+    List *unmatched; /* see hilbert_unmatched_clauses */
+    bool sought_unmatched, sampled_visibility;
     bool adding_paths; /* the hook is at work */
 } IndexNotes;
 

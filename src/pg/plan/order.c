@@ -11,20 +11,30 @@
 
 #include "pg/plan/distance.h"
 
-/* Only a superuser can make a function in C, so no user's namesake is taken for it. */
-static bool is_of_btree_gist(Oid opno, Oid type) {
-    char *module, *symbol;
-    Oid left, right;
+/* The name of the library of an operator's C function, or "". */
+static const char *library_of(Oid opno, char **symbol) {
+    char *module;
 
-    op_input_types(opno, &left, &right);
-    fmgr_symbol(get_opcode(opno), &module, &symbol);
-    return left == type && right == type && module != NULL &&
-           strcmp(last_dir_separator(module) ? last_dir_separator(module) + 1 : module,
-                  "btree_gist") == 0 &&
-           strcmp(get_opname(opno), "<->") == 0;
+    fmgr_symbol(get_opcode(opno), &module, symbol);
+    return module == NULL               ? ""
+           : last_dir_separator(module) ? last_dir_separator(module) + 1
+                                        : module;
 }
 
-/* A scalar's one distance is symmetric, and btree_gist's is the same. */
+/* Only a superuser can make a function in C, so no user's namesake is taken for ours. */
+static bool is_same_distance(Oid written, Oid own, Oid type) {
+    char *symbol, *own_symbol;
+    const char *library = library_of(written, &symbol);
+    Oid left, right;
+
+    if (strcmp(library, library_of(own, &own_symbol)) == 0)
+        return symbol != NULL && own_symbol != NULL && strcmp(symbol, own_symbol) == 0;
+    op_input_types(written, &left, &right);
+    return left == type && right == type && strcmp(library, "btree_gist") == 0 &&
+           strcmp(get_opname(written), "<->") == 0;
+}
+
+/* A scalar's one distance is symmetric, and so are our other <-> and btree_gist's. */
 static Oid own_scalar_distance(Oid family, const HilbertColumn *column, Oid written) {
     CatCList *members = SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(family));
     Oid own = InvalidOid;
@@ -35,7 +45,7 @@ static Oid own_scalar_distance(Oid family, const HilbertColumn *column, Oid writ
         own = member->amoppurpose == AMOP_ORDER ? member->amopopr : own;
     }
     ReleaseCatCacheList(members);
-    return OidIsValid(own) && (written == own || is_of_btree_gist(written, column->type_oid))
+    return OidIsValid(own) && (written == own || is_same_distance(written, own, column->type_oid))
                ? own
                : InvalidOid;
 }

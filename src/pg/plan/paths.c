@@ -105,7 +105,7 @@ static Recipe plain_recipe(const IndexNotes *notes) {
     return recipe;
 }
 
-static void add_own_reaches(PlannerInfo *root, const IndexNotes *notes) {
+static void add_unmatched(PlannerInfo *root, const IndexNotes *notes) {
     RelOptInfo *rel = notes->info->rel;
     Recipe recipe = plain_recipe(notes);
     Path *path = &add_paths(root, &recipe)->path;
@@ -184,8 +184,8 @@ static void add_index_paths(PlannerInfo *root, IndexNotes *notes) {
     ListCell *cell;
 
     notes->adding_paths = true;
-    if (hilbert_own_reaches(root, notes) != NIL)
-        add_own_reaches(root, notes);
+    if (hilbert_unmatched_clauses(root, notes) != NIL)
+        add_unmatched(root, notes);
     if (has_estimates(notes))
         hilbert_resize_relation(root, notes->info->rel);
     foreach (cell, notes->paths) {

@@ -4,7 +4,7 @@
 
 #include "pg/compat.h"
 
-#include "hilbert_shape.h"
+#include "hilbert_core.h"
 
 /* Zeroed but for its context, it holds nothing. */
 typedef struct {

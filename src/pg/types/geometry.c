@@ -64,7 +64,9 @@ static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *b
     double farthest = farthest_side(box);
 
     if (unlikely(has_nan_vertex(value, flags, column->telling) || farthest > FLT_MAX ||
-                 (farthest == FLT_MAX && !column->telling))) {
+                 (farthest == FLT_MAX && !column->telling) ||
+                 (column->telling && (flags & SERIALIZED_BOX) && kind == HC_ORDINARY &&
+                  hilbert_serialized_has_stray_hole(value, box)))) {
         memset(box, 0, 4 * sizeof *box);
         return HC_IRREGULAR;
     }

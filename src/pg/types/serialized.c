@@ -167,16 +167,42 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
 }
 
 /* After the box, every 8 bytes are a coordinate or two counts, too small to look like a NaN. */
-bool hilbert_serialized_has_nan(Datum value) {
-    struct varlena *plain = (struct varlena *)DatumGetPointer(value);
-    bool is_toasted = VARATT_IS_EXTERNAL(plain) || VARATT_IS_COMPRESSED(plain);
-    Size size = is_toasted ? toast_raw_datum_size(value) - VARHDRSZ : VARSIZE_ANY_EXHDR(plain);
+/* Returns NULL if the value is too long. */
+static struct varlena *fetch_to_search(Datum value, Size *size) {
+    struct varlena *stored = (struct varlena *)DatumGetPointer(value);
+    bool is_toasted = VARATT_IS_EXTERNAL(stored) || VARATT_IS_COMPRESSED(stored);
 
-    if (size + VARHDRSZ > LONGEST_SEARCHED_VALUE)
+    *size = is_toasted ? toast_raw_datum_size(value) - VARHDRSZ : VARSIZE_ANY_EXHDR(stored);
+    if (*size + VARHDRSZ > LONGEST_SEARCHED_VALUE)
+        return NULL;
+    return is_toasted ? detoast_attr(stored) : stored;
+}
+
+bool hilbert_serialized_has_stray_hole(Datum value, const double *box) {
+    Size size;
+    struct varlena *plain = fetch_to_search(value, &size);
+    hc_outline outline;
+    double extent[4];
+
+    if (plain == NULL)
         return false;
-    if (is_toasted)
-        plain = detoast_attr(plain);
+    bool found =
+        hc_outline_peek(VARDATA_ANY(plain), size, &outline) && outline.kind == HC_AREAS &&
+        hc_outline_read(VARDATA_ANY(plain), size, &outline) && outline.has_holes &&
+        hc_outline_extent(&outline, extent) &&
+        (extent[0] < box[0] || extent[1] > box[1] || extent[2] < box[2] || extent[3] > box[3]);
 
+    if ((Pointer)plain != DatumGetPointer(value))
+        pfree(plain);
+    return found;
+}
+
+bool hilbert_serialized_has_nan(Datum value) {
+    Size size;
+    struct varlena *plain = fetch_to_search(value, &size);
+
+    if (plain == NULL)
+        return false;
     const char *data = VARDATA_ANY(plain);
     uint8 flags = size > FLAGS_OFFSET ? data[FLAGS_OFFSET] : 0;
     bool found = false;

@@ -42,6 +42,9 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
  * A value of over 2 kB is not searched, so that a build need not fetch it.
  */
 bool hilbert_serialized_has_nan(Datum value);
+/* Whether a hole reaches outside the value's box, which PostGIS draws round shells. The same limit
+ * holds. */
+bool hilbert_serialized_has_stray_hole(Datum value, const double *box);
 /* Whether the value is a point that is not empty. If so, writes its X and Y. */
 bool hilbert_serialized_point(Datum value, double *point);
 

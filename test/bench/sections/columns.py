@@ -138,7 +138,8 @@ def measure_growth(bench: Workbench, findings: Findings) -> None:
             CREATE UNLOGGED TABLE grown (LIKE {design.table});
             CREATE VIEW grown_probes AS TABLE {design.table}_probes""")
         contest, ours = Contest(bench.session, "grown"), rivals(bench, design)[0]
-        index, query = contest.index(ours).name, replace(design, table="grown").probe(COUNTED_WINDOWS)
+        index = contest.index(ours).name
+        query = replace(design, table="grown").probe(COUNTED_WINDOWS)
         bench.session.run(f"INSERT INTO grown SELECT * FROM {design.table} "
                           f"ORDER BY {CLOCKS[design.table]}, id; ANALYZE grown")
         filled = contest.once(ours, query)
@@ -164,7 +165,8 @@ def booking_seconds(bench: Workbench, method: str) -> tuple[float, str]:
 
 
 def measure_bookings(bench: Workbench, findings: Findings) -> None:
-    (ours, kept), (gist, expected) = (booking_seconds(bench, each) for each in ("hilbert4d", "gist"))
+    ours, kept = booking_seconds(bench, "hilbert4d")
+    gist, expected = booking_seconds(bench, "gist")
     require_same_answers({"hilbert4d": kept, "GiST": expected}, "the bookings")
     findings.table(
         "Seconds to insert every rental into an empty table under `EXCLUDE (bike WITH =, during "

@@ -70,5 +70,6 @@ def measure(bench: Workbench) -> Findings:
             (worst, micros), (gist_worst, gist_micros) = (
                 plan(case, each, counted) for each in (bench.ours, GIST))
             table.add(case.title, len(counted), f"{gist_worst:,.2f}×", *findings.at_most(worst, 2),
-                      gist_micros, micros, findings.verdict("≤ 20 more", micros <= gist_micros + 20))
+                      gist_micros, micros,
+                      findings.verdict("≤ 20 more", micros <= gist_micros + 20))
     return findings

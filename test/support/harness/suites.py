@@ -301,7 +301,7 @@ SUITES = {
     "big-plans": Suite("the same on larger tables",
                        functools.partial(python, "test/plans/check_large.py"), False),
     "data": Suite("the real data sets against sequential scans",
-                  functools.partial(python, "test/support/tests/check_real_data.py"), False),
+                  functools.partial(python, "test/support/tests/check_real_*.py"), False),
     "package": Suite("installing from the archive, the Debian package and a clone",
                      functools.partial(python, "test/support/tests/check_packages.py"), False),
     "tools": Suite("the recipes of docs/tools.md, with QGIS, Django, osm2pgsql and others",

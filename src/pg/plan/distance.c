@@ -126,7 +126,7 @@ IndexClause *hilbert_match_reach(PlannerInfo *root, const IndexNotes *notes, Res
     while (column < notes->columns.count &&
            !hilbert_sort_arguments(root, notes, column, given, arguments, &swapped))
         column++;
-    if (column == notes->columns.count || !hilbert_is_argument(root, notes, (Node *)radius))
+    if (column >= notes->columns.count || !hilbert_is_argument(root, notes, (Node *)radius))
         return NULL;
     Oid reach = find_reach_operator(notes->families[column],
                                     is_operator ? get_opcode(((OpExpr *)distance)->opno)

@@ -10,7 +10,7 @@
 #define MOST_INCLUDED_BYTES 2704
 
 #define foreach_carried(i, columns)                                                                \
-    for (int i = 0; i < INDEX_MAX_KEYS && (columns)->carried >> (i) != 0; (i)++)                   \
+    for (int(i) = 0; (i) < INDEX_MAX_KEYS && (columns)->carried >> (i) != 0; (i)++)                \
         if ((columns)->carried >> (i)&1)
 
 typedef struct {

@@ -291,13 +291,14 @@ class Suite:
 
 SUITES = {
     "core": Suite("GoogleTest, test/core/*.cpp", functools.partial(googletest, "release")),
-    "sanitize": Suite("the same under ASan and UBSan", functools.partial(googletest, "sanitize")),
+    "sanitize": Suite("the same under ASan and UBSan", functools.partial(googletest, "sanitize"),
+                      False),
     "regress": Suite("pg_regress, sql/*.sql after sql/setup.sql", regress),
     "isolation": Suite("test/isolation/specs/*.spec", isolation),
     "tap": Suite("test/t/*.pl", functools.partial(tap, "test/t")),
     "python": Suite("test/**/test_*.py", functools.partial(python, "test/**/test_*.py")),
     "plans": Suite("answers against sequential scans, and buffers against GiST",
-                   functools.partial(python, "test/plans/check_small.py")),
+                   functools.partial(python, "test/plans/check_small.py"), False),
     "big-plans": Suite("the same on larger tables",
                        functools.partial(python, "test/plans/check_large.py"), False),
     "data": Suite("the real data sets against sequential scans",

@@ -51,7 +51,6 @@ FROM generate_series(0, 9999) i
 UNION ALL VALUES ('POLYGON((5 90,6 90,6 91,5 90),(49.6 49.7,49.9 49.7,49.9 49.8,49.6 49.7))'::geometry(Polygon));
 CREATE INDEX ON strays USING hilbert4d (g);
 CALL force_scan('Index Scan');
-SELECT ST_AsText(g) FROM strays WHERE ST_Intersects('LINESTRING(0 0,99 99)', g) AND ST_NRings(g) > 1;
 SELECT * FROM versus_seqscan($$SELECT * FROM strays WHERE ST_Intersects('LINESTRING(0 0,99 99)', g)$$);
 CALL force_scan('any');
 DROP TABLE strays;

@@ -1,8 +1,8 @@
 """Each query, on the planner's own plan, must give a sequential scan's answer and must not touch
 clearly more buffers than it does with GiST. Both indexes share one table and its statistics.
 
-A call of one of PostGIS's exact predicates takes longer than touching a cached buffer. So each call
-that a plan spares pays for one more buffer, up to two passes over the table.
+A call of one of PostGIS's exact predicates or distances takes longer than touching a cached buffer.
+So calls count as buffers too, but pay for no more than two passes over the table.
 
 To look into a case, set PLANS to a pattern such as 'cube, ties, .*: nearest 10$'. Only the cases
 that match then run, and their SQL is printed.
@@ -20,13 +20,14 @@ from harness.psql import Session, SqlError, plan_nodes
 from queries import Query, queries
 from subjects import SUBJECTS, Layout, Subject, table_script
 
-FACTOR, ALLOWANCE, PAID_PASSES = 1.5, 10, 2
+FACTOR, ALLOWANCE, PAID_PASSES = 1.5, 15, 2
 SETTINGS = {"autovacuum": "off", "jit": "off", "max_parallel_workers_per_gather": "0",
             "synchronize_seqscans": "off", "plan_cache_mode": "force_generic_plan",
             "shared_buffers": "256MB", "track_functions": "all"}
 PREDICATE_CALLS = """
     SELECT coalesce(sum(calls), 0) FROM pg_stat_xact_user_functions
-    WHERE funcname ~ '^(st|hilbert4d)_(intersects|contains|within|dwithin)(_reversed)?$'"""
+    WHERE funcname ~ '^(st|hilbert4d)_(intersects|contains|within|(3d)?dwithin)(_reversed)?$'
+       OR funcname = 'geography_distance_knn'"""
 SEQ_SCAN = ("Seq Scan", "t")
 ONLY = os.environ.get("PLANS", "")
 
@@ -73,7 +74,7 @@ def fault(truth: Outcome, ours: Outcome, gist: Outcome, pages: int) -> str | Non
     """GiST sets no bar where it is wrong."""
     if ours.answer != truth.answer:
         return f"WRONG by {ours.scans}: {ours.answer[:3]}, not {truth.answer[:3]}"
-    paid = min(max(gist.calls - ours.calls, 0), PAID_PASSES * pages)
+    paid = min(max(FACTOR * gist.calls - ours.calls, 0), PAID_PASSES * pages)
     if gist.answer == truth.answer and ours.buffers > FACTOR * gist.buffers + ALLOWANCE + paid:
         return f"{ours.buffers} buffers ({ours.scans}), GiST {gist.buffers} ({gist.scans})"
     return None

@@ -11,7 +11,8 @@ use Test::More;
 use constant { META => 0, TABLES => 24, ATTEMPTS_EACH => 100, CLIENTS => 4 };
 
 srand 14;
-my $primary = new_server('primary', allows_streaming => 1, settings => <<~'END');
+my $primary = new_server('primary', allows_streaming => 1, no_data_checksums => 1,
+    settings => <<~'END');
     wal_consistency_checking = generic
     wal_keep_size = 1GB
     max_standby_streaming_delay = -1

@@ -49,6 +49,12 @@ SET ROLE regress_estimator;
 SELECT tells('some_towns'), tells('towns');
 RESET ROLE;
 
+-- A prepared statement with small windows settles on its generic plan.
+PREPARE few (box) AS SELECT count(id) >= 0 AS ran FROM towns_0 WHERE p <@ $1;
+DO $$ BEGIN FOR i IN 1..8 LOOP EXECUTE 'EXECUTE few (''(5,5),(5.001,5.001)'')'; END LOOP; END $$;
+SELECT custom_plans, generic_plans FROM pg_prepared_statements WHERE name = 'few';
+DEALLOCATE few;
+
 -- A bare count reads the table, and a rare kind is found by its B-tree.
 CREATE INDEX ON towns (kind);
 SELECT query, regexp_replace(scans_of(query), '^Bitmap ', '') AS scans

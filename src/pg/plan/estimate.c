@@ -21,6 +21,7 @@
 /* About the share of its box that a ball fills. */
 #define BALL_SHARE 0.75
 #define VISIBILITY_SAMPLES 64
+#define FEW_PREPARED_ROWS 500
 
 /*
  * A row count tells where rows are, and EXPLAIN shows it. So this asks about the user, not about
@@ -159,10 +160,21 @@ static bool estimate_rows(PlannerInfo *root, const IndexNotes *notes, const Inde
     return true;
 }
 
+/*
+ * A prepared statement is planned anew for as long as that seems to give a cheaper plan than the
+ * generic one. For a small window it always would, and planning takes longer than the search.
+ */
+static bool is_worth_telling(const PlannerInfo *root, double rows) {
+    const ParamListInfoData *parameters = root->glob->boundParams;
+
+    return parameters == NULL || parameters->numParams == 0 || rows >= FEW_PREPARED_ROWS;
+}
+
 bool hilbert_estimate_clause(PlannerInfo *root, const IndexNotes *notes, IndexClause *clause) {
     double rows;
     bool is_own = bms_membership(clause->rinfo->clause_relids) == BMS_SINGLETON;
-    bool known = is_own && estimate_rows(root, notes, clause, &rows);
+    bool known =
+        is_own && estimate_rows(root, notes, clause, &rows) && is_worth_telling(root, rows);
     ListCell *cell;
 
     if (known)

@@ -210,8 +210,10 @@ static void on_paths(PlannerInfo *root, RelOptInfo *rel, Index relid, RangeTblEn
                 add_index_paths(root, hilbert_notes(info));
             has_ours |= is_hilbert_info(info);
         }
-        if (has_ours)
+        if (has_ours) {
             hilbert_weigh_orders(root, rel);
+            hilbert_charge_workers(rel);
+        }
         hilbert_share_small_outer(root, rel);
     }
     if (previous_hook != NULL)

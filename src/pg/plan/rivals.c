@@ -1,6 +1,7 @@
 #include "pg/plan/rivals.h"
 
 #include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 
@@ -10,6 +11,8 @@
 #define ORDERED_FETCH_WEIGHT 2
 /* Beyond what the planner takes for a tie. */
 #define CLEARLY_MORE 1.1
+/* A worker takes about this many times as long to load PostGIS as to start. */
+#define LIBRARY_LOADING 4
 
 static bool is_ordered(const Path *path) {
     return IsA(path, IndexPath) && ((const IndexPath *)path)->indexorderbys != NIL &&
@@ -80,6 +83,40 @@ void hilbert_weigh_orders(PlannerInfo *root, RelOptInfo *rel) {
         if (is_ordered(lfirst(cell)))
             weigh_order(root, rel, lfirst(cell));
     }
+}
+
+static bool calls_postgis(const Path *path) {
+    const IndexPath *scan =
+        (const IndexPath *)(IsA(path, BitmapHeapPath) ? ((const BitmapHeapPath *)path)->bitmapqual
+                                                      : path);
+    ListCell *cell;
+
+    if (!IsA(scan, IndexPath) || !is_hilbert_info(scan->indexinfo))
+        return false;
+    foreach (cell, scan->indexclauses) {
+        if (IsA(lfirst_node(IndexClause, cell)->rinfo->clause, FuncExpr))
+            return true;
+    }
+    return false;
+}
+
+static int compare_total_costs(const ListCell *a, const ListCell *b) {
+    return compare_path_costs(lfirst(a), lfirst(b), TOTAL_COST);
+}
+
+/* Beside a predicate's price for each row, that is nothing. A search by shape has no such price. */
+void hilbert_charge_workers(RelOptInfo *rel) {
+    ListCell *cell;
+
+    foreach (cell, rel->partial_pathlist) {
+        Path *path = lfirst(cell);
+
+        if (calls_postgis(path) && !is_disabled(path)) {
+            path->startup_cost += LIBRARY_LOADING * parallel_setup_cost;
+            path->total_cost += LIBRARY_LOADING * parallel_setup_cost;
+        }
+    }
+    list_sort(rel->partial_pathlist, compare_total_costs);
 }
 
 /* The workers that a scan of the largest table with an index of ours would get. */

@@ -24,7 +24,8 @@ enum {
     POLYGON,
     MULTIPOINT,
     MULTILINE,
-    COLLECTION = 7,
+    MULTIPOLYGON,
+    COLLECTION,
     ARCS,
     MULTISURFACE = 12,
     TRIANGLE = 14,
@@ -168,7 +169,7 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
 
 /* After the box, every 8 bytes are a coordinate or two counts, too small to look like a NaN. */
 /* Returns NULL if the value is too long. */
-static struct varlena *fetch_to_search(Datum value, Size *size) {
+static inline struct varlena *fetch_to_search(Datum value, Size *size) {
     struct varlena *stored = (struct varlena *)DatumGetPointer(value);
     bool is_toasted = VARATT_IS_EXTERNAL(stored) || VARATT_IS_COMPRESSED(stored);
 
@@ -176,6 +177,19 @@ static struct varlena *fetch_to_search(Datum value, Size *size) {
     if (*size + VARHDRSZ > LONGEST_SEARCHED_VALUE)
         return NULL;
     return is_toasted ? detoast_attr(stored) : stored;
+}
+
+/* Nearly every value is settled by its first words: a type and a count, and those of a first part.
+ */
+static inline bool may_have_holes(const char *data, Size size) {
+    Size at = type_offset(size > FLAGS_OFFSET ? data[FLAGS_OFFSET] : 0);
+    uint32 words[4];
+
+    if (at + sizeof words > size)
+        return false;
+    memcpy(words, data + at, sizeof words);
+    return words[0] == POLYGON ? words[1] > 1
+                               : words[0] == MULTIPOLYGON && (words[1] > 1 || words[3] > 1);
 }
 
 bool hilbert_serialized_has_stray_hole(Datum value, const double *box) {
@@ -187,7 +201,7 @@ bool hilbert_serialized_has_stray_hole(Datum value, const double *box) {
     if (plain == NULL)
         return false;
     bool found =
-        hc_outline_peek(VARDATA_ANY(plain), size, &outline) && outline.kind == HC_AREAS &&
+        may_have_holes(VARDATA_ANY(plain), size) &&
         hc_outline_read(VARDATA_ANY(plain), size, &outline) && outline.has_holes &&
         hc_outline_extent(&outline, extent) &&
         (extent[0] < box[0] || extent[1] > box[1] || extent[2] < box[2] || extent[3] > box[3]);

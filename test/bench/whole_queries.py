@@ -33,9 +33,13 @@ class Bar:
 
 
 BARS = (
+    Bar("Joining countries to the places in them", "shapes", "Milliseconds for the whole",
+        ("places in countries",), "ms"),
+    Bar("Counting bus positions by census tract", "shapes", "Milliseconds for the whole",
+        ("count of fixes by tract",), "ms"),
+    Bar("Bus positions near a place within an hour", "columns", "Microseconds for a probe",
+        ("(geom, at)",), "µs"),
     Bar("CREATE INDEX on 521,000 roads", "build", "CREATE INDEX", ("roads, geometry",), "s"),
-    Bar("ST_Intersects join with 2.2M chip wires, per search", "postgis", "",
-        ("chip, geometry", "ST_Intersects"), "µs"),
     Bar("ST_DWithin join with the roads, per search", "postgis", "",
         ("roads, geometry", "ST_DWithin"), "µs"),
     Bar("ST_Intersects join with a city's map, per search", "postgis", "",

@@ -28,7 +28,7 @@ extern "C" {
 #define HC_MAX_COLUMNS (2 * HC_MAX_DIMS)
 #define HC_MAX_LEVELS 64
 #define HC_MAX_ENTRIES 1024 /* in a leaf */
-#define HC_MAX_LINKS 132    /* in an inner page */
+#define HC_MAX_LINKS 256    /* in an inner page */
 #define HC_MIN_CAPACITY 4
 #define HC_MAX_PAYLOAD 1400 /* bytes, so that any leaf holds HC_MIN_CAPACITY entries */
 #define HC_GROUP_SIZE 32    /* entries that share a summary */
@@ -72,12 +72,15 @@ typedef struct {
     double origin[HC_MAX_DIMS];
 } hc_order;
 
-/* Entries say more of odd values and of cubes: see docs/format.md. The core only keeps the flag. */
+/* Format 1 has none of these. docs/format.md describes them. */
 #define HC_FEATURE_TELLING_ENTRIES 1U
-/* These two make the format 2. */
 #define HC_FEATURE_FITTED_ORDER 2U
 #define HC_FEATURE_PAYLOADS 4U
-#define HC_KNOWN_FEATURES 7U
+#define HC_FEATURE_PACKED_LINKS 8U
+/* These two need packed links. Silhouettes also need two dimensions, and no payloads. */
+#define HC_FEATURE_FLOAT_COVERS 16U /* every column of every entry is a float */
+#define HC_FEATURE_SILHOUETTES 32U
+#define HC_KNOWN_FEATURES 63U
 
 /* What a build freezes in the metapage. */
 typedef struct {
@@ -316,6 +319,9 @@ int hc_least_rank(const hc_rank *ranks, int count);
 /* A lower bound for each link of an inner page, or each group of a leaf. Returns their number. */
 int hc_page_ranks(const hc_config *config, const void *page, const hc_visit *from,
                   const hc_query *query, const hc_target *target, hc_rank *ranks);
+/* A lower bound for one link, by its silhouette. It takes longer, and is 0 if there is none. */
+hc_rank hc_link_rank(const hc_config *config, const void *page, int slot, const hc_query *query,
+                     const hc_target *target);
 void hc_box_ranks(int dims, const double *boxes, const uint8_t *kinds, int count,
                   const hc_target *target, hc_rank *ranks);
 
@@ -329,7 +335,7 @@ typedef struct {
 
 typedef enum {
     HC_APPENDED,
-    HC_UNCOVERED, /* the leaf's cover must be widened first */
+    HC_UNCOVERED, /* the leaf's cover or silhouette must be widened first */
     HC_MISFIT,    /* the leaf's layout cannot express the entry: try hc_leaf_rewrite */
     HC_FULL
 } hc_append;
@@ -368,9 +374,9 @@ hc_fault hc_leaf_remove(const hc_config *config, const void *page, const bool *d
                         void *workspace);
 /* The same, but it changes few bytes, at the price of the entries' order. */
 void hc_leaf_pluck(const hc_config *config, const void *page, const bool *dead, void *image);
-/* Change the cover of the family's one member, and of the link to it. Widening needs a parent
- * that covers the entry. Tightening marks the parent as shrunk, and the member as tidied unless
- * it is `still_shrunk`. */
+/* Change the cover and silhouette of the family's one member, and of the link to it. Widening needs
+ * a parent that covers the entry. Tightening marks the parent as shrunk, and the member as tidied
+ * unless it is `still_shrunk`. Either may add to the silhouette anywhere. */
 void hc_widen(const hc_config *config, const hc_family *family, const hc_entry *entry,
               hc_patch *parent_patch, hc_patch *patch);
 void hc_tighten(const hc_config *config, const hc_family *family, bool still_shrunk,
@@ -401,10 +407,17 @@ hc_fault hc_check_link(const hc_config *config, const void *parent, int slot, co
 /* How a sort record holds its box. Each must be without loss for the indexed type. */
 typedef enum { HC_AS_DOUBLES, HC_AS_FLOATS, HC_AS_POINT } hc_storage;
 
+/* The part of a leaf's cover that its entries touch. Only the core reads it. */
+typedef struct {
+    uint8_t form;
+    uint8_t strips[16];
+} hc_silhouette;
+
 /* What a parent needs to know of a page. */
 typedef struct {
     hc_position low;
     uint32_t block, kinds;
+    hc_silhouette silhouette;
     double box[HC_MAX_COLUMNS];
 } hc_link;
 

@@ -41,6 +41,16 @@ extern PGDLLEXPORT void _PG_init(void);
 #define log_snapshot_conflict(index, heap, block, xid) gistXLogPageReuse(index, block, xid)
 #endif
 
+/* For pg_stat_io. Needs pgstat.h. */
+#if PG_VERSION_NUM >= 180000
+#define count_buffer_hit_as_io()                                                                   \
+    pgstat_count_io_op(IOOBJECT_RELATION, IOCONTEXT_NORMAL, IOOP_HIT, 1, 0)
+#elif PG_VERSION_NUM >= 160000
+#define count_buffer_hit_as_io() pgstat_count_io_op(IOOBJECT_RELATION, IOCONTEXT_NORMAL, IOOP_HIT)
+#else
+#define count_buffer_hit_as_io() ((void)0)
+#endif
+
 #define PLANNER_ORDERS_BY_PREFIX (PG_VERSION_NUM >= 170000)
 /* With a bare boolean column, in an operator family that is not built in. */
 #define PLANNER_MATCHES_BOOLEANS (PG_VERSION_NUM >= 160000)

@@ -91,13 +91,18 @@ TEST(Metapage, KeepsTheConfigurationAndTheSums) {
 }
 
 TEST(Metapage, RefusesAConfigurationThatNoBuildWrites) {
-    const hc_config impossible[] = {config_for(1, 50),
-                                    config_for(5, 50),
-                                    config_for(2, HC_MIN_CAPACITY - 1),
-                                    config_for(2, HC_MAX_ENTRIES + 1),
-                                    config_for(2, 50, HC_LOWX + 1),
-                                    {{2, HC_H4CD, -1, {}}, 50},
-                                    {{2, HC_H4CD, HC_HAVERKORT, {0, 5000}}, 50}};
+    const hc_config impossible[] = {
+        config_for(1, 50),
+        config_for(5, 50),
+        config_for(2, HC_MIN_CAPACITY - 1),
+        config_for(2, HC_MAX_ENTRIES + 1),
+        config_for(2, 50, HC_LOWX + 1),
+        {{2, HC_H4CD, -1, {}}, 50},
+        {{2}, 50, HC_FEATURE_SILHOUETTES},
+        {{2}, 50, HC_FEATURE_FLOAT_COVERS},
+        {{3}, 50, HC_FEATURE_PACKED_LINKS | HC_FEATURE_SILHOUETTES},
+        {{2}, 50, HC_FEATURE_PACKED_LINKS | HC_FEATURE_SILHOUETTES | HC_FEATURE_PAYLOADS},
+        {{2, HC_H4CD, HC_HAVERKORT, {0, 5000}}, 50}};
     for (const hc_config &config : impossible) {
         const hc_summary summary{};
         Page page;

@@ -23,7 +23,7 @@ TEST_P(Kernels, ReadTheSamePagesAndGiveTheSameAnswers) {
         for (const int capacity : {7, 37, HC_MAX_ENTRIES}) {
             Samples samples(dims, static_cast<Data>(data), capacity);
             const std::vector<hc_entry> entries = samples.entries(1200);
-            Tree tree(config_for(dims, capacity));
+            Tree tree(suited_to(static_cast<Data>(data), config_for(dims, capacity)));
             tree.load(entries);
             for (const hc_entry &entry : samples.entries(20))
                 tree.insert(entry);

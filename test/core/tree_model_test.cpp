@@ -146,7 +146,8 @@ protected:
     const int capacity = std::get<1>(GetParam());
     const int data = std::get<2>(GetParam());
     const int size = capacity == HC_MAX_ENTRIES ? 2500 : 40 * capacity;
-    Model model{config_for(dims, capacity, (data + capacity) % (HC_LOWX + 1)),
+    Model model{suited_to(static_cast<Data>(data),
+                          config_for(dims, capacity, (data + capacity) % (HC_LOWX + 1))),
                 static_cast<Data>(data), static_cast<uint64_t>(dims * 10000 + capacity + data)};
 
     void live();
@@ -186,6 +187,13 @@ TEST_P(TreeModel, DoesSoWithPayloadsAndAFittedOrder) {
     live();
 }
 
+using OldTreeModel = TreeModel;
+
+TEST_P(OldTreeModel, AgreesWithBruteForceInFormat1) {
+    model.tree = Tree(in_format_1(model.tree.config));
+    live();
+}
+
 std::string case_name(const testing::TestParamInfo<Case> &info) {
     const auto [dims, capacity, data] = info.param;
     return std::string(kDataNames[data]) + "_" + std::to_string(dims) + "d_" +
@@ -197,6 +205,67 @@ INSTANTIATE_TEST_SUITE_P(All, TreeModel,
                                           testing::Values(HC_MIN_CAPACITY, HC_MAX_ENTRIES),
                                           testing::Range(0, kDataCount)),
                          case_name);
+
+INSTANTIATE_TEST_SUITE_P(All, OldTreeModel,
+                         testing::Combine(testing::Values(2, 4),
+                                          testing::Values(HC_MIN_CAPACITY, HC_MAX_ENTRIES),
+                                          testing::Values(0, 4, 6)),
+                         case_name);
+
+// Small leaves under inner pages that are full by their bytes, with short fences and long ones.
+TEST(PackedInnerPages, SplitAndMergeWhenTheirBytesRunOut) {
+    for (const Data data : {Data::kUniform, Data::kGrid, Data::kIdentical}) {
+        for (const int dims : {2, 8}) {
+            Model model(suited_to(data, carrying(config_for(dims, HC_MAX_ENTRIES))), data, dims);
+            model.samples.payloads = Payloads::kLongest;
+            model.load(1500, dims == 2);
+            for (const int percent : {20, 70}) {
+                model.insert(1200);
+                ASSERT_GE(model.tree.height(), 3);
+                model.remove(percent);
+                ASSERT_NO_FATAL_FAILURE(model.verify());
+            }
+        }
+    }
+}
+
+TEST(PackedInnerPages, HoldMoreLinksThanPlainOnes) {
+    const auto most_links = [](const hc_config &config) {
+        Tree tree(config);
+        Samples samples(2, Data::kFloats, 1);
+        samples.payloads = Payloads::kLongest;
+        tree.load(samples.entries(3000), 100, false);
+        return tree.info(tree.level(1).front()).count;
+    };
+    EXPECT_EQ(most_links(carrying(in_format_1(config_for(2, HC_MAX_ENTRIES)))), 132);
+    EXPECT_GT(most_links(carrying(config_for(2, HC_MAX_ENTRIES))), 160);
+    EXPECT_GT(most_links(carrying(suited_to(Data::kFloats, config_for(2, HC_MAX_ENTRIES)))), 240);
+}
+
+TEST(Silhouettes, SaveLeavesAndChangeNoAnswer) {
+    Model drawn(config_for(2, 200), Data::kFloats, 1);
+    hc_config config = drawn.tree.config;
+    config.features &= ~HC_FEATURE_SILHOUETTES;
+    Model boxed(config, Data::kFloats, 1);
+    for (int round = 0; round < 2; round++) {
+        int leaves[2] = {};
+        for (Model *model : {&drawn, &boxed})
+            round == 0 ? model->load(20000, true) : model->insert(10000);
+        for (const hc_entry &place : Samples(2, Data::kFloats, 2).entries(300)) {
+            hc_query query = drawn.everything();
+            query.high[0] = query.low[1] = place.box[0];
+            query.high[2] = query.low[3] = place.box[2];
+            WindowScan one = WindowScan(drawn.tree, query).run();
+            WindowScan other = WindowScan(boxed.tree, query).run();
+            ASSERT_TRUE(std::ranges::is_permutation(one.tids, other.tids));
+            leaves[0] += one.leaves;
+            leaves[1] += other.leaves;
+        }
+        EXPECT_LT(leaves[0], 0.85 * leaves[1]);
+    }
+    drawn.remove(50);
+    ASSERT_NO_FATAL_FAILURE(drawn.verify());
+}
 
 // Entries that come or go meanwhile may be returned or not, but none twice.
 void expect_lasting_entries_once(const Model &model, const std::vector<uint64_t> &before,

@@ -32,8 +32,9 @@ constexpr int kDataCount = std::size(kDataNames);
 
 enum class Payloads {
     kNone,
-    kShort, // up to 8 bytes, so that a leaf holds hundreds
-    kAny,   // most are short, and some as long as can be
+    kShort,   // up to 8 bytes, so that a leaf holds hundreds
+    kAny,     // most are short, and some as long as can be
+    kLongest, // so that a leaf holds five
 };
 
 // Payloads that last as long as the program: kShortPayloads short ones, and then longer ones.
@@ -67,11 +68,25 @@ inline uint64_t tid_of(const hc_tid &tid) {
 }
 
 inline hc_config config_for(int dims, int capacity, int mapping = HC_H4CD) {
-    return {{dims, mapping, HC_HAVERKORT, {}}, capacity};
+    return {{dims, mapping, HC_HAVERKORT, {}},
+            capacity,
+            HC_FEATURE_PACKED_LINKS | (dims == 2 ? HC_FEATURE_SILHOUETTES : 0)};
+}
+
+inline hc_config in_format_1(hc_config config) {
+    config.features = 0;
+    return config;
 }
 
 inline hc_config carrying(hc_config config) {
-    config.features |= HC_FEATURE_PAYLOADS;
+    config.features = (config.features & ~HC_FEATURE_SILHOUETTES) | HC_FEATURE_PAYLOADS;
+    return config;
+}
+
+// With covers of floats, if the data allows them.
+inline hc_config suited_to(Data data, hc_config config) {
+    if (data == Data::kFloats || data == Data::kGrid)
+        config.features |= HC_FEATURE_FLOAT_COVERS;
     return config;
 }
 
@@ -101,7 +116,9 @@ public:
         if (payloads != Payloads::kNone) {
             const size_t choices =
                 payloads == Payloads::kShort ? kShortPayloads : payload_pool().size();
-            result.payload = payload_pool()[below(choices)].data();
+            result.payload =
+                payload_pool()[payloads == Payloads::kLongest ? kShortPayloads : below(choices)]
+                    .data();
         }
         return result;
     }

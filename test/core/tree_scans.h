@@ -113,6 +113,9 @@ private:
         const int count =
             hc_page_ranks(&tree_.config, &opened->page, &visit, &query_, &target_, ranks);
         for (int i = 0; i < count; i++) {
+            if (hc_page_level(&opened->page) > 0)
+                ranks[i] = std::max(
+                    ranks[i], hc_link_rank(&tree_.config, &opened->page, i, &query_, &target_));
             if (ranks[i] != HC_RANK_NONE)
                 queue_.emplace(ranks[i], Item{opened, static_cast<uint64_t>(i)});
         }

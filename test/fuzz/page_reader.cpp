@@ -55,6 +55,8 @@ std::vector<Seed> make_seeds() {
                 Samples samples(dims, static_cast<Data>(data), capacity);
                 hc_config config = config_for(dims, capacity, data % (HC_LOWX + 1));
                 samples.payloads = static_cast<Payloads>(seeds.size() % 3);
+                config = seeds.size() % 5 == 4 ? in_format_1(config)
+                                               : suited_to(static_cast<Data>(data), config);
                 config = samples.payloads != Payloads::kNone ? carrying(config) : config;
                 Tree tree((dims + data) % 2 == 0 ? config : samples.fitted(config));
                 tree.load(samples.entries(capacity == HC_MAX_ENTRIES ? 3000 : 150), 90, false);
@@ -112,6 +114,7 @@ public:
         require(slot >= 0 && slot < info.count, "no such link");
         hc_inner_follow(config_, &page, &visit, slot, children);
         hc_inner_is_full(config_, &page);
+        hc_link_rank(config_, &page, slot, &query_, &target_);
         hc_summary_add(config_, &page, &summary);
         hc_expected_pages(&summary, &summary.leaves, 0.1, 0.1);
     }
@@ -219,11 +222,13 @@ private:
 };
 
 // An edit is two bytes of place and one of value. Half of the places are near the page's start,
-// where the counts and the layout are, and half of the edits flip bits instead of setting them.
+// where the counts and the layout are, or near its end, where records are. Half of the edits flip
+// bits instead of setting them.
 void damage(Page &page, const uint8_t *edits, size_t size) {
     for (; size >= 3; edits += 3, size -= 3) {
         const unsigned place = edits[0] | edits[1] << 8;
-        uint8_t &byte = page.bytes[place % ((place & 0x8000) != 0 ? HC_PAGE_SIZE : 512)];
+        const unsigned near = (place & 0x3000) == 0 ? HC_PAGE_SIZE - 1 - place % 256 : place % 512;
+        uint8_t &byte = page.bytes[(place & 0x8000) != 0 ? place % HC_PAGE_SIZE : near];
         byte = (place & 0x4000) != 0 ? edits[2] : byte ^ edits[2];
     }
 }

@@ -10,7 +10,6 @@ use Test::More;
 use constant { META => 0, ROOT => 1 };
 
 my $node = new_server('main', no_data_checksums => 1);
-my $least_position = pack 'Q<3', 0, 0, 1;
 
 # An `edit` gets the file, the first inner page below the root and that page's first two leaves.
 # It returns the block to blame. A `flat` index is one leaf, and has none of those pages.
@@ -38,7 +37,10 @@ my @cases = (
         edit => sub { $_[0]->put(ROOT, page => '') }
     },
     {   name => 'fences', invariant => 4,
-        edit => sub { $_[0]->put(ROOT, fence => '', 1) }
+        edit => sub { $_[0]->lower_fence(ROOT, 1, 0); ROOT }
+    },
+    {   name => 'record_bytes', invariant => 2,
+        edit => sub { $_[0]->put($_[1], record_bytes => 7) }
     },
     {   name => 'link_past_end', invariant => 5, stops_all => 1, but_vacuum => 1,
         edit => sub { $_[0]->put($_[1], child => 1e9, 1) }
@@ -67,13 +69,16 @@ my @cases = (
     {   name => 'leaf_cover', invariant => 7, flat => 1,
         edit => sub { $_[0]->put(ROOT, x_high => 20) }
     },
+    {   name => 'silhouette', invariant => 7, flat => 1, packing => 'adaptive',
+        edit => sub { $_[0]->put(ROOT, strips => "\xFF" x 16) }
+    },
     {   name => 'entries', invariant => 8, flat => 1,
         edit => sub { $_[0]->put(ROOT, leaf_body => '') }
     },
     {   name => 'moved_fence', invariant => 9,
         edit => sub {
             my ($file, $inner, $left, $right) = @_;
-            $file->put($inner, fence => $least_position, 1);
+            my $least_position = $file->lower_fence($inner, 1, 1);
             $file->put($right, low => $least_position);
             return $file->put($left, high => $least_position);
         }
@@ -110,7 +115,7 @@ push @cases,
 
 my @formats = (
     { name => 'version', version => 3, edit => sub { $_[0]->put(META, version => 3) } },
-    { name => 'features', version => 1, edit => sub { $_[0]->put(META, features => 8) } });
+    { name => 'features', version => 2, edit => sub { $_[0]->put(META, features => 64) } });
 
 for my $case (@cases, @formats) {
     my $table = $case->{table} = "t_$case->{name}";
@@ -121,7 +126,7 @@ for my $case (@cases, @formats) {
             SELECT id, box(point(id, id % 7), point(id + 1, id % 7 + 1)) AS b
             FROM generate_series(1, 50) id;
         CREATE INDEX $case->{name}_index ON $table USING hilbert4d $columns
-            WITH (node_capacity = $capacity, packing = full);
+            WITH (node_capacity = $capacity, packing = @{[ $case->{packing} // 'full' ]});
         DELETE FROM $table WHERE id = 25;
         SELECT pg_relation_filepath('$case->{name}_index')
         FROM hilbert4d_check('$case->{name}_index', true);

@@ -58,10 +58,10 @@ sub verify_format1 {
 
 sub verify_format2 {
     my ($node, $when) = @_;
-    for (split /\n/, sql($node, 'SELECT name, version, condition, returned FROM stored')) {
-        my ($name, $version, $condition, $returned) = split /\|/;
+    for (split /\n/, sql($node, 'SELECT name, condition, returned FROM stored')) {
+        my ($name, $condition, $returned) = split /\|/;
         is(sql($node, "SELECT format_version FROM hilbert4d_stats('$name'), hilbert4d_check('$name', true)"),
-            $version, "$name is sound $when");
+            2, "$name is sound $when");
         compare($node, $name, 'Index Scan', "SELECT mixed::text FROM mixed WHERE $condition ORDER BY id", $when);
         next if !$returned;
         my $predicate = sql($node, <<~"END");

@@ -8,7 +8,7 @@ use Test::More;
 
 srand 13;
 # Any reader's lock fails a rival, so more readers would hide each other's missing locks.
-my ($rounds, $readers) = (400, 2);
+my ($rounds, $readers) = (300, 2);
 # A lock on a whole relation would hide a page lock that is missing.
 my $node = new_server('main', settings => <<~"END");
     max_prepared_transactions = $readers
@@ -19,7 +19,7 @@ my $node = new_server('main', settings => <<~"END");
     END
 sql($node, <<~'END');
     CREATE TABLE t (id serial, p point) WITH (vacuum_truncate = off, vacuum_index_cleanup = on);
-    CREATE INDEX i ON t USING hilbert4d (p) WITH (node_capacity = 5);
+    CREATE INDEX i ON t USING hilbert4d (p);
     CREATE TABLE marks (reader integer PRIMARY KEY);
     END
 
@@ -56,35 +56,38 @@ sub rival {
         END
 }
 
-my $script = '';
-for my $round (1 .. $rounds) {
-    my @places = map { [rand 100, rand 100] } 1 .. $readers;
-    my $kept = (0.02, 0.3, 0.9)[rand 3];
+# Small pages make a deep tree, and larger ones have silhouettes.
+for my $capacity (5, 32) {
+    my $script = "TRUNCATE t; ALTER INDEX i SET (node_capacity = $capacity); REINDEX INDEX i;\n";
+    for my $round (1 .. $rounds) {
+        my @places = map { [rand 100, rand 100] } 1 .. $readers;
+        my $kept = (0.02, 0.3, 0.9)[rand 3];
 
-    $script .= 'ALTER INDEX i SET (split_siblings = ' . (1 + int rand 2) . ");\n";
-    $script .= "TRUNCATE marks;\n" . add_rows(100) . add_rows(100);
-    $script .= "DELETE FROM t WHERE id > 0 AND hashint4(id + $round) & 255 > $kept * 255;\n";
-    $script .= "VACUUM t;\n" if rand() < 0.3;
-    $script .= <<~"END" for 0 .. $#places;
-        BEGIN ISOLATION LEVEL SERIALIZABLE;
-        @{[ search(@{ $places[$_] }) ]} \\gset
-        INSERT INTO marks VALUES ($_);
-        PREPARE TRANSACTION '$_';
-        END
-    # Copies of rows split pages and widen no cover, which would pass the locks on as well.
-    my $copies = "INSERT INTO t (p) SELECT p FROM t WHERE id > 0 ORDER BY hashint4(id) LIMIT 80;\n";
-    $script .= ("VACUUM t;\n", $copies, add_rows(60))[rand 3] for 0 .. rand 2;
-    $script .= rival('inside', $_, @{ $places[$_] }) for 0 .. $#places;
-    $script .= rival('elsewhere', $_, rand 100, rand 100) for 0 .. $#places;
-    $script .= "ROLLBACK PREPARED '$_';\n" for 0 .. $#places;
+        $script .= 'ALTER INDEX i SET (split_siblings = ' . (1 + int rand 2) . ");\n";
+        $script .= "TRUNCATE marks;\n" . add_rows(20 * $capacity) . add_rows(20 * $capacity);
+        $script .= "DELETE FROM t WHERE id > 0 AND hashint4(id + $round) & 255 > $kept * 255;\n";
+        $script .= "VACUUM t;\n" if rand() < 0.3;
+        $script .= <<~"END" for 0 .. $#places;
+            BEGIN ISOLATION LEVEL SERIALIZABLE;
+            @{[ search(@{ $places[$_] }) ]} \\gset
+            INSERT INTO marks VALUES ($_);
+            PREPARE TRANSACTION '$_';
+            END
+        # Copies of rows split pages and widen no cover, which would pass the locks on as well.
+        my $copies = "INSERT INTO t (p) SELECT p FROM t WHERE id > 0 ORDER BY hashint4(id) LIMIT 16 * $capacity;\n";
+        $script .= ("VACUUM t;\n", $copies, add_rows(12 * $capacity))[rand 3] for 0 .. rand 2;
+        $script .= rival('inside', $_, @{ $places[$_] }) for 0 .. $#places;
+        $script .= rival('elsewhere', $_, rand 100, rand 100) for 0 .. $#places;
+        $script .= "ROLLBACK PREPARED '$_';\n" for 0 .. $#places;
+    }
+
+    my (undef, $stdout) = $node->psql('postgres', $script, on_error_stop => 0);
+    my %outcomes;
+    $outcomes{$_}++ for split /\n/, $stdout;
+    note explain \%outcomes;
+    is($outcomes{'inside 40001'}, $rounds * $readers, "$capacity a page: every missed insert fails");
+    cmp_ok($outcomes{'elsewhere 00000'} // 0, '>', $rounds * $readers / 10, 'others often succeed');
+    is(sql($node, "SELECT hilbert4d_check('i', true)"), '', 'the index is valid');
 }
-
-my (undef, $stdout) = $node->psql('postgres', $script, on_error_stop => 0);
-my %outcomes;
-$outcomes{$_}++ for split /\n/, $stdout;
-note explain \%outcomes;
-is($outcomes{'inside 40001'}, $rounds * $readers, 'every insert that a reader missed fails');
-cmp_ok($outcomes{'elsewhere 00000'} // 0, '>', $rounds * $readers / 10, 'others often succeed');
-is(sql($node, "SELECT hilbert4d_check('i', true)"), '', 'the index is valid');
 
 done_testing();

@@ -3,16 +3,14 @@
 use strict;
 use warnings FATAL => 'all';
 
-use Hilbert::IndexFile;
 use Hilbert::Pgbench;
 use Hilbert::Server;
 use Test::More;
 
-use constant { META => 0, TABLES => 24, ATTEMPTS_EACH => 100, CLIENTS => 4 };
+use constant { TABLES => 24, ATTEMPTS_EACH => 100, CLIENTS => 4 };
 
 srand 14;
-my $primary = new_server('primary', allows_streaming => 1, no_data_checksums => 1,
-    settings => <<~'END');
+my $primary = new_server('primary', allows_streaming => 1, settings => <<~'END');
     wal_consistency_checking = generic
     wal_keep_size = 1GB
     max_standby_streaming_delay = -1
@@ -95,29 +93,7 @@ recover($primary);
 is(join('', errors_of($primary, $audit)), '', 'and so has crash recovery');
 is( sql($primary, <<~'END'), TABLES, 'every index of points has changed its order, and split');
     SELECT count(*) FROM pg_class c, hilbert4d_stats(c.oid)
-    WHERE relname ~ '^t\d+_p$' AND format_version = 2 AND height > 1;
-    END
-
-# Release 1.0 can write to an index of format 1, and splits it without a look at the mark.
-sql($primary, <<~'END');
-    CREATE TABLE split (p point);
-    CREATE PROCEDURE add(count integer) LANGUAGE sql AS $$
-        INSERT INTO split SELECT point(1.7e9 + i * 37 % 101, i % 13)
-        FROM generate_series(1, count) i
-    $$;
-    CALL add(40);
-    CREATE INDEX split_index ON split USING hilbert4d (p) WITH (node_capacity = 8);
-    END
-my $path = index_file($primary, 'split_index');
-$primary->stop;
-my $file = Hilbert::IndexFile->load($path);
-$file->put(META, provisional => 1);
-$file->save;
-$primary->start;
-is(join('', errors_of($primary, 'CALL add(100)')), '', 'an index split while marked takes rows');
-is( sql($primary, <<~'END'), '|1|140', 'and keeps its order');
-    SELECT hilbert4d_check('split_index', true), format_version, entries
-    FROM hilbert4d_stats('split_index');
+    WHERE relname ~ '^t\d+_p$' AND height > 1;
     END
 
 done_testing();

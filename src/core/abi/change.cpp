@@ -39,13 +39,14 @@ void hc_patch_between(const void *before, const void *after, hc_patch *patch) {
 
 bool hc_page_covers(const hc_config *config, const void *page, const hc_entry *entry) {
     return with_dims(config, [&]<int D>() {
-        return view<Node<D>>(page).cover().contains(Cover<D>::of(row_of<D>(*entry)));
+        const Row<D> row = row_of<D>(*entry);
+        return hc_page_level(page) == 0 ? view<Leaf<D>>(page).covers(row)
+                                        : view<Node<D>>(page).cover().contains(Cover<D>::of(row));
     });
 }
 
 bool hc_inner_is_full(const hc_config *config, const void *page) {
-    return with_dims(
-        config, [&]<int D>() { return view<Head>(page).count >= Inner<D>::capacity(*config); });
+    return with_dims(config, [&]<int D>() { return view<Inner<D>>(page).is_full(*config); });
 }
 
 bool hc_page_is_underfull(const hc_config *config, const void *page) {

@@ -116,9 +116,10 @@ bool hc_packer_add_carrier(hc_packer *packer, const uint64_t *record, hc_payload
 
 void hc_packer_add_link(hc_packer *packer, const hc_link *link) {
     with_dims(&packer->config, [&]<int D>() {
-        Link<D> &item = static_cast<InnerPacker<D> &>(*packer).append();
-        item = {link->low, {{}, link->kinds}, link->block};
+        Link<D> item{link->low, {{}, link->kinds}, link->block, link->silhouette, -1};
         std::copy_n(link->box, 2 * D, item.cover.box);
+        static_cast<InnerPacker<D> &>(*packer).append() =
+            Inner<D>::weighed(inner_tag(packer->config), item);
     });
 }
 
@@ -132,14 +133,15 @@ bool hc_packer_take_page(hc_packer *packer, void *page) {
 
 void hc_empty_root(const hc_config *config, void *page) {
     with_dims(config, [&]<int D>() {
-        LeafLevel<D>::write(page, {kFirstPosition, kEndPosition, 0, 1}, {}, false, nullptr);
+        LeafLevel<D>::write(*config, page, {kFirstPosition, kEndPosition, 0, 1}, {}, false,
+                            nullptr);
     });
 }
 
 bool hc_page_link(const hc_config *config, const void *page, hc_link *link) {
     return with_dims(config, [&]<int D>() {
         const auto &node = view<Node<D>>(page);
-        *link = {node.low, 0, node.kinds, {}};
+        *link = {node.low, 0, node.kinds, link_to<D>(page, 0).silhouette, {}};
         std::copy_n(node.box, 2 * D, link->box);
         return same(node.low, kFirstPosition) && same(node.high, kEndPosition);
     });

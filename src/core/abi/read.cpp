@@ -83,7 +83,6 @@ void hc_page_describe(const hc_config *config, const void *page, hc_page_info *i
                  node.kinds,
                  node.level,
                  node.count,
-
                  page_fill<D>(*config, page),
                  (node.flags & kShrunk) != 0};
         std::copy_n(node.box, 2 * D, info->box);
@@ -125,7 +124,7 @@ int hc_inner_search_covers(const hc_config *config, const void *page, const hc_v
     return with_dims(config, [&]<int D>() {
         const auto &inner = view<Inner<D>>(page);
         return search_inner(inner, *from, *query, children, [&](ptrdiff_t child, int slot) {
-            const Cover<D> cover = inner.link(slot).cover;
+            const Cover<D> cover = inner.child_cover(slot);
             std::copy_n(cover.box, 2 * D, boxes + child * 2 * D);
             kinds[child] = static_cast<uint8_t>(cover.kinds);
         });
@@ -135,7 +134,7 @@ int hc_inner_search_covers(const hc_config *config, const void *page, const hc_v
 uint32_t hc_page_item_cover(const hc_config *config, const void *page, int item, double *box) {
     return with_dims(config, [&]<int D>() {
         const Cover<D> cover = hc_page_level(page) == 0 ? group_cover(view<Leaf<D>>(page), item)
-                                                        : view<Inner<D>>(page).link(item).cover;
+                                                        : view<Inner<D>>(page).child_cover(item);
         std::copy_n(cover.box, 2 * D, box);
         return cover.kinds;
     });
@@ -232,6 +231,13 @@ int hc_page_ranks(const hc_config *config, const void *page, const hc_visit *fro
         return hc_page_level(page) == 0
                    ? rank_groups(view<Leaf<D>>(page), *query, *target, ranks)
                    : rank_links(view<Inner<D>>(page), *from, *query, *target, ranks);
+    });
+}
+
+hc_rank hc_link_rank(const hc_config *config, const void *page, int slot, const hc_query *query,
+                     const hc_target *target) {
+    return with_dims(config, [&]<int D>() {
+        return rank_silhouette(view<Inner<D>>(page), slot, *query, *target);
     });
 }
 

@@ -20,7 +20,14 @@ struct Envelope {
 };
 
 // Tags name the encoding too, so that a later one can stand beside these.
-enum class Tag : uint8_t { kMeta = 0xD1, kInner = 0xD2, kLeaf = 0xD3, kFree = 0xD4 };
+enum class Tag : uint8_t {
+    kMeta = 0xD1,
+    kPlainInner = 0xD2,
+    kLeaf = 0xD3,
+    kFree = 0xD4,
+    kPackedInner = 0xD5,
+    kFloatInner = 0xD6, // packed, with covers of floats
+};
 
 constexpr uint8_t kShrunk = 1;
 
@@ -30,7 +37,9 @@ struct Head {
     uint8_t dims, level, flags;
     uint16_t count, sorted;
     uint32_t stamp;
-    uint32_t kinds;
+    uint8_t kinds;
+    uint8_t silhouette_form; // of a leaf
+    uint16_t record_bytes;   // of a packed inner page
     hc_position low, high;
 };
 static_assert(sizeof(Envelope) == 24 && sizeof(Head) == 88);
@@ -48,7 +57,7 @@ struct Node : Head {
 
     void set_cover(const Cover<D> &cover) {
         std::copy_n(cover.box, 2 * D, box);
-        kinds = cover.kinds;
+        kinds = static_cast<uint8_t>(cover.kinds);
     }
 };
 
@@ -85,8 +94,9 @@ inline Place next_place(const Head &head) {
 }
 
 template <int D>
-void format_node(void *page, const Place &place, const Cover<D> &cover, int count, int used) {
-    format_page(page, place.level == 0 ? Tag::kLeaf : Tag::kInner, used);
+void format_node(void *page, Tag tag, const Place &place, const Cover<D> &cover, int count,
+                 int used) {
+    format_page(page, tag, used);
     auto &node = edit<Node<D>>(page);
     node.dims = D;
     node.level = static_cast<uint8_t>(place.level);

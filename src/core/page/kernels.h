@@ -21,10 +21,20 @@ struct Verdict {
 
 constexpr int kLinkMaskWords = (HC_MAX_LINKS + 63) / 64;
 
-// Columns of doubles, `stride` apart, readable up to the next multiple of 4 after `count`.
+// Columns, `stride` apart, readable up to the next multiple of 4 after `count`.
+template <class Side>
 struct BoxColumns {
-    const double *values;
+    const Side *values;
     int stride, count, dims;
+};
+
+// Floats are compared and measured as the doubles that they equal.
+template <class Side>
+struct BoxKernels {
+    // Sets a bit for each box that meets the query, and perhaps some past `count`.
+    void (*test)(const BoxColumns<Side> &boxes, const hc_query &query, uint64_t *mask);
+    // Writes the squared Euclidean distance of each box from `target`, and perhaps 3 more.
+    void (*square_distances)(const BoxColumns<Side> &boxes, const double *target, double *squares);
 };
 
 struct Kernels {
@@ -32,10 +42,11 @@ struct Kernels {
     // Tests the groups in the mask `groups`; group g starts at first + g * stride.
     void (*test_sketches)(const uint8_t *first, int stride, uint32_t groups, const SketchTest &test,
                           Verdict *verdicts);
-    // Sets a bit for each box that meets the query, and perhaps some past `count`.
-    void (*test_boxes)(const BoxColumns &boxes, const hc_query &query, uint64_t *mask);
-    // Writes the squared Euclidean distance of each box from `target`, and perhaps 3 more.
-    void (*square_distances)(const BoxColumns &boxes, const double *target, double *squares);
+    BoxKernels<double> doubles;
+    BoxKernels<float> floats;
+
+    const BoxKernels<double> &of(const BoxColumns<double> & /*boxes*/) const { return doubles; }
+    const BoxKernels<float> &of(const BoxColumns<float> & /*boxes*/) const { return floats; }
 };
 
 extern const Kernels kPortableKernels;

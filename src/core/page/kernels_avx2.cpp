@@ -37,21 +37,31 @@ AVX2 void test_sketches(const uint8_t *first, int stride, uint32_t groups, const
     }
 }
 
-AVX2 __m256d meets_axis(const double *low, int stride, __m256d at_most, __m256d at_least) {
-    return _mm256_and_pd(_mm256_cmp_pd(_mm256_loadu_pd(low), at_most, _CMP_LE_OQ),
-                         _mm256_cmp_pd(_mm256_loadu_pd(low + stride), at_least, _CMP_GE_OQ));
+AVX2 __m256d load(const double *from) {
+    return _mm256_loadu_pd(from);
+}
+
+AVX2 __m256d load(const float *from) {
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+}
+
+template <class Side>
+AVX2 __m256d meets_axis(const Side *low, int stride, __m256d at_most, __m256d at_least) {
+    return _mm256_and_pd(_mm256_cmp_pd(load(low), at_most, _CMP_LE_OQ),
+                         _mm256_cmp_pd(load(low + stride), at_least, _CMP_GE_OQ));
 }
 
 // Takes two axes at a time, so that the bounds stay in registers. An odd last axis counts twice.
-AVX2 void test_boxes(const BoxColumns &boxes, const hc_query &query, uint64_t *mask) {
+template <class Side>
+AVX2 void test_boxes(const BoxColumns<Side> &boxes, const hc_query &query, uint64_t *mask) {
     const int stride = boxes.stride;
     for (int start = 0; start < boxes.count; start += 64) {
         const int count = boxes.count - start < 64 ? boxes.count - start : 64;
         uint64_t all = UINT64_MAX;
         for (ptrdiff_t x = 0; x < ptrdiff_t{2} * boxes.dims && all != 0; x += 4) {
             const ptrdiff_t y = x + 2 < ptrdiff_t{2} * boxes.dims ? x + 2 : x;
-            const double *xs = boxes.values + x * stride + start;
-            const double *ys = boxes.values + y * stride + start;
+            const Side *xs = boxes.values + x * stride + start;
+            const Side *ys = boxes.values + y * stride + start;
             const __m256d x_most = _mm256_set1_pd(query.high[x]);
             const __m256d x_least = _mm256_set1_pd(query.low[x + 1]);
             const __m256d y_most = _mm256_set1_pd(query.high[y]);
@@ -69,13 +79,14 @@ AVX2 void test_boxes(const BoxColumns &boxes, const hc_query &query, uint64_t *m
 }
 
 // _mm256_max_pd returns its second operand when the first is NaN.
-AVX2 void square_distances(const BoxColumns &boxes, const double *target, double *squares) {
+template <class Side>
+AVX2 void square_distances(const BoxColumns<Side> &boxes, const double *target, double *squares) {
     for (int i = 0; i < boxes.count; i += 4) {
-        const double *low = boxes.values + i;
+        const Side *low = boxes.values + i;
         __m256d sum = _mm256_setzero_pd();
         for (int c = 0; c < 2 * boxes.dims; c += 2, low += ptrdiff_t{2} * boxes.stride) {
-            const __m256d above = _mm256_loadu_pd(low) - target[c + 1];
-            const __m256d below = target[c] - _mm256_loadu_pd(low + boxes.stride);
+            const __m256d above = load(low) - target[c + 1];
+            const __m256d below = target[c] - load(low + boxes.stride);
             const __m256d gap = _mm256_max_pd(below, _mm256_max_pd(above, _mm256_setzero_pd()));
             sum += gap * gap;
         }
@@ -83,7 +94,10 @@ AVX2 void square_distances(const BoxColumns &boxes, const double *target, double
     }
 }
 
-const Kernels kAvx2Kernels{"avx2", test_sketches, test_boxes, square_distances};
+const Kernels kAvx2Kernels{"avx2",
+                           test_sketches,
+                           {test_boxes<double>, square_distances<double>},
+                           {test_boxes<float>, square_distances<float>}};
 
 } // namespace
 

@@ -19,6 +19,14 @@ Vector load(const void *from) {
     return vector;
 }
 
+Doubles load_pair(const double *from) {
+    return load<Doubles>(from);
+}
+
+Doubles load_pair(const float *from) {
+    return Doubles{from[0], from[1]};
+}
+
 // The multiplication gathers one bit of each byte in the top byte.
 uint32_t to_bits(ByteMask mask) {
     const auto words = load<WordMask>(&mask);
@@ -49,25 +57,27 @@ void test_sketches(const uint8_t *first, int stride, uint32_t groups, const Sket
     }
 }
 
-void test_boxes(const BoxColumns &boxes, const hc_query &query, uint64_t *mask) {
+template <class Side>
+void test_boxes(const BoxColumns<Side> &boxes, const hc_query &query, uint64_t *mask) {
     for (int i = 0; i < boxes.count; i += 2) {
-        const double *low = boxes.values + i;
+        const Side *low = boxes.values + i;
         WordMask meets = ~WordMask{};
         for (int c = 0; c < 2 * boxes.dims; c += 2, low += ptrdiff_t{2} * boxes.stride) {
-            meets &= (load<Doubles>(low) <= query.high[c]) &
-                     (load<Doubles>(low + boxes.stride) >= query.low[c + 1]);
+            meets &= (load_pair(low) <= query.high[c]) &
+                     (load_pair(low + boxes.stride) >= query.low[c + 1]);
         }
         mask[i / 64] |= static_cast<uint64_t>((meets[0] & 1) | (meets[1] & 2)) << (i % 64);
     }
 }
 
-void square_distances(const BoxColumns &boxes, const double *target, double *squares) {
+template <class Side>
+void square_distances(const BoxColumns<Side> &boxes, const double *target, double *squares) {
     for (int i = 0; i < boxes.count; i += 2) {
-        const double *low = boxes.values + i;
+        const Side *low = boxes.values + i;
         Doubles sum{};
         for (int c = 0; c < 2 * boxes.dims; c += 2, low += ptrdiff_t{2} * boxes.stride) {
-            const Doubles above = load<Doubles>(low) - target[c + 1];
-            const Doubles below = target[c] - load<Doubles>(low + boxes.stride);
+            const Doubles above = load_pair(low) - target[c + 1];
+            const Doubles below = target[c] - load_pair(low + boxes.stride);
             Doubles gap = above > 0 ? above : Doubles{};
             gap = below > gap ? below : gap;
             sum += gap * gap;
@@ -78,7 +88,10 @@ void square_distances(const BoxColumns &boxes, const double *target, double *squ
 
 } // namespace
 
-const Kernels kPortableKernels{"portable", test_sketches, test_boxes, square_distances};
+const Kernels kPortableKernels{"portable",
+                               test_sketches,
+                               {test_boxes<double>, square_distances<double>},
+                               {test_boxes<float>, square_distances<float>}};
 const Kernels *active_kernels = &kPortableKernels;
 
 } // namespace hilbert

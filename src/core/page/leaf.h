@@ -8,6 +8,7 @@
 #pragma once
 
 #include "core/page/head.h"
+#include "core/page/silhouette.h"
 #include "core/power_of_two.h"
 
 namespace hilbert {
@@ -15,8 +16,9 @@ namespace hilbert {
 constexpr int kGroupSize = HC_GROUP_SIZE;
 constexpr int kMaxGroups = HC_MAX_ENTRIES / kGroupSize;
 static_assert(kMaxGroups == kGroupSize, "summaries are tested as one group");
-// Rows are read and written by words, which may reach this far past their end.
-constexpr int kLeafBytes = kPageSize - 16;
+// Rows are read and written by words, which may reach this far past their end. A leaf with a
+// silhouette keeps its strips there.
+constexpr int kLeafBytes = kPageSize - kCells;
 constexpr int kMaxSketchExponent = 1000;
 constexpr int kKindBits = 2;
 constexpr int kPayloadBits = 13;
@@ -108,7 +110,9 @@ struct Leaf : Node<D> {
     bool is_well_formed(const hc_config &config) const {
         bool sound = this->level == 0 && this->count <= config.node_capacity &&
                      this->sorted <= this->count && layout.block_bits <= 32 &&
-                     layout.offset_bits <= 16 && layout.kind_bits <= kKindBits;
+                     layout.offset_bits <= 16 && layout.kind_bits <= kKindBits &&
+                     this->record_bytes == 0 && this->silhouette_form <= kInColumns &&
+                     has_silhouette() == ((config.features & HC_FEATURE_SILHOUETTES) != 0);
         for (int c = 0; c < 2 * D; c++) {
             const Column &column = layout.column[c];
             const bool may_be_delta = c % 2 == 1 && layout.column[c - c % 2].has_sketch();
@@ -120,15 +124,36 @@ struct Leaf : Node<D> {
                      column.exponent <= kMaxSketchExponent;
         }
         const int used = shape_of(layout).bytes(this->count);
-        if (layout.payload_bits == 0)
-            return sound && used <= kLeafBytes && envelope_holds(this->envelope, used);
-        return sound && layout.payload_bits == kPayloadBits &&
-               (config.features & HC_FEATURE_PAYLOADS) != 0 && payload_bytes() >= 0 &&
-               used + payload_bytes() <= kLeafBytes && this->envelope.lower >= used &&
-               this->envelope.lower <= this->envelope.upper;
+        const bool may_carry = (config.features & HC_FEATURE_PAYLOADS) != 0;
+        return sound &&
+               (layout.payload_bits == 0 ? payload_bytes() == 0
+                                         : layout.payload_bits == kPayloadBits && may_carry) &&
+               payload_bytes() >= 0 && used + payload_bytes() <= kLeafBytes &&
+               this->envelope.lower >= used && this->envelope.lower <= this->envelope.upper;
     }
 
-    int payload_bytes() const { return kPageSize - this->envelope.upper; }
+    int payload_bytes() const {
+        return (has_silhouette() ? kLeafBytes : kPageSize) - this->envelope.upper;
+    }
+
+    bool has_silhouette() const { return D == 2 && this->silhouette_form != kNoSilhouette; }
+    const uint8_t *strips() const { return reinterpret_cast<const uint8_t *>(this) + kLeafBytes; }
+
+    hc_silhouette silhouette() const {
+        hc_silhouette result{};
+        if (has_silhouette()) {
+            result.form = this->silhouette_form;
+            std::memcpy(result.strips, strips(), kCells);
+        }
+        return result;
+    }
+
+    // Whether the row may be added with no change to the link.
+    bool covers(const Row<D> &row) const {
+        return this->cover().contains(Cover<D>::of(row)) &&
+               (!has_silhouette() || kind_of(row.position) != HC_ORDINARY ||
+                Cells(this->box).holds(silhouette(), row.box));
+    }
 
     int groups() const { return (this->count + kGroupSize - 1) / kGroupSize; }
 
@@ -278,6 +303,14 @@ private:
     Field fields_[2 * D];
     bool has_long_field_ = false;
 };
+
+// The link to any page.
+template <int D>
+Link<D> link_to(const void *page, uint32_t block) {
+    const auto &node = view<Node<D>>(page);
+    return {node.low, node.cover(), block,
+            node.level == 0 ? view<Leaf<D>>(page).silhouette() : hc_silhouette{}, -1};
+}
 
 inline bool has_box(hc_kind kind) {
     return kind != HC_NULL;

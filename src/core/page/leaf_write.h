@@ -120,7 +120,7 @@ template <int D>
 void write_leaf(void *page, const Place &place, const Cover<D> &cover, const Layout<D> layout,
                 const Row<D> *rows, int count) {
     const Shape shape = Leaf<D>::shape_of(layout);
-    format_node(page, place, cover, count, 0);
+    format_node(page, Tag::kLeaf, place, cover, count, 0);
     int upper = kPageSize;
     auto &leaf = edit<Leaf<D>>(page);
     leaf.layout = layout;
@@ -147,6 +147,31 @@ void write_leaf(void *page, const Place &place, const Cover<D> &cover, const Lay
     leaf.envelope.lower = static_cast<uint16_t>(shape.envelope_bytes(count, upper));
 }
 
+// Completes a leaf that has just been written.
+inline void set_silhouette(void *page, const hc_silhouette &silhouette) {
+    if (silhouette.form == kNoSilhouette)
+        return;
+    auto &head = edit<Head>(page);
+    head.silhouette_form = silhouette.form;
+    head.envelope.upper = kLeafBytes;
+    head.envelope.lower = std::min(head.envelope.lower, head.envelope.upper);
+    std::memcpy(static_cast<uint8_t *>(page) + kLeafBytes, silhouette.strips, kCells);
+}
+
+// What a leaf of these rows gets, if its index has silhouettes.
+template <int D>
+hc_silhouette silhouette_of(const hc_config &config, const Cover<D> &cover, const Row<D> *rows,
+                            int count) {
+    if (D != 2 || (config.features & HC_FEATURE_SILHOUETTES) == 0)
+        return {};
+    SilhouetteMaker maker(cover.box);
+    for (const Row<D> *row = rows; row < rows + count; row++) {
+        if (kind_of(row->position) == HC_ORDINARY)
+            maker.add(row->box);
+    }
+    return maker.finish();
+}
+
 template <int D>
 hc_append append_row(const hc_config &config, const void *page, const Row<D> &row,
                      hc_patch &patch) {
@@ -154,10 +179,11 @@ hc_append append_row(const hc_config &config, const void *page, const Row<D> &ro
     const Leaf<D> &leaf = reader.leaf;
     const Shape &shape = reader.shape;
     const int slot = leaf.count;
-    if (!leaf.cover().contains(Cover<D>::of(row)))
+    if (!leaf.covers(row))
         return HC_UNCOVERED;
     const int upper = leaf.envelope.upper - row.payload_bytes();
-    if (slot >= config.node_capacity || shape.bytes(slot + 1) + kPageSize - upper > kLeafBytes)
+    if (slot >= config.node_capacity ||
+        shape.bytes(slot + 1) + leaf.payload_bytes() + row.payload_bytes() > kLeafBytes)
         return HC_FULL;
     if (!can_express(leaf.layout, row))
         return HC_MISFIT;

@@ -20,9 +20,17 @@ struct MetaPage {
 };
 static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 280);
 
-// An index that needs nothing more stays at format 1.
 inline uint32_t version_for(uint32_t features) {
-    return (features & (HC_FEATURE_FITTED_ORDER | HC_FEATURE_PAYLOADS)) != 0 ? 2 : 1;
+    return features != 0 ? 2 : 1;
+}
+
+inline bool features_agree(const hc_config &config) {
+    const auto has = [&](uint32_t features) { return (config.features & features) != 0; };
+    return (has(HC_FEATURE_PACKED_LINKS) ||
+            !has(HC_FEATURE_FLOAT_COVERS | HC_FEATURE_SILHOUETTES)) &&
+           (!has(HC_FEATURE_SILHOUETTES) ||
+            (config.order.dims == 2 && !has(HC_FEATURE_PAYLOADS))) &&
+           has(HC_FEATURE_FITTED_ORDER) == (config.order.fitting != HC_PLAIN);
 }
 
 inline bool is_valid(const hc_config &config) {
@@ -30,8 +38,8 @@ inline bool is_valid(const hc_config &config) {
     return ((order.dims >= 2 && order.dims <= 4) || order.dims == HC_MAX_DIMS) &&
            order.mapping >= HC_H4CD && order.mapping <= HC_LOWX && order.curve >= HC_HAVERKORT &&
            order.curve <= HC_MOORE && order.fitting <= HC_LOGARITHMIC && order.axes <= order.dims &&
-           (order.fitting != HC_PLAIN) == ((config.features & HC_FEATURE_FITTED_ORDER) != 0) &&
-           config.node_capacity >= HC_MIN_CAPACITY && config.node_capacity <= HC_MAX_ENTRIES &&
+           features_agree(config) && config.node_capacity >= HC_MIN_CAPACITY &&
+           config.node_capacity <= HC_MAX_ENTRIES &&
            std::all_of(order.origin, order.origin + HC_MAX_DIMS,
                        [](double x) { return std::isfinite(x); }) &&
            std::all_of(order.scale, order.scale + HC_MAX_DIMS,

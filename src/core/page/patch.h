@@ -22,6 +22,15 @@ public:
         patch_.size += static_cast<uint32_t>(sizeof fragment + length);
     }
 
+    // The same, but for equal bytes at either end.
+    void set_changed(const uint8_t *field, const uint8_t *bytes, size_t length) {
+        while (length > 0 && field[length - 1] == bytes[length - 1])
+            length--;
+        const size_t first = std::mismatch(field, field + length, bytes).first - field;
+        if (first < length)
+            set_bytes(field + first, bytes + first, length - first);
+    }
+
     template <class Field>
     void set(const Field &field, std::type_identity_t<Field> value) {
         if (field != value)

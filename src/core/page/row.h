@@ -148,6 +148,11 @@ struct Link {
     hc_position position;
     Cover<D> cover;
     uint32_t block;
+    hc_silhouette silhouette;
+    int slot;   // in the page that it was read from, or -1
+    int weight; // the room that it takes, of kWholePage
 };
+
+constexpr int kWholePage = 1 << 20;
 
 } // namespace hilbert

@@ -42,7 +42,7 @@ public:
 
 private:
     static constexpr bool kIsLeaf = Level::kMaxItems == HC_MAX_ENTRIES;
-    static constexpr int kCapacity = kIsLeaf ? 512 : 1024;
+    static constexpr int kCapacity = kIsLeaf ? 512 : 8 * HC_MAX_LINKS;
     static constexpr int kGranulesPerPage = kIsLeaf ? 14 : Level::kMaxItems;
     static constexpr int kUndecidedPages = 2;
     // Leaves make up the index's size, while inner pages cost next to nothing.

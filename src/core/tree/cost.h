@@ -24,7 +24,7 @@ void add_to_summary(const hc_config &config, const Inner<D> &inner, hc_summary &
                                : kInfinity;
     hc_sums &sums = inner.level == 1 ? summary.leaves : summary.inner;
     for (int slot = 0; slot < inner.count; slot++) {
-        const Cover<D> cover = inner.link(slot).cover;
+        const Cover<D> cover = inner.child_cover(slot);
         const double width = cover.box[1] - cover.box[0];
         const double height = cover.box[3] - cover.box[2];
         const double least = std::min(cover.box[0], cover.box[2]);
@@ -39,7 +39,8 @@ void add_to_summary(const hc_config &config, const Inner<D> &inner, hc_summary &
             continue;
         }
         sums.pages++;
-        sums.area += width * height;
+        // Cutting corners off a box takes from its area, and leaves the formula's other terms.
+        sums.area += width * height * share_of_cover(inner.child_silhouette(slot));
         sums.width += width;
         sums.height += height;
         for (int c = 0; c < 4 && inner.level == 1; c += 2) {

@@ -1,4 +1,4 @@
-// Changing a page's cover together with that of the link to it (invariant 6).
+// Changing a page's cover and silhouette together with those of the link to it (invariant 6).
 #pragma once
 
 #include "core/page/inner.h"
@@ -14,7 +14,7 @@ Cover<D> exact_cover(const void *page) {
     auto cover = Cover<D>::none();
     if (head.level > 0) {
         for (int slot = 0; slot < head.count; slot++)
-            cover.add(view<Inner<D>>(page).link(slot).cover);
+            cover.add(view<Inner<D>>(page).child_cover(slot));
         return cover;
     }
     const LeafReader<D> reader(page);
@@ -26,40 +26,88 @@ Cover<D> exact_cover(const void *page) {
     return cover;
 }
 
+// The silhouette of a leaf's entries in a new cover, to which more may be added.
 template <int D>
-void patch_cover(const hc_family &family, const Cover<D> &cover, uint8_t flags,
-                 uint8_t parent_flags, hc_patch &parent_patch, hc_patch &patch) {
+SilhouetteMaker trace_entries(const void *leaf, const Cover<D> &cover) {
+    const LeafReader<D> reader(leaf);
+    SilhouetteMaker maker(cover.box);
+    for (int slot = 0; slot < reader.leaf.count; slot++) {
+        double box[2 * D];
+        reader.box(slot, box);
+        if (reader.leaf.kinds == kOrdinaryBit || reader.label(slot).kind == HC_ORDINARY)
+            maker.add(box);
+    }
+    return maker;
+}
+
+// `link` has the member's new cover and silhouette.
+template <int D>
+void patch_cover(const hc_family &family, const Link<D> &link, uint8_t flags, uint8_t parent_flags,
+                 hc_patch &parent_patch, hc_patch &patch) {
     const auto &node = view<Node<D>>(family.member[0]);
     PatchWriter writer(&node, patch);
     writer.set(node.flags, flags);
-    writer.set(node.kinds, cover.kinds);
+    writer.set(node.kinds, static_cast<uint8_t>(link.cover.kinds));
+    writer.set(node.silhouette_form, link.silhouette.form);
     for (int c = 0; c < 2 * D; c++)
-        writer.set(node.box[c], cover.box[c]);
+        writer.set(node.box[c], link.cover.box[c]);
+    if (link.silhouette.form != kNoSilhouette)
+        writer.set_changed(view<Leaf<D>>(&node).strips(), link.silhouette.strips, kCells);
 
     PatchWriter parent_writer(family.parent, parent_patch);
     if (family.parent == nullptr)
         return;
     const auto &parent = view<Inner<D>>(family.parent);
     parent_writer.set(parent.flags, parent.flags | parent_flags);
-    parent_writer.set(parent.child_kinds[family.first], static_cast<uint8_t>(cover.kinds));
+    parent.patch_link(family.first, link, parent_writer);
+}
+
+// Whether the last entry to be appended lies on the cover's edge.
+template <int D>
+bool is_spreading(const void *leaf) {
+    const LeafReader<D> reader(leaf);
+    if (reader.leaf.sorted == reader.leaf.count)
+        return false;
+    double box[2 * D];
+    reader.box(reader.leaf.count - 1, box);
+    bool on_edge = false;
     for (int c = 0; c < 2 * D; c++)
-        parent_writer.set(parent.column[c][family.first], cover.box[c]);
+        on_edge |= box[c] == reader.leaf.box[c];
+    return on_edge;
+}
+
+// A wider cover has other cells, so the silhouette is drawn anew. Where one entry after another
+// widens the cover, that would take too long, and it is left full until the leaf splits.
+template <int D>
+hc_silhouette widened_silhouette(const Leaf<D> &leaf, const Cover<D> &cover, const Row<D> &row) {
+    if (std::equal(cover.box, cover.box + 2 * D, leaf.box))
+        return Cells(cover.box).with(leaf.silhouette(), row.box);
+    if (same(leaf.silhouette(), kFullSilhouette) || is_spreading<D>(&leaf))
+        return kFullSilhouette;
+    SilhouetteMaker maker = trace_entries(&leaf, cover);
+    maker.add(row.box);
+    return maker.finish();
 }
 
 template <int D>
 void widen(const hc_family &family, const Row<D> &row, hc_patch &parent_patch, hc_patch &patch) {
-    const auto &node = view<Node<D>>(family.member[0]);
-    Cover<D> cover = node.cover();
-    cover.add(row);
-    patch_cover(family, cover, node.flags, 0, parent_patch, patch);
+    const void *const page = family.member[0];
+    Link<D> link = link_to<D>(page, 0);
+    link.cover.add(row);
+    if (link.silhouette.form != kNoSilhouette && kind_of(row.position) == HC_ORDINARY)
+        link.silhouette = widened_silhouette(view<Leaf<D>>(page), link.cover, row);
+    patch_cover(family, link, view<Head>(page).flags, 0, parent_patch, patch);
 }
 
 template <int D>
 void tighten(const hc_family &family, bool still_shrunk, hc_patch &parent_patch, hc_patch &patch) {
-    const auto &node = view<Node<D>>(family.member[0]);
-    const Cover<D> cover = exact_cover<D>(&node);
-    const bool tell_parent = still_shrunk || !cover.equals(node.cover());
-    patch_cover(family, cover, still_shrunk ? kShrunk : 0, tell_parent ? kShrunk : 0, parent_patch,
+    const void *const page = family.member[0];
+    Link<D> link = link_to<D>(page, 0);
+    link.cover = exact_cover<D>(page);
+    if (link.silhouette.form != kNoSilhouette)
+        link.silhouette = trace_entries(page, link.cover).finish();
+    const bool tell_parent = still_shrunk || !link.cover.equals(view<Node<D>>(page).cover());
+    patch_cover(family, link, still_shrunk ? kShrunk : 0, tell_parent ? kShrunk : 0, parent_patch,
                 patch);
 }
 

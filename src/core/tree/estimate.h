@@ -29,28 +29,24 @@ int guess_shares(const Inner<D> &inner, const hc_query &query, uint32_t *blocks,
     hc_visit whole{};
     whole.low = inner.low;
     whole.high = inner.high;
-    const LinkMatches<D> matches(inner, whole, query);
     int count = 0;
-    for (int w = 0; w < kLinkMaskWords; w++) {
-        for (uint64_t bits = matches.words[w]; bits != 0; bits &= bits - 1) {
-            const int slot = 64 * w + std::countr_zero(bits);
-            double share = 1;
-            for (int c = 0; c < 2 * D; c += 2) {
-                const double low = inner.column[c][slot];
-                const double high = inner.column[c + 1][slot];
-                if (query.low[c + 1] <= low && high <= query.high[c])
-                    continue;
-                const double part =
-                    (std::min(high, query.high[c]) - std::max(low, query.low[c + 1])) /
-                    (high - low);
-                // std::max keeps its first argument when the second is NaN.
-                share *= std::min(std::max(0.0, part) + kEntrySpan, 1.0);
-            }
-            blocks[count] = inner.child[slot];
-            shares[count] = share;
-            count += (inner.child_kinds[slot] & kOrdinaryBit) != 0;
+    LinkMatches<D>(inner, whole, query).each([&](int slot) {
+        const Cover<D> cover = inner.child_cover(slot);
+        double share = 1;
+        for (int c = 0; c < 2 * D; c += 2) {
+            const double low = cover.box[c];
+            const double high = cover.box[c + 1];
+            if (query.low[c + 1] <= low && high <= query.high[c])
+                continue;
+            const double part =
+                (std::min(high, query.high[c]) - std::max(low, query.low[c + 1])) / (high - low);
+            // std::max keeps its first argument when the second is NaN.
+            share *= std::min(std::max(0.0, part) + kEntrySpan, 1.0);
         }
-    }
+        blocks[count] = inner.child(slot);
+        shares[count] = share;
+        count += (cover.kinds & kOrdinaryBit) != 0;
+    });
     return count;
 }
 

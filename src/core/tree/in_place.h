@@ -29,30 +29,25 @@ bool layout_suits(const Leaf<D> &old, const LeafLoad<D> &load, const Row<D> *row
                        [&](const Row<D> &row) { return can_express(layout, row); });
 }
 
-// The rows are in order, and the old layout suits them. `slots` is scratch for as many.
+// The rows are in order, and the old layout suits them. `sources` has the index among them of the
+// entry in each old slot, or one out of range. `slots` is scratch for the rows.
 template <int D>
-void write_in_place(const hc_order &order, const void *old, void *image, const Place &place,
+void write_in_place(const void *old, const int *sources, void *image, const Place &place,
                     const LeafLoad<D> &load, const Row<D> *rows, Row<D> *slots) {
     // A shorter run of staying entries saves no bytes, and is better put in order.
     constexpr int kLeastRun = 3;
-    const LeafReader<D> reader(old);
+    const auto &leaf = view<Leaf<D>>(old);
     const int count = load.count;
-    const int shared = std::min<int>(count, reader.leaf.count);
+    const int shared = std::min<int>(count, leaf.count);
     bool stays[HC_MAX_ENTRIES] = {};
     bool placed[HC_MAX_ENTRIES] = {};
 
-    for (int slot = 0; slot < shared; slot++)
-        reader.row(slot, slots[slot]);
-    give_keys(order, slots, shared);
     for (int first = 0, end = 0; first < shared; first = ++end) {
-        while (end < shared && within(slots[end].position, place.low, place.high))
+        while (end < shared && sources[end] >= 0 && sources[end] < count)
             end++;
         for (int slot = first; slot < end && end - first >= kLeastRun; slot++) {
-            const Row<D> *row = std::lower_bound(rows, rows + count, slots[slot], row_before<D>);
-            if (row < rows + count && !placed[row - rows]) {
-                stays[slot] = placed[row - rows] = true;
-                slots[slot] = *row;
-            }
+            stays[slot] = placed[sources[slot]] = true;
+            slots[slot] = rows[sources[slot]];
         }
     }
     for (int slot = 0, next = 0; slot < count; slot++) {
@@ -61,7 +56,7 @@ void write_in_place(const hc_order &order, const void *old, void *image, const P
         if (!stays[slot])
             slots[slot] = rows[next++];
     }
-    write_leaf(image, place, load.cover, reader.leaf.layout, slots, count);
+    write_leaf(image, place, load.cover, leaf.layout, slots, count);
     edit<Head>(image).sorted =
         static_cast<uint16_t>(std::is_sorted_until(slots, slots + count, row_before<D>) - slots);
 }

@@ -21,9 +21,9 @@ inline const char *fault_text(hc_fault fault) {
     case HC_BAD_LINK:
         return "A link does not lead to a page of its level and key range.";
     case HC_BAD_LINK_COVER:
-        return "The page's cover differs from that of its link.";
+        return "The page's cover or silhouette differs from that of its link.";
     case HC_BAD_COVER:
-        return "The page holds something outside its cover.";
+        return "The page holds something outside its cover or silhouette.";
     case HC_BAD_ENTRY:
         return "An entry has an impossible TID, box or payload.";
     case HC_BAD_KEY:
@@ -42,10 +42,12 @@ inline const char *fault_text(hc_fault fault) {
 
 template <int D>
 hc_fault check_inner(const Inner<D> &inner) {
+    if (!inner.has_sound_links())
+        return HC_BAD_HEADER;
     for (int slot = 0; slot < inner.count; slot++) {
-        if (!same(inner.fence[0], inner.low) || !before(inner.fence[slot], inner.high_fence(slot)))
+        if (!same(inner.fence(0), inner.low) || !before(inner.fence(slot), inner.high_fence(slot)))
             return HC_BAD_FENCES;
-        if (!inner.cover().contains(inner.link(slot).cover))
+        if (!inner.cover().contains(inner.child_cover(slot)))
             return HC_BAD_COVER;
     }
     return HC_SOUND;
@@ -103,7 +105,7 @@ hc_fault check_leaf(const hc_config &config, const void *page, Row<D> *rows) {
         reader.row(slot, rows[slot]);
         if (!label.has_valid_tid() || (label.kind == HC_ORDINARY && !is_regular<D>(rows[slot].box)))
             return HC_BAD_ENTRY;
-        if (!leaf.cover().contains(Cover<D>::of(rows[slot])))
+        if (!leaf.covers(rows[slot]))
             return HC_BAD_COVER;
     }
     give_keys(config.order, rows, leaf.count);
@@ -129,10 +131,13 @@ hc_fault check_page(const hc_config &config, const void *page, Row<D> *rows) {
 
 template <int D>
 hc_fault check_link(const Inner<D> &parent, int slot, const Node<D> &child) {
-    if (child.level + 1 != parent.level || !same(child.low, parent.fence[slot]) ||
+    if (child.level + 1 != parent.level || !same(child.low, parent.fence(slot)) ||
         !same(child.high, parent.high_fence(slot)))
         return HC_BAD_LINK;
-    return parent.link(slot).cover.equals(child.cover()) ? HC_SOUND : HC_BAD_LINK_COVER;
+    return parent.child_cover(slot).equals(child.cover()) &&
+                   same(parent.child_silhouette(slot), link_to<D>(&child, 0).silhouette)
+               ? HC_SOUND
+               : HC_BAD_LINK_COVER;
 }
 
 } // namespace hilbert

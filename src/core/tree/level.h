@@ -51,50 +51,52 @@ struct LeafLevel {
         return result;
     }
 
-    static void write(void *page, const Place &place, const Load &load, bool headroom,
-                      const Item *items) {
+    static void write(const hc_config &config, void *page, const Place &place, const Load &load,
+                      bool headroom, const Item *items) {
         Layout<D> layout = load.layout(headroom);
         fit_linear_sketches(layout, items, load.count);
         write_leaf(page, place, load.cover, layout, items, load.count);
+        set_silhouette(page, silhouette_of(config, load.cover, items, load.count));
     }
 };
 
 template <int D>
 struct InnerLevel {
     static constexpr int kDims = D;
-    static constexpr int kMaxItems = Inner<D>::kCapacity;
+    static constexpr int kMaxItems = HC_MAX_LINKS;
     using Item = Link<D>;
 
     struct Load {
         Cover<D> cover = Cover<D>::none();
-        int count = 0;
+        int count = 0, weight = 0;
 
         static Load of(const Item *links, int count) {
             Load load;
             for (int i = 0; i < count; i++)
-                load.add({links[i].cover, 1});
+                load.add({links[i].cover, 1, links[i].weight});
             return load;
         }
 
         void add(const Load &other) {
             cover.add(other.cover);
             count += other.count;
+            weight += other.weight;
         }
     };
 
     static double fraction(const Load &load, bool /*headroom*/) {
-        return static_cast<double>(load.count) / kMaxItems;
+        return static_cast<double>(load.weight) / kWholePage;
     }
 
-    static double share_of_each(const Load & /*load*/, bool /*headroom*/) {
-        return 1.0 / kMaxItems;
+    static double share_of_each(const Load &load, bool headroom) {
+        return fraction(load, headroom) / std::max(load.count, 1);
     }
 
     static hc_position fence(const Item & /*last*/, const Item &next) { return next.position; }
 
-    static void write(void *page, const Place &place, const Load &load, bool /*headroom*/,
-                      const Item *items) {
-        Inner<D>::write(page, place, load.cover, items, load.count);
+    static void write(const hc_config &config, void *page, const Place &place, const Load &load,
+                      bool /*headroom*/, const Item *items) {
+        Inner<D>::write(inner_tag(config), page, place, load.cover, items, load.count, nullptr);
     }
 };
 
@@ -129,7 +131,7 @@ double page_fill(const hc_config &config, const void *page) {
     const double fraction = head.level == 0
                                 ? leaf_fraction(Leaf<D>::shape_of(view<Leaf<D>>(page).layout),
                                                 head.count, view<Leaf<D>>(page).payload_bytes())
-                                : static_cast<double>(head.count) / Inner<D>::kCapacity;
+                                : view<Inner<D>>(page).fraction();
     return std::max(fraction, static_cast<double>(head.count) / config.node_capacity);
 }
 

@@ -21,13 +21,14 @@ inline double angle_at_least(double chord) {
 }
 
 // The target's metric for each box, never above the true value by more than rounding.
-inline void measure_boxes(const BoxColumns &boxes, const hc_target &target, double *out) {
+template <class Side>
+void measure_boxes(const BoxColumns<Side> &boxes, const hc_target &target, double *out) {
     const auto column = [&](ptrdiff_t c) { return boxes.values + c * boxes.stride; };
     if (target.metric == HC_EUCLIDEAN || target.metric == HC_ARC) {
         // Outside these limits a square has lost its precision, or overflowed.
         constexpr double kLeastSquare = 1e-290;
         constexpr double kGreatestSquare = 1e300;
-        active_kernels->square_distances(boxes, target.box, out);
+        active_kernels->of(boxes).square_distances(boxes, target.box, out);
         for (int i = 0; i < boxes.count; i++)
             out[i] = out[i] > kLeastSquare ? __builtin_sqrt(std::min(out[i], kGreatestSquare)) : 0;
         if (target.metric == HC_ARC)
@@ -50,16 +51,17 @@ inline void measure_boxes(const BoxColumns &boxes, const hc_target &target, doub
     }
 }
 
-inline void rank_boxes(BoxColumns boxes, const hc_target &target, hc_rank *ranks) {
+template <class Side>
+void rank_boxes(BoxColumns<Side> boxes, const hc_target &target, hc_rank *ranks) {
     boxes.values += ptrdiff_t{2} * target.first_axis * boxes.stride;
     boxes.dims = target.axes > 0 ? target.axes : boxes.dims;
     double measures[HC_MAX_LINKS];
     measure_boxes(boxes, target, measures);
     for (ptrdiff_t c = 0; c < ptrdiff_t{2} * boxes.dims && target.side_slack != 0; c += 2) {
-        const double *low = boxes.values + c * boxes.stride;
+        const Side *low = boxes.values + c * boxes.stride;
         for (int i = 0; i < boxes.count; i++) {
             // Between equal infinities the side is NaN, and std::max keeps the 0.
-            const double side = std::max(0.0, low[i + boxes.stride] - low[i]);
+            const double side = std::max(0.0, double{low[i + boxes.stride]} - low[i]);
             const double most = side < kInfinity ? target.most_side_slack : kInfinity;
             measures[i] -= std::min(side * target.side_slack, most);
         }
@@ -87,13 +89,46 @@ template <int D>
 int rank_links(const Inner<D> &inner, const hc_visit &from, const hc_query &query,
                const hc_target &target, hc_rank *ranks) {
     const LinkMatches<D> matches(inner, from, query);
-    rank_boxes(inner.boxes(), target, ranks);
-    for (int slot = 0; slot < inner.count; slot++) {
-        ranks[slot] = matches.has(slot)
-                          ? rank_kinds(inner.child_kinds[slot] & query.kinds, ranks[slot], target)
-                          : HC_RANK_NONE;
-    }
+    inner.decoded([&]<class Page>(const Page &page) {
+        hc_rank by_place[HC_MAX_LINKS];
+        rank_boxes(page.boxes(), target, by_place);
+        for (int slot = 0; slot < page.count; slot++) {
+            hc_rank rank = by_place[slot];
+            if constexpr (Packed<Page>)
+                rank = by_place[page.place(slot)];
+            // A link with no entry has an inverted cover, so it is far away whatever its kinds.
+            const unsigned kinds =
+                page.kinds == kOrdinaryBit ? kOrdinaryBit : page.child_kinds(slot);
+            ranks[slot] =
+                matches.has(slot) ? rank_kinds(kinds & query.kinds, rank, target) : HC_RANK_NONE;
+        }
+    });
     return inner.count;
+}
+
+// The nearest point of an entry lies in one of the strips. Returns 0 if that tells nothing.
+template <int D>
+hc_rank rank_silhouette(const Inner<D> &inner, int slot, const hc_query &query, hc_target target) {
+    const hc_silhouette silhouette = inner.child_silhouette(slot);
+    if (D != 2 || silhouette.form == kNoSilhouette || target.metric >= HC_COORDINATE)
+        return 0;
+    const Cover<D> cover = inner.child_cover(slot);
+    // An entry may be as long as the cover.
+    for (int c = 0; c < 2 * D && target.side_slack != 0; c += 2) {
+        const double side = cover.box[c + 1] - cover.box[c];
+        if (!(side < kInfinity))
+            return 0;
+        target.slack += std::min(side * target.side_slack, target.most_side_slack) * target.factor;
+    }
+    target.side_slack = 0;
+    double columns[4][kCells] = {};
+    hc_rank ranks[kCells];
+    const int count = Cells(cover.box).bound_strips(silhouette, columns);
+    rank_boxes<double>({columns[0], kCells, count, 2}, target, ranks);
+    hc_rank least = HC_RANK_NONE;
+    for (int s = 0; s < count; s++)
+        least = std::min(least, ranks[s]);
+    return rank_kinds(cover.kinds & query.kinds, least, target);
 }
 
 template <int D>
@@ -101,7 +136,7 @@ int rank_groups(const Leaf<D> &leaf, const hc_query &query, const hc_target &tar
                 hc_rank *ranks) {
     double columns[2 * D][kMaxGroups];
     bound_groups(leaf, columns);
-    rank_boxes({columns[0], kMaxGroups, leaf.groups(), D}, target, ranks);
+    rank_boxes<double>({columns[0], kMaxGroups, leaf.groups(), D}, target, ranks);
     for (int group = 0; group < leaf.groups(); group++)
         ranks[group] = rank_kinds(leaf.kinds & query.kinds, ranks[group], target);
     return leaf.groups();
@@ -117,7 +152,7 @@ void rank_entries(const double *boxes, const uint8_t *kinds, int count, const hc
             for (int c = 0; c < 2 * D; c++)
                 columns[c][i] = i < size ? boxes[(first + i) * 2 * D + c] : 0;
         }
-        rank_boxes({columns[0], kGroupSize, size, D}, target, ranks + first);
+        rank_boxes<double>({columns[0], kGroupSize, size, D}, target, ranks + first);
     }
     for (int i = 0; i < count; i++)
         ranks[i] = kinds[i] == HC_ORDINARY ? ranks[i] : target.kind_rank[kinds[i]];

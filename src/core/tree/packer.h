@@ -45,7 +45,7 @@ public:
         done_ = first_ == end_;
         const hc_position high =
             done_ ? packing.high : Level::fence(items_[first_ - 1], items_[first_]);
-        Level::write(page, {low_, high, packing.level, 1}, load, false, items);
+        Level::write(config, page, {low_, high, packing.level, 1}, load, false, items);
         low_ = high;
         return true;
     }

@@ -1,6 +1,8 @@
 // Rewriting leaves, and the plans for deferred splits, borrowing and merging.
 #pragma once
 
+#include <numeric>
+
 #include "core/tree/in_place.h"
 #include "core/tree/invariants.h"
 #include "core/tree/regroup.h"
@@ -23,6 +25,7 @@ public:
             return plan(0, false);
         write_to_last(image, next_place(leaf), leaves_.load[0], leaves_.items);
         edit<Node<D>>(image).set_cover(leaf.cover());
+        set_silhouette(image, leaf.silhouette());
         edit<Head>(image).flags = leaf.flags;
         return plan(1, true);
     }
@@ -34,10 +37,13 @@ public:
         const auto &leaf = view<Leaf<D>>(page);
         if (!LeafReader<D>(page).has_sound_payloads())
             return HC_BAD_ENTRY;
-        const int count = read_leaf(config, page, leaves_.items, dead);
+        const int count = read_leaf(config, page, 0, dead);
         write_leaf(image, next_place(leaf), leaf.cover(), leaf.layout, leaves_.items, count);
+        set_silhouette(image, leaf.silhouette());
         if (page_fill<D>(config, image) < kUnderfull ||
-            !LeafLoad<D>::of(leaves_.items, count).cover.equals(leaf.cover()))
+            !LeafLoad<D>::of(leaves_.items, count).cover.equals(leaf.cover()) ||
+            share_of_cover(silhouette_of(config, leaf.cover(), leaves_.items, count)) <
+                kLooseSilhouette * share_of_cover(leaf.silhouette()))
             edit<Head>(image).flags = kShrunk;
         return check_order(leaf, leaves_.items, count);
     }
@@ -90,7 +96,7 @@ public:
     void write(const hc_config &config, const hc_family &family, const uint32_t *blocks,
                const void *const *old, void *const *images, void *parent_image) {
         const int pages = is_leaf_ ? leaves_.pages : inner_.pages;
-        Target targets[HC_MAX_FAMILY];
+        Target targets[HC_MAX_FAMILY] = {};
         for (int p = 0; p < pages; p++)
             targets[p] = {blocks[p], old[p], images[p]};
         // The new page of three goes in the middle, so that the others only lose entries.
@@ -106,7 +112,7 @@ public:
         }
         for (int p = pages; p < members_; p++)
             format_free(old[p], images[p]);
-        write_parent(family, targets, pages, parent_image);
+        write_parent(config, family, targets, pages, parent_image);
     }
 
 private:
@@ -125,30 +131,52 @@ private:
     // A leaf gives entries to a new neighbour only if it is this full.
     static constexpr double kDonorFill = 0.8;
     static constexpr double kMergedFill = 0.9;
+    static constexpr double kLooseSilhouette = 0.9;
     static constexpr int kLeastGapCapacity = 32;
 
-    // Reads the entries that are not dead, in order. Returns their number.
-    int read_leaf(const hc_config &config, const void *page, Row<D> *rows,
+    // Reads the entries that are not dead into the items from `first` on, in order, and notes the
+    // slot of each. Returns their number.
+    int read_leaf(const hc_config &config, const void *page, int first,
                   const bool *dead = nullptr) {
         const LeafReader<D> reader(page);
+        Row<D> *const rows = leaves_.items + first;
+        uint16_t *const slots = slots_ + first;
+        uint16_t spare_slots[HC_MAX_ENTRIES];
         int sorted = 0;
         int appended = 0;
         for (int slot = 0; slot < reader.leaf.count; slot++) {
-            if (dead == nullptr || !dead[slot])
-                reader.row(slot, slot < reader.leaf.sorted ? rows[sorted++] : spare_[appended++]);
+            if (dead != nullptr && dead[slot])
+                continue;
+            const bool is_sorted = slot < reader.leaf.sorted;
+            (is_sorted ? slots[sorted] : spare_slots[appended]) = static_cast<uint16_t>(slot);
+            reader.row(slot, is_sorted ? rows[sorted++] : spare_[appended++]);
         }
         const int count = sorted + appended;
         give_keys(config.order, rows, sorted);
         give_keys(config.order, spare_, appended);
-        std::sort(spare_, spare_ + appended, row_before<D>);
+
+        uint16_t order[HC_MAX_ENTRIES];
+        std::iota(order, order + appended, uint16_t{0});
+        std::sort(order, order + appended,
+                  [&](int a, int b) { return row_before(spare_[a], spare_[b]); });
         while (appended > 0) {
-            Row<D> &last = rows[sorted + appended - 1];
-            if (sorted > 0 && row_before(spare_[appended - 1], rows[sorted - 1]))
-                last = rows[--sorted];
-            else
-                last = spare_[--appended];
+            const int last = sorted + appended - 1;
+            const int spare = order[appended - 1];
+            const bool is_sorted = sorted > 0 && row_before(spare_[spare], rows[sorted - 1]);
+            rows[last] = is_sorted ? rows[sorted - 1] : spare_[spare];
+            slots[last] = is_sorted ? slots[sorted - 1] : spare_slots[spare];
+            (is_sorted ? sorted : appended)--;
         }
         return count;
+    }
+
+    // For each slot of a member, the index of its entry among the items from `first` on.
+    void find_sources(const hc_family &family, int member, int first, int *sources) const {
+        int item = 0;
+        for (int m = 0; m < member; m++)
+            item += view<Head>(family.member[m]).count;
+        for (const int end = item + view<Head>(family.member[member]).count; item < end; item++)
+            sources[slots_[item]] = item + (item >= new_row_) - first;
     }
 
     void add_row(const Row<D> &row, int count) {
@@ -173,7 +201,7 @@ private:
             start[m + 1] = start[m] + count;
             use_members(m, 1);
             if (is_leaf_) {
-                read_leaf(config, page, leaves_.items + start[m]);
+                read_leaf(config, page, start[m]);
                 fault_ = has_its_payloads<D>(config, page)
                              ? check_order(view<Head>(page), leaves_.items + start[m], count)
                              : HC_BAD_ENTRY;
@@ -233,7 +261,9 @@ private:
 
     template <class Level>
     int merge(const hc_config &config, const hc_family &family, Regrouping<Level> &items) {
-        for (int pages = 1; pages <= family.count; pages++) {
+        // A link that goes pays for a longer fence. Otherwise the parent must have room for it.
+        const bool is_crowded = view<Inner<D>>(family.parent).fraction() > 1;
+        for (int pages = 1; pages <= family.count - is_crowded; pages++) {
             const double fill = pages < family.count ? kMergedFill : 1;
             if (regroup(config, items, 0, family.count, pages, {fill, config.node_capacity, true}))
                 return pages;
@@ -284,25 +314,31 @@ private:
                              : view<Head>(family.member[skipped_ + members_ - 1]).high;
             place.stamp = view<Head>(old).stamp + 1;
             if constexpr (std::is_same_v<Level, LeafLevel<D>>) {
-                const bool is_member = std::count(family.member, family.member + family.count, old);
+                const auto member = static_cast<int>(
+                    std::find(family.member, family.member + family.count, old) - family.member);
                 if ((kept_layouts_ >> p & 1) != 0)
                     write_leaf(image, place, load.cover, view<Leaf<D>>(&first).layout, items,
                                load.count);
                 else if (is_merge_)
-                    Level::write(image, place, load, true, items);
-                else if (is_member && layout_suits(view<Leaf<D>>(old), load, items))
-                    write_in_place(config.order, old, image, place, load, items, spare_);
-                else
+                    Level::write(config, image, place, load, true, items);
+                else if (member < family.count && layout_suits(view<Leaf<D>>(old), load, items)) {
+                    int sources[HC_MAX_ENTRIES];
+                    find_sources(family, member, static_cast<int>(items - cut.items), sources);
+                    write_in_place(old, sources, image, place, load, items, spare_);
+                } else
                     write_to_last(image, place, load, items);
+                if (!view<Leaf<D>>(image).has_silhouette())
+                    set_silhouette(image, silhouette_of(config, load.cover, items, load.count));
             } else {
-                Level::write(image, place, load, true, items);
+                Level::write(config, image, place, load, true, items);
             }
             items += load.count;
         }
     }
 
     // The parent keeps its cover, which still holds; VACUUM tightens it if it is marked.
-    void write_parent(const hc_family &family, const Target *targets, int pages, void *image) {
+    void write_parent(const hc_config &config, const hc_family &family, const Target *targets,
+                      int pages, void *image) {
         const bool is_new = family.parent == nullptr;
         const auto &node = view<Node<D>>(is_new ? family.member[0] : family.parent);
         const int first = is_new ? 0 : family.first + skipped_;
@@ -310,15 +346,13 @@ private:
         int count = 0;
         for (int slot = 0; slot < first; slot++)
             links[count++] = view<Inner<D>>(family.parent).link(slot);
-        for (int p = 0; p < pages; p++) {
-            const auto &child = view<Node<D>>(targets[p].image);
-            links[count++] = {child.low, child.cover(), targets[p].block};
-        }
+        for (int p = 0; p < pages; p++)
+            links[count++] = link_to<D>(targets[p].image, targets[p].block);
         for (int slot = first + members_; !is_new && slot < node.count; slot++)
             links[count++] = view<Inner<D>>(family.parent).link(slot);
         Place place = next_place(node);
         place.level += is_new;
-        Inner<D>::write(image, place, node.cover(), links, count);
+        Inner<D>::write(inner_tag(config), image, place, node.cover(), links, count, family.parent);
         edit<Head>(image).flags = is_merge_ ? kShrunk : node.flags;
     }
 
@@ -329,6 +363,8 @@ private:
     int new_row_;           // where the new entry stands among the items
     Regrouping<LeafLevel<D>> leaves_;
     Regrouping<InnerLevel<D>> inner_;
+    uint16_t
+        slots_[HC_MAX_FAMILY * HC_MAX_ENTRIES]; // of the leaves' items, before the new one is added
     Row<D> spare_[HC_MAX_ENTRIES];
 };
 

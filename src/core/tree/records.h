@@ -68,8 +68,10 @@ void store_records(const hc_order &order, hc_storage storage, const hc_entry *la
     Row<D> rows[kBatch];
     for (int first = 0; first < count; first += kBatch) {
         const int size = std::min(kBatch, count - first);
-        for (int i = 0; i < size; i++)
+        for (int i = 0; i < size; i++) {
+            __builtin_prefetch(records + ptrdiff_t{i} * words, 1);
             read_labelled(labelled[first + i], rows[i]);
+        }
         give_keys(order, rows, size);
         for (int i = 0; i < size; i++, records += words)
             store_record(rows[i], storage, records);

@@ -17,8 +17,7 @@ hc_match match_page(const hc_config &config, const void *page, const hc_visit &v
         return HC_MATCH_MOVED;
     const bool sound = head.dims == D && head.kinds <= HC_ALL_KINDS &&
                        (head.tag == Tag::kLeaf ? view<Leaf<D>>(page).is_well_formed(config)
-                                               : head.tag == Tag::kInner &&
-                                                     view<Inner<D>>(page).is_well_formed(config));
+                                               : view<Inner<D>>(page).is_well_formed(config));
     if (!sound)
         return HC_MATCH_DAMAGED;
     if (visit.level >= 0 && head.level != visit.level)
@@ -53,11 +52,11 @@ inline void finish_query(int dims, hc_query &query) {
 
 template <int D>
 void follow_link(const Inner<D> &inner, const hc_visit &from, int slot, hc_visit &child) {
-    const hc_position &low = inner.fence[slot];
-    const hc_position &high = inner.high_fence(slot);
+    const hc_position low = inner.fence(slot);
+    const hc_position high = inner.high_fence(slot);
     child.low = before(low, from.low) ? from.low : low;
     child.high = before(from.high, high) ? from.high : high;
-    child.block = inner.child[slot];
+    child.block = inner.child(slot);
     child.parent = from.block;
     child.parent_stamp = inner.stamp;
     child.level = inner.level - 1;
@@ -69,44 +68,92 @@ class LinkMatches {
 public:
     LinkMatches(const Inner<D> &inner, const hc_visit &from, const hc_query &query) {
         if ((query.kinds & kOrdinaryBit) != 0)
-            active_kernels->test_boxes(inner.boxes(), query, words);
+            inner.decoded([&](const auto &page) { match_covers(page, query); });
         const unsigned others = query.kinds & inner.kinds & ~kOrdinaryBit;
         for (int slot = 0; others != 0 && slot < inner.count; slot++)
-            words[slot / 64] |= uint64_t{(inner.child_kinds[slot] & others) != 0} << slot % 64;
+            words_[slot / 64] |= uint64_t{(inner.child_kinds(slot) & others) != 0} << slot % 64;
 
-        int first = 0;
-        int end = inner.count;
         if (!same(inner.low, from.low) || !same(inner.high, from.high)) [[unlikely]] {
-            first = inner.find(from.low);
-            end = inner.find(from.high);
-            end += before(inner.fence[end], from.high);
-        }
-        for (int w = 0; w < kLinkMaskWords; w++) {
-            words[w] &=
-                low_bits(std::max(end - 64 * w, 0)) & ~low_bits(std::max(first - 64 * w, 0));
+            const int last = inner.find(from.high);
+            keep(words_, inner.find(from.low), last + before(inner.fence(last), from.high));
         }
     }
 
-    bool has(int slot) const { return (words[slot / 64] >> slot % 64 & 1) != 0; }
+    bool has(int slot) const { return (words_[slot / 64] >> slot % 64 & 1) != 0; }
 
-    uint64_t words[kLinkMaskWords] = {};
+    // Calls take(slot) for each, last first.
+    template <class Take>
+    void each(Take &&take) const {
+        each_bit(words_, take);
+    }
+
+private:
+    static void keep(uint64_t *words, int first, int end) {
+        for (int w = 0; w < kLinkMaskWords; w++)
+            words[w] &=
+                low_bits(std::max(end - 64 * w, 0)) & ~low_bits(std::max(first - 64 * w, 0));
+    }
+
+    template <class Take>
+    static void each_bit(const uint64_t *words, Take &&take) {
+        for (int w = kLinkMaskWords - 1; w >= 0; w--) {
+            for (uint64_t bits = words[w]; bits != 0; bits ^= std::bit_floor(bits))
+                take(64 * w + 63 - std::countl_zero(bits));
+        }
+    }
+
+    // A query that every box meets, as that of a nearest-first scan often is.
+    static bool is_unbounded(const hc_query &query) {
+        bool unbounded = true;
+        for (int c = 0; c < 2 * D; c += 2)
+            unbounded &= query.high[c] == kInfinity && query.low[c + 1] == -kInfinity;
+        return unbounded;
+    }
+
+    template <class Page>
+    void match_covers(const Page &page, const hc_query &query) {
+        const auto boxes = page.boxes();
+        if (is_unbounded(query)) {
+            std::fill_n(words_, kLinkMaskWords, UINT64_MAX);
+        } else if constexpr (Packed<Page>) {
+            uint64_t places[kLinkMaskWords] = {};
+            active_kernels->of(boxes).test(boxes, query, places);
+            keep(places, 0, page.count);
+            each_bit(places, [&](int place) {
+                const int slot = page.slot_at(place);
+                if (slot >= 0)
+                    words_[slot / 64] |= uint64_t{silhouette_may_match(page, slot, query)}
+                                         << slot % 64;
+            });
+        } else {
+            active_kernels->of(boxes).test(boxes, query, words_);
+        }
+        keep(words_, 0, page.count);
+    }
+
+    template <class Page>
+    static bool silhouette_may_match(const Page &page, int slot, const hc_query &query) {
+        if (D != 2 || page.record(slot).form() == kNoSilhouette)
+            return true;
+        double cover[2 * D];
+        page.read_box(slot, cover);
+        return Cells(cover).may_match(page.record(slot).silhouette(), query);
+    }
+
+    uint64_t words_[kLinkMaskWords] = {};
 };
 
 // Calls note(index, slot) for each child that it writes.
 template <int D, class Note>
 int search_inner(const Inner<D> &inner, const hc_visit &from, const hc_query &query,
                  hc_visit *children, Note &&note) {
-    const LinkMatches<D> matches(inner, from, query);
     int count = 0;
-    for (int w = kLinkMaskWords - 1; w >= 0; w--) {
-        for (uint64_t bits = matches.words[w]; bits != 0; bits ^= std::bit_floor(bits)) {
-            const int slot = 64 * w + 63 - std::countl_zero(bits);
-            if ((inner.child_kinds[slot] & query.kinds) != 0) {
-                note(count, slot);
-                follow_link(inner, from, slot, children[count++]);
-            }
+    LinkMatches<D>(inner, from, query).each([&](int slot) {
+        if ((inner.child_kinds(slot) & query.kinds) != 0) {
+            note(count, slot);
+            follow_link(inner, from, slot, children[count++]);
         }
-    }
+    });
     return count;
 }
 

@@ -35,28 +35,27 @@ static hc_append place_in_leaf(const HilbertTree *tree, Buffer leaf, const hc_en
     return HC_APPENDED;
 }
 
-/* Widens the covers on the entry's path, parent first (invariant 7). */
-static void widen_path(HilbertTree *tree, const hc_entry *entry) {
+/* Widens the covers on the entry's path, parent first (invariant 7). Returns true if the entry was
+ * placed at the end of it. */
+static bool widen_path(HilbertTree *tree, const hc_entry *entry, bool may_place) {
+    bool placed = false;
     Family family;
 
     for (int level = 0;
          level >= 0 && hilbert_lock_family(tree, &entry->position, level, false, &family);) {
         if (family.pages.parent == NULL ||
             hc_page_covers(&tree->config, family.pages.parent, entry)) {
-            hc_patch parent_patch, patch;
-
-            hc_widen(&tree->config, &family.pages, entry, &parent_patch, &patch);
-            if (patch.size > 0)
-                hilbert_pass_readers(tree, family.parent, family.member[0]);
-            hilbert_patch_family(tree, &family, &parent_patch, &patch);
+            hilbert_widen(tree, &family, entry);
             if (!hc_page_covers(&tree->config, family.pages.member[0], entry))
                 hilbert_corrupt(tree->index, BufferGetBlockNumber(family.member[0]), HC_BAD_COVER);
-            level--;
+            if (level-- == 0 && may_place)
+                placed = place_in_leaf(tree, family.member[0], entry) == HC_APPENDED;
         } else {
             level++;
         }
         hilbert_unlock_family(&family);
     }
+    return placed;
 }
 
 /* Of two neighbours, keeps the emptier. */
@@ -178,9 +177,10 @@ bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid
         } else {
             UnlockReleaseBuffer(leaf);
         }
-        if (result == HC_UNCOVERED)
-            widen_path(&tree, &entry);
-        else if (result == HC_APPENDED || make_room(&tree, &entry))
+        /* A provisional key may be outdated by the next lock. */
+        if (result == HC_APPENDED ||
+            (result == HC_UNCOVERED ? widen_path(&tree, &entry, !provisional)
+                                    : make_room(&tree, &entry)))
             return false;
     }
 }

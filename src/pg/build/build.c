@@ -169,14 +169,29 @@ static int plan_workers(Relation heap, Relation index, const IndexInfo *info) {
     return Min(workers, MAX_PARTITIONS - 1);
 }
 
+/* Full packing is the papers', in which a page has one box. */
+static uint32 choose_features(const HilbertTree *tree) {
+    const HilbertColumns *columns = &tree->columns;
+    uint32 features = HC_FEATURE_PACKED_LINKS;
+
+    if (columns->storage == HC_AS_FLOATS)
+        features |= HC_FEATURE_FLOAT_COVERS;
+    if (columns->carried != 0)
+        features |= HC_FEATURE_PAYLOADS;
+    else if (columns->dims == 2 && !columns->compound &&
+             hilbert_options(tree->index).packing == PACKING_ADAPTIVE)
+        features |= HC_FEATURE_SILHOUETTES;
+    for (int i = 0; i < columns->count; i++)
+        features |= columns->key[i].type->features;
+    return features;
+}
+
 static void open_for_build(Relation index, HilbertTree *tree) {
     hc_config config;
 
     hilbert_open_unbuilt(index, tree);
     hilbert_choose_config(index, tree->columns.dims, &config);
-    config.features = tree->columns.carried != 0 ? HC_FEATURE_PAYLOADS : 0;
-    for (int i = 0; i < tree->columns.count; i++)
-        config.features |= tree->columns.key[i].type->features;
+    config.features = choose_features(tree);
     hilbert_set_config(tree, &config);
 }
 

@@ -27,7 +27,7 @@ struct Backlog {
     double *boxes;       /* by place, where an index-only scan restores values */
     Size box_bytes;
     Source *leaves;
-    int count, size, next;
+    int count, size, next, expected;
     int leaf_count, leaf_size;
     int64 wanted;
     bool is_closed;
@@ -139,6 +139,9 @@ bool hilbert_backlog_next(IndexScanDesc scan) {
     if (!backlog->is_closed)
         return false;
     while (backlog->next < backlog->count) {
+        hilbert_expect_rows(scan, backlog->matches, sizeof(hc_waiting), backlog->count,
+                            backlog->next, &backlog->expected);
+
         const hc_waiting *match = &backlog->matches[backlog->next++];
         Size place = match->detail >> PLACE_SHIFT;
         Verdict verdict = match->detail & SURE_BIT      ? VERDICT_HIT
@@ -149,8 +152,7 @@ bool hilbert_backlog_next(IndexScanDesc scan) {
             continue;
         hilbert_emit(scan, &match->tid, verdict == VERDICT_HIT, backlog->leaves[match->leaf]);
         if (state->returning == NULL) {
-            hilbert_look_ahead(&state->lookahead, scan,
-                               backlog->next < backlog->count ? &match[1].tid : NULL);
+            hilbert_approach_row(&state->lookahead, scan->xs_heapfetch, &match->tid);
             return true;
         }
         if (hilbert_return_entry(scan,
@@ -166,7 +168,7 @@ bool hilbert_backlog_next(IndexScanDesc scan) {
 }
 
 void hilbert_backlog_clear(Backlog *backlog) {
-    backlog->count = backlog->next = backlog->leaf_count = 0;
+    backlog->count = backlog->next = backlog->expected = backlog->leaf_count = 0;
     backlog->is_closed = false;
 }
 

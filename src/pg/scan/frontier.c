@@ -95,11 +95,22 @@ static int compare_batches(const pairingheap_node *a, const pairingheap_node *b,
                                      : right->visit.level - left->visit.level;
 }
 
+static void expect_row(const Frontier *frontier, const hc_tid *tid) {
+    HilbertScan *state = frontier->scan->opaque;
+
+    if (state->returning == NULL) {
+        hilbert_expect_row(&state->lookahead, frontier->scan->heapRelation, tid);
+        hilbert_find_row(&state->lookahead, frontier->scan->heapRelation, tid);
+    }
+}
+
 /* Queues a batch for its best item, or recycles it if none is left. */
 static void enqueue(Frontier *frontier, Batch *batch) {
     batch->best = hc_least_rank(batch->ranks, batch->count);
     batch->rank = batch->count > 0 ? batch->ranks[batch->best] : HC_RANK_NONE;
     if (batch->rank != HC_RANK_NONE) {
+        if (batch->sort == BATCH_ENTRIES)
+            expect_row(frontier, &((EntryBatch *)batch)->tids[batch->best]);
         pairingheap_add(&frontier->batches, &batch->node);
     } else {
         Pool *pool = batch->sort == BATCH_ENTRIES ? &frontier->entry_pool : &frontier->page_pool;
@@ -264,11 +275,22 @@ static bool reconsider(Frontier *frontier, Batch *batch, bool tie) {
         ruler->gauged || (tie && (ruler->aim.at_least != NULL || state->tree.columns.compound));
     uint64 *word = &batch->tightened[batch->best / 64];
     uint64 bit = UINT64CONST(1) << batch->best % 64;
+    bool is_judged = state->judged && batch->sort != BATCH_ENTRIES;
+    bool has_silhouette = batch->sort == BATCH_LINKS && batch->visit.level == 1 &&
+                          (state->tree.config.features & HC_FEATURE_SILHOUETTES) != 0;
 
-    if (!(measures || (state->judged && batch->sort != BATCH_ENTRIES)) || (*word & bit))
+    if (!(measures || is_judged || has_silhouette) || (*word & bit))
         return false;
-    *word |= bit;
-    batch->ranks[batch->best] = tighten(frontier, batch, measures);
+    hc_rank rank = batch->rank;
+
+    if (has_silhouette)
+        rank = hc_link_rank(&state->tree.config, ((PageBatch *)batch)->page.data, batch->best,
+                            &state->query, &ruler->aim.target);
+    if ((measures || is_judged) && rank <= batch->rank) {
+        *word |= bit;
+        rank = tighten(frontier, batch, measures);
+    }
+    batch->ranks[batch->best] = Max(rank, batch->rank);
     return batch->ranks[batch->best] > batch->rank;
 }
 
@@ -308,14 +330,6 @@ hc_rank hilbert_frontier_rank(const Frontier *frontier) {
     const Batch *batch = (const Batch *)frontier->batches.ph_root;
 
     return batch != NULL ? batch->rank : HC_RANK_NONE;
-}
-
-const hc_tid *hilbert_frontier_peek(const Frontier *frontier) {
-    const Batch *batch = (const Batch *)frontier->batches.ph_root;
-
-    return batch != NULL && batch->sort == BATCH_ENTRIES
-               ? &((const EntryBatch *)batch)->tids[batch->best]
-               : NULL;
 }
 
 Frontier *hilbert_frontier_begin(IndexScanDesc scan, Ruler *ruler, Size payload_room) {

@@ -29,7 +29,5 @@ hc_rank hilbert_frontier_rank(const Frontier *frontier);
  */
 const double *hilbert_frontier_advance(Frontier *frontier, bool tie, Neighbour *entry,
                                        hc_payload *payload);
-/* The entry with that bound, if it is one. */
-const hc_tid *hilbert_frontier_peek(const Frontier *frontier);
 
 #endif

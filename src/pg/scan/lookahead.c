@@ -1,53 +1,69 @@
 #include "pg/scan/lookahead.h"
 
-#include "access/htup_details.h"
-#include "storage/buf_internals.h"
+#include "access/heapam.h"
 
-#define CACHE_LINE 64
 #define LINES_FOR_EACH_ROW 3
 
-/* PrefetchBuffer would make a system call for each block that is not in shared buffers. */
-static Page find_page(Relation heap, BlockNumber block) {
-    BufferTag tag;
-
-    if (RelationUsesLocalBuffers(heap))
-        return NULL;
-    init_buffer_tag(&tag, heap, block);
-    uint32 hash = BufTableHashCode(&tag);
-    LWLock *partition = BufMappingPartitionLock(hash);
-
-    LWLockAcquire(partition, LW_SHARED);
-    int id = BufTableLookup(&tag, hash);
-    LWLockRelease(partition);
-    return id >= 0 ? BufferGetPage(id + 1) : NULL;
+static bool is_heap(Relation table) {
+    return table->rd_tableam == GetHeapamTableAmRoutine();
 }
 
-static const ItemIdData *line_pointer(Page page, OffsetNumber offset) {
-    return &((PageHeader)page)->pd_linp[Min(offset, MaxHeapTuplesPerPage) - 1];
+static BlockNumber block_of(const hc_tid *tid) {
+    return ItemPointerGetBlockNumberNoCheck((ItemPointer)tid);
 }
 
-/* The buffer may hold anything by now. What is read from it only ever becomes a prefetch. */
-void hilbert_look_ahead(Lookahead *ahead, IndexScanDesc scan, const hc_tid *next) {
-    BlockNumber block = ItemPointerGetBlockNumberNoCheck(&scan->xs_heaptid);
+static const ItemIdData *line_pointer(const char *page, const hc_tid *tid) {
+    return &((const PageHeaderData *)page)->pd_linp[Min(tid->offset, MaxHeapTuplesPerPage) - 1];
+}
 
-    if (ahead->page != NULL && ahead->block == block) {
-        const char *row =
-            ahead->page + line_pointer(ahead->page, scan->xs_heaptid.ip_posid)->lp_off % BLCKSZ;
+static inline void warm_row(const char *page, unsigned start) {
+    __builtin_prefetch(page + start % BLCKSZ);
+    __builtin_prefetch(page + (start + CACHE_LINE - 1) % BLCKSZ);
+}
 
-        __builtin_prefetch(row);
-        __builtin_prefetch(row + CACHE_LINE);
+/* A page fills from its end, often with rows of one length. */
+static void warm_row_by_guess(const Lookahead *ahead, const char *page, const hc_tid *tid) {
+    if (page != NULL) {
+        __builtin_prefetch(line_pointer(page, tid));
+        warm_row(page, BLCKSZ - tid->offset * ahead->row_bytes);
     }
-    if (next == NULL)
-        return;
+}
 
-    BlockNumber next_block = ItemPointerGetBlockNumberNoCheck((ItemPointer)next);
-    if (next_block == block)
-        return;
-    *ahead = (Lookahead){next_block, find_page(scan->heapRelation, next_block)};
-    if (ahead->page != NULL) {
-        __builtin_prefetch(ahead->page);
-        __builtin_prefetch(line_pointer(ahead->page, next->offset));
+void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
+    if (block_of(tid) != ahead->block && is_heap(heap)) {
+        ahead->block = block_of(tid);
+        ahead->page = hilbert_expect_block(heap, ahead->block);
+        ahead->is_lost = ahead->page == NULL;
     }
+    warm_row_by_guess(ahead, ahead->page, tid);
+}
+
+void hilbert_find_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
+    if (ahead->is_lost)
+        warm_row_by_guess(ahead, hilbert_find_block(heap, block_of(tid)), tid);
+}
+
+/* heapam keeps the buffer of a fetch if it is the right one. Else it reads, and may prune. */
+void hilbert_approach_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid *tid) {
+    if (fetch == NULL || !is_heap(fetch->rel))
+        return;
+    Buffer *held = &((IndexFetchHeapData *)fetch)->xs_cbuf;
+
+    if (*held != InvalidBuffer) {
+        if (BufferGetBlockNumber(*held) == block_of(tid))
+            return;
+        ReleaseBuffer(*held);
+        *held = InvalidBuffer;
+    }
+    *held = hilbert_read_block(fetch->rel, block_of(tid));
+
+    /* The page is not locked, so this only ever becomes a prefetch. */
+    const char *page = BufferGetPage(*held);
+    ItemIdData line = *line_pointer(page, tid);
+
+    warm_row(page, line.lp_off);
+    ahead->row_bytes = MAXALIGN(line.lp_len);
+    heap_page_prune_opt(fetch->rel, *held);
 }
 
 void hilbert_read_ahead(Lookahead *ahead, Relation heap, ItemPointer row) {
@@ -55,7 +71,7 @@ void hilbert_read_ahead(Lookahead *ahead, Relation heap, ItemPointer row) {
     int first = (row->ip_posid - 1) * LINES_FOR_EACH_ROW * CACHE_LINE;
 
     if (block != ahead->block)
-        *ahead = (Lookahead){block, find_page(heap, block)};
+        *ahead = (Lookahead){block, hilbert_find_block(heap, block)};
     for (int line = 0; line < LINES_FOR_EACH_ROW && ahead->page != NULL && first < BLCKSZ; line++)
         __builtin_prefetch(ahead->page + (first + line * CACHE_LINE) % BLCKSZ);
 }

@@ -1,25 +1,27 @@
-/*
- * Warming the processor's cache with the heap pages that are about to be read. This takes no pin,
- * starts no I/O and changes nothing.
- */
+/* Making ready the heap pages that are about to be read. Matches lie all over the heap, and a scan
+ * knows their TIDs before the executor does. */
 #ifndef HILBERT_LOOKAHEAD_H
 #define HILBERT_LOOKAHEAD_H
 
-#include "pg/compat.h"
+#include "pg/store/recent.h"
+
+#include "access/tableam.h"
 
 #include "hilbert_core.h"
 
 typedef struct {
-    BlockNumber block;
-    Page page; /* where that block was when it was last looked up, or NULL */
+    BlockNumber block; /* the last one expected */
+    const char *page;  /* where it may be, or NULL */
+    bool is_lost;      /* that block was not remembered, so its neighbours in the scan may not be */
+    int row_bytes;     /* of the last row that was read, from which others' places are guessed */
 } Lookahead;
 
-/*
- * Matches lie all over the heap, and fetching one waits for memory three times in a row: for the
- * buffer table, the page's header and the row. Knowing the next TID, the last two can overlap with
- * other work. Call when the scan has set xs_heaptid; `next` is NULL if it is not known.
- */
-void hilbert_look_ahead(Lookahead *ahead, IndexScanDesc scan, const hc_tid *next);
+/* For a row that will soon be fetched. */
+void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid);
+/* For an expected row that comes next, and so is worth a look-up in the buffer table. */
+void hilbert_find_row(Lookahead *ahead, Relation heap, const hc_tid *tid);
+/* Pins a row's page for a fetch that follows at once, as the fetch itself would, but faster. */
+void hilbert_approach_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid *tid);
 
 /* For a build: call with each row, to fetch a little more of the block after the row's. */
 void hilbert_read_ahead(Lookahead *ahead, Relation heap, ItemPointer row);

@@ -151,11 +151,7 @@ bool hilbert_nearest_next(IndexScanDesc scan) {
     while (find_next(scan)) {
         hilbert_emit(scan, &current->tid, current->sure, current->source);
         if (state->returning == NULL) {
-            const Neighbour *next = hilbert_neighbours_first(nearest->waiting);
-
-            hilbert_look_ahead(&state->lookahead, scan,
-                               next != NULL ? &next->tid
-                                            : hilbert_frontier_peek(nearest->frontier));
+            hilbert_approach_row(&state->lookahead, scan->xs_heapfetch, &current->tid);
             return true;
         }
         if (hilbert_return_entry(scan, box_of(scan, current), current->kind,

@@ -6,7 +6,7 @@
 
 #include "pg/am/callbacks.h"
 
-#define SHARED_VISITS (8 * HC_MAX_LINKS)
+#define SHARED_VISITS (4 * HC_MAX_LINKS)
 
 typedef struct {
     slock_t mutex;

@@ -5,6 +5,8 @@
 #include "executor/executor.h"
 #include "utils/memutils.h"
 
+#include "pg/scan/scan.h"
+
 struct Rows {
     IndexScanDesc scan;
     MemoryContext context;
@@ -58,8 +60,10 @@ RowState hilbert_fetch_row(Rows *rows, const hc_tid *tid) {
     if (rows->estate != NULL)
         ResetPerTupleExprContext(rows->estate);
     memcpy(&place, tid, sizeof place);
-    if (table_index_fetch_tuple(rows->own_fetch ? rows->own_fetch : rows->scan->xs_heapfetch,
-                                &place, rows->scan->xs_snapshot, rows->slot, &call_again,
+    IndexFetchTableData *fetch = rows->own_fetch ? rows->own_fetch : rows->scan->xs_heapfetch;
+
+    hilbert_approach_row(&((HilbertScan *)rows->scan->opaque)->lookahead, fetch, tid);
+    if (table_index_fetch_tuple(fetch, &place, rows->scan->xs_snapshot, rows->slot, &call_again,
                                 &all_dead))
         return ROW_VISIBLE;
     return all_dead ? ROW_DEAD : ROW_INVISIBLE;

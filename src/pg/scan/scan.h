@@ -51,8 +51,9 @@ typedef struct {
     hc_visit *stack;
     int depth, stack_size;
     int next_match;
-    int64 matched;    /* since the last rescan */
-    Backlog *backlog; /* NULL until a search has many matches */
+    int expected_depth, expected_match; /* visits from there up, and matches before, are expected */
+    int64 matched;                      /* since the last rescan */
+    Backlog *backlog;                   /* NULL until a search has many matches */
 
     Found *found;
     Source returned; /* of the entry that was returned last */
@@ -70,6 +71,20 @@ static inline void hilbert_emit(IndexScanDesc scan, const hc_tid *tid, bool sure
     memcpy(&scan->xs_heaptid, tid, sizeof *tid);
     scan->xs_recheck = !sure && scan->numberOfKeys > 0;
     state->returned = source;
+}
+
+/* Expects the rows from `current` on, of `count` whose TIDs are `stride` bytes apart. */
+static inline void hilbert_expect_rows(IndexScanDesc scan, const void *tids, Size stride, int count,
+                                       int current, int *expected) {
+    HilbertScan *state = scan->opaque;
+    const char *first = tids;
+
+    for (int end = Min(count, current + 1 + hilbert_blocks_ahead()); *expected < end; ++*expected)
+        hilbert_expect_row(&state->lookahead, scan->heapRelation,
+                           (const hc_tid *)(first + *expected * stride));
+    if (current + 1 < count)
+        hilbert_find_row(&state->lookahead, scan->heapRelation,
+                         (const hc_tid *)(first + (current + 1) * stride));
 }
 
 /* No snapshot can see an entry's row, so the scan will remove it. No page is locked. */

@@ -24,6 +24,7 @@ void hilbert_window_start(IndexScanDesc scan) {
     }
     hc_visit_root(NULL, &state->stack[0]);
     state->depth = state->query.kinds != 0 && scan->parallel_scan == NULL;
+    state->expected_depth = 0;
     state->matched = 0;
     if (state->backlog != NULL)
         hilbert_backlog_clear(state->backlog);
@@ -74,6 +75,16 @@ static void push_children(HilbertScan *state, Buffer buffer, const hc_visit *vis
         !(state->query.kinds & (HC_KIND_BIT(HC_EMPTY) | HC_KIND_BIT(HC_NULL))))
         count = prune_by_curve(state, children, count);
     state->depth += count;
+    state->expected_depth = state->depth;
+}
+
+/* Takes the next visit, and keeps as many of the following ones expected. */
+static hc_visit pop_visit(HilbertScan *state) {
+    state->depth--;
+    state->expected_depth = Min(state->expected_depth, state->depth);
+    while (state->expected_depth > Max(state->depth - hilbert_blocks_ahead(), 0))
+        hilbert_expect_visit(&state->tree, &state->stack[--state->expected_depth]);
+    return state->stack[state->depth];
 }
 
 /* CLUSTER reads the whole index, and writes the table in the order that it gets. */
@@ -103,14 +114,14 @@ bool hilbert_window_next_leaf(IndexScanDesc scan) {
     hc_matches *matches = &state->found->matches;
     bool is_parallel = scan->parallel_scan != NULL && state->query.kinds != 0;
 
-    state->next_match = matches->count = 0;
+    state->next_match = state->expected_match = matches->count = 0;
     while (matches->count == 0) {
         bool is_awaited = false;
         hc_visit visit;
         hc_match match;
 
         if (state->depth > 0)
-            visit = state->stack[--state->depth];
+            visit = pop_visit(state);
         else if (is_parallel && hilbert_parallel_take(scan, &visit))
             is_awaited = visit.level != 0;
         else
@@ -157,6 +168,10 @@ static bool emit_found(IndexScanDesc scan) {
 
     while (state->next_match < matches->count) {
         int match = state->next_match++;
+
+        if (state->returning == NULL)
+            hilbert_expect_rows(scan, matches->tid, sizeof(hc_tid), matches->count, match,
+                                &state->expected_match);
         Verdict verdict = match < found->sure ? VERDICT_HIT
                           : match < found->sure + found->pending
                               ? hilbert_confirm(state, &matches->tid[match])
@@ -166,8 +181,7 @@ static bool emit_found(IndexScanDesc scan) {
             continue;
         hilbert_emit(scan, &matches->tid[match], verdict == VERDICT_HIT, found->source);
         if (state->returning == NULL) {
-            hilbert_look_ahead(&state->lookahead, scan,
-                               match + 1 < matches->count ? &matches->tid[match + 1] : NULL);
+            hilbert_approach_row(&state->lookahead, scan->xs_heapfetch, &matches->tid[match]);
             return true;
         }
         if (hilbert_return_found(scan, matches->slot[match]))

@@ -54,17 +54,40 @@ void hilbert_narrow_family(Family *family, int first, int count) {
     family->pages.count = count;
 }
 
-void hilbert_pass_readers(const HilbertTree *tree, Buffer from, Buffer to) {
+/* Copies predicate locks (invariant 14). */
+static void pass_readers(const HilbertTree *tree, Buffer from, Buffer to) {
     if (BufferIsValid(from) && from != to)
         PredicateLockPageSplit(tree->index, BufferGetBlockNumber(from), BufferGetBlockNumber(to));
 }
 
-void hilbert_patch_family(const HilbertTree *tree, const Family *family,
-                          const hc_patch *parent_patch, const hc_patch *patch) {
+static void patch_family(const HilbertTree *tree, const Family *family,
+                         const hc_patch *parent_patch, const hc_patch *patch) {
     PageChange changes[] = {{family->parent, NULL, parent_patch}, {family->member[0], NULL, patch}};
     int skipped = BufferIsValid(family->parent) ? 0 : 1;
 
     hilbert_change_pages(tree->index, changes + skipped, 2 - skipped);
+}
+
+static bool has_silhouette(const HilbertTree *tree, const void *page) {
+    return (tree->config.features & HC_FEATURE_SILHOUETTES) != 0 && hc_page_level(page) == 0;
+}
+
+void hilbert_widen(const HilbertTree *tree, const Family *family, const hc_entry *entry) {
+    hc_patch parent_patch, patch;
+
+    hc_widen(&tree->config, &family->pages, entry, &parent_patch, &patch);
+    if (patch.size > 0)
+        pass_readers(tree, family->parent, family->member[0]);
+    patch_family(tree, family, &parent_patch, &patch);
+}
+
+void hilbert_tighten(const HilbertTree *tree, const Family *family, bool still_shrunk) {
+    hc_patch parent_patch, patch;
+
+    hc_tighten(&tree->config, &family->pages, still_shrunk, &parent_patch, &patch);
+    if (has_silhouette(tree, family->pages.member[0]))
+        pass_readers(tree, family->parent, family->member[0]);
+    patch_family(tree, family, &parent_patch, &patch);
 }
 
 void hilbert_check_plan(const HilbertTree *tree, const Family *family, hc_plan plan) {
@@ -100,10 +123,10 @@ void hilbert_write_plan(HilbertTree *tree, const Family *family, hc_plan plan) {
     changes[0] = (PageChange){parent, parent_image.data, NULL};
     for (int p = 0; p < plan.pages; p++) {
         for (int m = 0; m < plan.members; m++)
-            hilbert_pass_readers(tree, family->member[plan.first + m], changes[p + 1].buffer);
-        /* A page cut from several may cover places that none of them did. */
-        if (plan.members > 1)
-            hilbert_pass_readers(tree, parent, changes[p + 1].buffer);
+            pass_readers(tree, family->member[plan.first + m], changes[p + 1].buffer);
+        /* A page cut from several, or a new silhouette, may cover places that no old one did. */
+        if (plan.members > 1 || has_silhouette(tree, changes[p + 1].image))
+            pass_readers(tree, parent, changes[p + 1].buffer);
     }
     hilbert_change_pages(tree->index, changes, count + 1);
     for (int p = kept; p < count; p++)

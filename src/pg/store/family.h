@@ -25,12 +25,9 @@ static inline Buffer hilbert_focus(const Family *family) {
     return family->member[family->pages.focus];
 }
 
-/* Copies the predicate locks of one page, if it is valid, to another (invariant 14). Both are
- * locked exclusively. */
-void hilbert_pass_readers(const HilbertTree *tree, Buffer from, Buffer to);
-/* Applies the patches of hc_widen or hc_tighten. */
-void hilbert_patch_family(const HilbertTree *tree, const Family *family,
-                          const hc_patch *parent_patch, const hc_patch *patch);
+/* Carry out hc_widen and hc_tighten for a family of one. */
+void hilbert_widen(const HilbertTree *tree, const Family *family, const hc_entry *entry);
+void hilbert_tighten(const HilbertTree *tree, const Family *family, bool still_shrunk);
 /* Raises the fault of a plan, if it has one. */
 void hilbert_check_plan(const HilbertTree *tree, const Family *family, hc_plan plan);
 /* Carries out a plan that has pages, adding or freeing blocks as it needs. */

@@ -80,13 +80,8 @@ void hilbert_refit_order(HilbertTree *tree, Buffer leaf) {
     hc_patch unsorted;
     hc_meta meta;
 
-    /* Release 1.0 splits without a look at the mark. Ranges then depend on the order, in pages or
-     * in paused scans, so it is kept. The file shows this, since it never shrinks. */
-    unsorted.size = 0;
-    if (!hilbert_has_block(tree, HC_ROOT_BLOCK + 1)) {
-        fit_to_leaf(tree, BufferGetPage(leaf), &config);
-        hc_leaf_unsort(BufferGetPage(leaf), &unsorted);
-    }
+    fit_to_leaf(tree, BufferGetPage(leaf), &config);
+    hc_leaf_unsort(BufferGetPage(leaf), &unsorted);
     config.order.provisional = false;
     hilbert_read_meta(tree->index, &meta);
     hc_meta_write(&config, &meta.summary, image.data);

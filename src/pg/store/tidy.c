@@ -45,11 +45,8 @@ static bool regroup(Tidying *tidying, const Family *family, HilbertWalk *walk) {
 }
 
 static void tighten(const HilbertTree *tree, Family *family, bool still_shrunk) {
-    hc_patch parent_patch, patch;
-
     hilbert_narrow_family(family, family->pages.focus, 1);
-    hc_tighten(&tree->config, &family->pages, still_shrunk, &parent_patch, &patch);
-    hilbert_patch_family(tree, family, &parent_patch, &patch);
+    hilbert_tighten(tree, family, still_shrunk);
 }
 
 static void tidy_page(Tidying *tidying, HilbertWalk *walk, bool looked_underfull) {

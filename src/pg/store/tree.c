@@ -3,6 +3,8 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "pg/store/recent.h"
+
 /* The core writes whole pages, with PostgreSQL's header, and hands out TIDs in arrays. */
 _Static_assert(BLCKSZ == HC_PAGE_SIZE, "hilbert_rtree needs 8 kB pages");
 _Static_assert(offsetof(PageHeaderData, pd_lower) == 12 && SizeOfPageHeaderData == 24 &&
@@ -103,9 +105,25 @@ bool hilbert_has_block(HilbertTree *tree, BlockNumber block) {
     return block < tree->blocks;
 }
 
+static Buffer pin_block(const HilbertTree *tree, BlockNumber block) {
+    return tree->strategy == NULL
+               ? hilbert_read_block(tree->index, block)
+               : ReadBufferExtended(tree->index, MAIN_FORKNUM, block, RBM_NORMAL, tree->strategy);
+}
+
+void hilbert_expect_visit(HilbertTree *tree, const hc_visit *visit) {
+    /* A leaf's header, layout and summaries. */
+    const int header_lines = 2 + 2 * tree->config.order.dims;
+    const char *page = hilbert_has_block(tree, visit->block)
+                           ? hilbert_expect_block(tree->index, visit->block)
+                           : NULL;
+
+    for (int line = 1; page != NULL && line < header_lines; line++)
+        __builtin_prefetch(page + (Size)line * CACHE_LINE);
+}
+
 Buffer hilbert_lock_block(HilbertTree *tree, BlockNumber block, int mode) {
-    Buffer buffer =
-        ReadBufferExtended(tree->index, MAIN_FORKNUM, block, RBM_NORMAL, tree->strategy);
+    Buffer buffer = pin_block(tree, block);
 
     LockBuffer(buffer, mode);
     if (mode == BUFFER_LOCK_EXCLUSIVE && block != HC_META_BLOCK)
@@ -130,7 +148,7 @@ static Buffer pin_visited(HilbertTree *tree, const hc_visit *visit) {
     if (visit->level >= 0 &&
         (visit->block <= HC_ROOT_BLOCK || !hilbert_has_block(tree, visit->block)))
         hilbert_corrupt(tree->index, visit->parent, HC_BAD_LINK);
-    return ReadBufferExtended(tree->index, MAIN_FORKNUM, visit->block, RBM_NORMAL, tree->strategy);
+    return pin_block(tree, visit->block);
 }
 
 static hc_match lock_and_match(const HilbertTree *tree, Buffer buffer, const hc_visit *visit,

@@ -46,6 +46,8 @@ bool hilbert_describe_block(const HilbertTree *tree, Buffer buffer, hc_page_info
  * InvalidBuffer and turns the visit into one of the root for the same range.
  */
 Buffer hilbert_visit(HilbertTree *tree, hc_visit *visit, int mode, hc_match *match);
+/* For a visit that will soon be made. The caller holds no page lock. */
+void hilbert_expect_visit(HilbertTree *tree, const hc_visit *visit);
 /* Locks the page at `level` whose range holds `position`, or the root if the tree is lower. */
 Buffer hilbert_descend(HilbertTree *tree, const hc_position *position, int level, int mode);
 /* Locks a child of a locked parent. `held` are the siblings that the caller has locked too. */

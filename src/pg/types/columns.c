@@ -17,7 +17,8 @@ static void share_axes(HilbertColumns *columns) {
     }
     for (int i = 0; i < columns->count && columns->count > 1; i++) {
         if (columns->key[i].dims == HC_MAX_DIMS)
-            columns->key[i].dims = Max(Min(left / greedy, SHARED_CUBE_AXES), LEAST_CUBE_AXES);
+            columns->key[i].dims =
+                Max(Min(left / Max(greedy, 1), SHARED_CUBE_AXES), LEAST_CUBE_AXES);
     }
 }
 

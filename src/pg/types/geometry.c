@@ -60,6 +60,9 @@ static inline double farthest_side(const double *box) {
 
 static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *box) {
     uint8 flags;
+
+    if (hilbert_serialized_plain_point(value, box))
+        return HC_ORDINARY;
     hc_kind kind = find_box(column, value, box, &flags);
     double farthest = farthest_side(box);
 

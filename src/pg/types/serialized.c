@@ -66,9 +66,10 @@ static inline double round_outwards(double value, bool up) {
         float value;
         uint32 bits;
     } rounded = {(float)value};
-    uint32 step = (rounded.bits >> 31 == 0) == up ? 1 : UINT32_MAX;
+    /* Half of all values fall short, so a branch would often be mispredicted. */
+    uint32 step = ((rounded.bits >> 31) ^ up) * 2 - 1;
 
-    rounded.bits += (up ? rounded.value < value : rounded.value > value) ? step : 0;
+    rounded.bits += step & -(uint32)(up ? rounded.value < value : rounded.value > value);
     return rounded.value;
 }
 
@@ -134,6 +135,28 @@ static BoxSearch geodetic_box(const char *at, const char *end, int axes, double 
         box[2 * axis + 1] = round_outwards(place[axis], true);
     }
     return BOX_FOUND;
+}
+
+bool hilbert_serialized_plain_point(Datum value, double *box) {
+    const struct varlena *stored = (const struct varlena *)DatumGetPointer(value);
+    const char *data = VARDATA_ANY(stored);
+    struct {
+        uint32 type, count;
+        double x, y;
+    } point;
+
+    if (VARATT_IS_EXTERNAL(stored) || VARATT_IS_COMPRESSED(stored) ||
+        VARSIZE_ANY_EXHDR(stored) != FLAGS_OFFSET + 1 + sizeof point ||
+        (data[FLAGS_OFFSET] & ~SERIALIZED_VERSION_2) != 0)
+        return false;
+    memcpy(&point, data + FLAGS_OFFSET + 1, sizeof point);
+    if (point.type != POINT || point.count != 1 || !(fabs(point.x) + fabs(point.y) < FLT_MAX / 2))
+        return false;
+    box[X_LOW] = round_outwards(point.x, false);
+    box[X_HIGH] = round_outwards(point.x, true);
+    box[Y_LOW] = round_outwards(point.y, false);
+    box[Y_HIGH] = round_outwards(point.y, true);
+    return true;
 }
 
 BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flags) {

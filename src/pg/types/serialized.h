@@ -36,6 +36,8 @@ typedef enum { BOX_FOUND, BOX_EMPTY, BOX_UNKNOWN } BoxSearch;
  * the stored box, or that of a value too simple to store one. Sets `flags` in any case.
  */
 BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flags);
+/* The same for the commonest value: a point with no Z or M, far from overflow. False for others. */
+bool hilbert_serialized_plain_point(Datum value, double *box);
 
 /*
  * PostGIS's box can forget a NaN along with the points before it, and then bounds no distance.

@@ -1,5 +1,5 @@
--- How `generate` made the files beside this script, whose indexes are in format version 2, or in
--- version 1 with telling entries. Once released, neither the script nor the files may change.
+-- How `generate` made the files beside this script, whose indexes are in format version 2.
+-- Once released, neither the script nor the files may change.
 --
 -- Each file is the gzipped table or index of the same name. They are unlogged and frozen, so they
 -- refer to no WAL and no transaction.
@@ -60,34 +60,38 @@ FROM generate_series(1, 900) id,
                       timestamptz '2020-01-01' + id * interval '5 hours 0.25 seconds')) numbers (x, y, at);
 
 -- `returned` are columns that an index-only scan gives. An `early` index is made before the rows.
-CREATE TABLE stored (name text, version integer, early boolean, definition text, condition text,
+CREATE TABLE stored (name text, early boolean, definition text, condition text,
                      returned text);
 INSERT INTO stored VALUES
-    ('wholes', 2, false, '(small, whole, big, object, flag, mood)',
+    ('wholes', false, '(small, whole, big, object, flag, mood)',
      $$small < 5 AND big > 9000 AND mood > 'low'$$, 'small, whole, big, object, flag, mood'),
-    ('fractions', 2, false, '(single, double, decimal)', 'single > 0 AND decimal > 3', 'single, double'),
-    ('times', 2, true, '(day, hour, local, at, period) WITH (node_capacity = 100)',
+    ('fractions', false, '(single, double, decimal)', 'single > 0 AND decimal > 3', 'single, double'),
+    ('times', true, '(day, hour, local, at, period) WITH (node_capacity = 100)',
      $$local > '2020-01-20' AND period > '1 month'$$, 'day, hour, local, at'),
-    ('labels', 2, false, '(name, uuid)', $$name = 'name 3'$$, 'uuid'),
-    ('ranges', 2, false, '(span, during, band, spans)',
+    ('labels', false, '(name, uuid)', $$name = 'name 3'$$, 'uuid'),
+    ('ranges', false, '(span, during, band, spans)',
      $$during && '[2020-01-09,2020-02-01)' AND spans && int8range(0, 99)$$, 'span, during'),
-    ('lone_range', 2, false, '(span)', 'span @> 50', 'span'),
-    ('tenants', 2, false, '(small, geometry, cube)', $$small = 3 AND geometry && 'LINESTRING(0 0,50 50)'$$,
+    ('lone_range', false, '(span)', 'span @> 50', 'span'),
+    ('tenants', false, '(small, geometry, cube)', $$small = 3 AND geometry && 'LINESTRING(0 0,50 50)'$$,
      'small'),
-    ('carriers', 2, false, '(point) INCLUDE (id, note, flag)', $$point <@ box '(-99,-99),(99,99)'$$,
+    ('carriers', false, '(point) INCLUDE (id, note, flag)', $$point <@ box '(-99,-99),(99,99)'$$,
      'point, id, note, flag'),
-    ('carried_keys', 2, true, '(name, decimal) INCLUDE (id) WITH (node_capacity = 100)', 'decimal > 3',
+    ('carried_keys', true, '(name, decimal) INCLUDE (id) WITH (node_capacity = 100)', 'decimal > 3',
      'name, decimal, id'),
-    ('clock', 2, true, '(clock) WITH (node_capacity = 100)', $$clock && '(1.6e9,0),(1.7e9,9)'$$, 'clock'),
-    ('provisional', 2, true, '(point, at) WITH (node_capacity = 100) WHERE id NOT BETWEEN 50 AND 300',
+    ('clock', true, '(clock) WITH (node_capacity = 100)', $$clock && '(1.6e9,0),(1.7e9,9)'$$, 'clock'),
+    ('provisional', true, '(point, at) WITH (node_capacity = 100) WHERE id NOT BETWEEN 50 AND 300',
      $$at > '2020-01-03' AND id NOT BETWEEN 50 AND 300$$, 'point, at'),
-    ('polygons', 1, false, '(polygon)', $$polygon && '((0,0),(50,0),(0,50))'$$, NULL),
-    ('circles', 1, false, '(circle)', $$circle && '<(9,9),20>'$$, NULL),
-    ('geometries', 1, false, '(geometry)', $$geometry && 'LINESTRING(0 0,50 50)'$$, NULL),
-    ('solids', 1, false, '(geometry hilbert4d_geometry_ops_nd)',
+    ('polygons', false, '(polygon) WITH (node_capacity = 60)',
+     $$polygon && '((0,0),(50,0),(0,50))'$$, NULL),
+    ('circles', false, '(circle) WITH (node_capacity = 60, packing = full)',
+     $$circle && '<(9,9),20>'$$, NULL),
+    ('geometries', false, '(geometry) WITH (node_capacity = 60)',
+     $$geometry && 'LINESTRING(0 0,50 50)'$$, NULL),
+    ('solids', false, '(geometry hilbert4d_geometry_ops_nd)',
      $$geometry &&& 'LINESTRING(0 0 0,50 50 5)'$$, NULL),
-    ('places', 1, false, '(geography)', $$geography && 'LINESTRING(0 0,50 50)'$$, NULL),
-    ('cubes', 1, false, '(cube)', $$cube && '(0,0,0),(60,60,9)'$$, 'cube');
+    ('places', false, '(geography) WITH (node_capacity = 9)',
+     $$geography && 'LINESTRING(0 0,50 50)'$$, NULL),
+    ('cubes', false, '(cube)', $$cube && '(0,0,0),(60,60,9)'$$, 'cube');
 
 CREATE UNLOGGED TABLE mixed AS TABLE source WITH NO DATA;
 ALTER TABLE mixed SET (toast_tuple_target = 8160), ALTER note SET COMPRESSION pglz;

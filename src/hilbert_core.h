@@ -157,11 +157,18 @@ typedef struct {
     double area, width, height;
 } hc_sums;
 
+/* The notches in the leaves' silhouettes that a window bridges as it grows along one axis. */
+typedef struct {
+    double area;
+    double depth; /* the area that a window's first unit of length takes from them */
+} hc_notches;
+
 typedef struct {
     hc_sums leaves, inner;
     double extent[4]; /* of the finite leaf covers */
     uint32_t height;  /* levels */
     uint32_t blocks;  /* in the relation when the sums were taken */
+    hc_notches notches[2];
 } hc_summary;
 
 typedef struct {
@@ -179,8 +186,8 @@ void hc_meta_write(const hc_config *config, const hc_summary *summary, void *pag
 void hc_summary_begin(const hc_config *config, const void *root, hc_summary *summary);
 void hc_summary_add(const hc_config *config, const void *inner, hc_summary *summary);
 /* The pages that a window reads, when its sides are these fractions of the extent's. */
-double hc_expected_pages(const hc_summary *summary, const hc_sums *sums, double width,
-                         double height);
+double hc_expected_leaves(const hc_summary *summary, double width, double height);
+double hc_expected_inner_pages(const hc_summary *summary, double width, double height);
 
 /* ---- Finding pages ---- */
 

@@ -56,7 +56,9 @@ def parse_arguments(sections: dict[str, ModuleType]) -> argparse.Namespace:
         epilog="sections:\n" + "\n".join(f"  {name:<10} {module.TITLE}"
                                          for name, module in sections.items()))
     add = parser.add_argument
-    add("--only", type=some_of(sections), default=list(sections), metavar="SECTION,...")
+    usual = [name for name, module in sections.items() if not hasattr(module, "ON_REQUEST")]
+    add("--only", type=some_of(sections), default=usual, metavar="SECTION,...",
+        help=f"all but {', '.join(name for name in sections if name not in usual)}")
     add("--skip", type=some_of(sections), default=[], metavar="SECTION,...")
     add("--data", type=some_of(DATA_SETS), default=[], metavar="SET,...", help=", ".join(DATA_SETS))
     add("--types", type=some_of(TYPES), default=[], metavar="TYPE,...", help=", ".join(TYPES))

@@ -42,8 +42,7 @@ TEST(CostModel, PredictsTheLeavesThatUniformWindowsRead) {
             }
             leaves += WindowScan(tree, query).run().leaves / double{kWindows};
         }
-        EXPECT_NEAR(hc_expected_pages(&summary, &summary.leaves, share[0], share[1]), leaves,
-                    leaves / 10);
+        EXPECT_NEAR(hc_expected_leaves(&summary, share[0], share[1]), leaves, leaves / 10);
     }
 }
 
@@ -55,8 +54,8 @@ TEST(CostModel, CountsEveryPageForTheWholeExtentOrIdenticalBoxes) {
             const double share = data == Data::kIdentical ? 0 : 1;
             const auto leaves = static_cast<double>(tree.level(0).size());
             EXPECT_EQ(summary.height, tree.height());
-            EXPECT_NEAR(hc_expected_pages(&summary, &summary.leaves, share, share), leaves, 1e-6);
-            EXPECT_NEAR(hc_expected_pages(&summary, &summary.inner, share, share),
+            EXPECT_NEAR(hc_expected_leaves(&summary, share, share), leaves, 1e-6);
+            EXPECT_NEAR(hc_expected_inner_pages(&summary, share, share),
                         static_cast<double>(tree.pages.size()) - 1 - leaves, 1e-6);
         }
     }
@@ -67,7 +66,7 @@ TEST(CostModel, StaysWithinTheTreeForAnyValues) {
         const Tree tree = loaded(static_cast<Data>(data), 2000, 10);
         const hc_summary summary = summarise(tree);
         for (const double share : {0.0, 0.001, 0.5, 1.0}) {
-            const double pages = hc_expected_pages(&summary, &summary.leaves, share, share);
+            const double pages = hc_expected_leaves(&summary, share, share);
             EXPECT_GE(pages, 0) << kDataNames[data];
             EXPECT_LE(pages, tree.level(0).size()) << kDataNames[data];
         }
@@ -86,8 +85,7 @@ TEST(Metapage, KeepsTheConfigurationAndTheSums) {
     using Bytes = std::array<uint8_t, sizeof config>;
     EXPECT_EQ(std::bit_cast<Bytes>(meta.config), std::bit_cast<Bytes>(config));
     EXPECT_EQ(meta.summary.height, summary.height);
-    EXPECT_EQ(hc_expected_pages(&meta.summary, &meta.summary.leaves, 0.1, 0.2),
-              hc_expected_pages(&summary, &summary.leaves, 0.1, 0.2));
+    EXPECT_EQ(hc_expected_leaves(&meta.summary, 0.1, 0.2), hc_expected_leaves(&summary, 0.1, 0.2));
 }
 
 TEST(Metapage, RefusesAConfigurationThatNoBuildWrites) {

@@ -116,7 +116,7 @@ public:
         hc_inner_is_full(config_, &page);
         hc_link_rank(config_, &page, slot, &query_, &target_);
         hc_summary_add(config_, &page, &summary);
-        hc_expected_pages(&summary, &summary.leaves, 0.1, 0.1);
+        hc_expected_leaves(&summary, 0.1, 0.1);
     }
 
     void change_leaf(const Page &leaf) const {
@@ -240,7 +240,7 @@ void try_metapage(const Seed &seed, const uint8_t *edits, size_t size) {
     damage(*page, edits, size);
     if (hc_meta_read(page.get(), &meta) != HC_META_READ)
         return;
-    hc_expected_pages(&meta.summary, &meta.summary.leaves, 0.1, 0.1);
+    hc_expected_leaves(&meta.summary, 0.1, 0.1);
     hc_entry entry = seed.entries[0];
     hc_entry_label(&entry, HC_ORDINARY, 0, 1);
     hc_entry_place(&meta.config.order, &entry);

@@ -56,18 +56,22 @@ class Trial:
                 f"LATERAL (SELECT FROM {self.table} WHERE b && w OFFSET 0) AS hits WHERE {windows}")
 
     @contextlib.contextmanager
-    def index(self, order: str, capacity: int) -> Iterator[str]:
-        """Inside the block the table has this one index, whose name is given."""
+    def index(self, order: str, capacity: int | None) -> Iterator[str]:
+        """Inside the block the table has this one index, whose name is given.
+
+        Without a capacity, it is packed as a default index is.
+        """
         name = f"{self.table}_index"
+        packing = (f", packing = full, fillfactor = 100, node_capacity = {capacity}" if capacity
+                   else "")
         self.session.run(f"""
-            CREATE INDEX {name} ON {self.table} USING hilbert4d (b)
-            WITH ({ORDERS[order]}, packing = full, fillfactor = 100, node_capacity = {capacity})""")
+            CREATE INDEX {name} ON {self.table} USING hilbert4d (b) WITH ({ORDERS[order]}{packing})""")
         if self.session.value(self._check) != self._expected:
             raise Failure(f"{order} and a sequential scan disagree on {self.table}")
         yield name
         self.session.run(f"DROP INDEX {name}")
 
-    def measure(self, order: str, capacity: int) -> list[Reads]:
+    def measure(self, order: str, capacity: int | None) -> list[Reads]:
         """The reads for each size of window, by the index's own counters."""
         with self.index(order, capacity) as index:
             sums = [float(value) for value in self.session.row(f"""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import haverkort
+import headline
 import kamel
 import packing
 import peers
@@ -17,10 +18,10 @@ from harness.process import run_main
 from harness.project import BUILD, JOBS, ROOT, SHARED_DATA, Failure
 from harness.psql import Session
 from page import Page
-from subjects import Subject
+from subjects import Subject, inv_subject
 
-PARTS = ("picture", "kamel", "haverkort")
-DEFAULT_ROWS = 1_000_000
+PARTS = ("picture", "headline", "kamel", "haverkort")
+DEFAULT_ROWS = 10_000_000
 LEAST_ROWS = 10_000
 
 Result = TypeVar("Result")
@@ -51,7 +52,7 @@ def results_of(name: str, measure: Callable[[Subject], Result], subjects: Sequen
 def main() -> int:
     parser = argparse.ArgumentParser(prog="make papers ARGS=...", description=__doc__)
     parser.add_argument("--rows", type=int, default=DEFAULT_ROWS,
-                        help="rows in each INV set; the paper has 10000000. Below the default, "
+                        help="rows in each INV set. Below the default, which is the paper's, "
                              "the real data is cut to this many too (default: %(default)s)")
     parser.add_argument("--only", choices=PARTS, help="run one part")
     parser.add_argument("--output", type=Path, default=ROOT / "docs", metavar="DIRECTORY",
@@ -68,6 +69,11 @@ def main() -> int:
 
     if "picture" in parts:
         page.picture("packing", packing.DESCRIPTION, packing.draw())
+    if "headline" in parts:
+        sizes = [dataclasses.replace(inv_subject(2, rows), title=f"INV(2), {rows:,} rows")
+                 for rows in (options.rows, options.rows // 10)]
+        headline.write(page, results_of(f"headline-{options.rows}", headline.measure, sizes,
+                                        options.redraw))
     if "haverkort" in parts:
         is_cut = options.rows < DEFAULT_ROWS
         subjects = [dataclasses.replace(each, rows=options.rows) if is_cut and each.source.file

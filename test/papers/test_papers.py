@@ -25,6 +25,16 @@ class Papers(unittest.TestCase):
         self.assertLess(h4cd, h2 / 1.5)
         ElementTree.fromstring(picture)
 
+    def test_the_headline_has_both_sizes_and_packings(self) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            run("headline", Path(folder))
+            rows = re.findall(r"\| INV\(2\), ([\d,]+) rows \| (\w+).*? \| ([\d.]+) \| ([\d.]+) \|",
+                              Path(folder, "curves.md").read_text())
+        self.assertEqual([row[:2] for row in rows], [
+            ("10,000", "full"), ("10,000", "the"), ("1,000", "full"), ("1,000", "the")])
+        for row in rows:
+            self.assertGreater(min(map(float, row[2:])), 0.9)
+
     def test_figure_10_keeps_the_prose_and_draws_its_plots(self) -> None:
         with tempfile.TemporaryDirectory() as folder:
             page = Path(folder, "curves.md")

@@ -37,8 +37,10 @@ my %scripts = (
 for my $table (sort keys %scripts) {
     my $scripts =
       [[100, $scripts{$table}], [1, "VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) $table;"]];
+    # It takes this many for a copy of predicate locks to meet the end of another transaction.
+    my $count = $table eq 'serializing' ? 4000 : 600;
     my $run =
-      Hilbert::Pgbench->start($node, clients => 6, transactions => 600, scripts => $scripts);
+      Hilbert::Pgbench->start($node, clients => 6, transactions => $count, scripts => $scripts);
     is($run->finish, '', "$table: the clients finish");
     is(sql($node, "SELECT place FROM $table GROUP BY place HAVING count(*) > 1"),
         '', "$table: no place is taken twice");

@@ -19,6 +19,7 @@ my $primary = new_server('primary', allows_streaming => 1, settings => <<~'END')
 
 # Each place is tried twice in a row. Notes differ in length, so that payloads move about.
 sql($primary, <<~"END");
+    CREATE EXTENSION pageinspect;
     CREATE SEQUENCE attempts MINVALUE 0;
     CREATE FUNCTION table_of(attempt bigint) RETURNS text IMMUTABLE
         RETURN 't' || least(attempt / @{[ATTEMPTS_EACH]}, @{[TABLES - 1]});
@@ -93,7 +94,7 @@ recover($primary);
 is(join('', errors_of($primary, $audit)), '', 'and so has crash recovery');
 is( sql($primary, <<~'END'), TABLES, 'every index of points has changed its order, and split');
     SELECT count(*) FROM pg_class c, hilbert4d_stats(c.oid)
-    WHERE relname ~ '^t\d+_p$' AND height > 1;
+    WHERE relname ~ '^t\d+_p$' AND get_byte(get_raw_page(relname, 0), 84) = 1 AND height > 1;
     END
 
 done_testing();

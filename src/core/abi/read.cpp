@@ -42,9 +42,12 @@ void hc_summary_add(const hc_config *config, const void *inner, hc_summary *summ
     with_dims(config, [&]<int D>() { add_to_summary(*config, view<Inner<D>>(inner), *summary); });
 }
 
-double hc_expected_pages(const hc_summary *summary, const hc_sums *sums, double width,
-                         double height) {
-    return expected_pages(*summary, *sums, width, height);
+double hc_expected_leaves(const hc_summary *summary, double width, double height) {
+    return expected_pages(*summary, bridged_leaves(*summary, width, height), width, height);
+}
+
+double hc_expected_inner_pages(const hc_summary *summary, double width, double height) {
+    return expected_pages(*summary, summary->inner, width, height);
 }
 
 void hc_visit_root(const hc_position *only, hc_visit *visit) {

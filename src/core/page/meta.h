@@ -18,7 +18,9 @@ struct MetaPage {
     uint32_t magic;
     hc_meta meta;
 };
-static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 280);
+static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 312);
+// Release 1.0 wrote no notches, which read as zeros.
+constexpr int kLeastMetaBytes = 280;
 
 inline uint32_t version_for(uint32_t features) {
     return features != 0 ? 2 : 1;
@@ -53,7 +55,7 @@ inline hc_meta_status read_meta(const void *page, hc_meta &meta) {
     meta = stored.meta;
     if (meta.version != version_for(meta.features) || (meta.features & ~HC_KNOWN_FEATURES) != 0)
         return HC_META_UNKNOWN_FORMAT;
-    const bool sound = envelope_holds(stored.envelope, sizeof stored) && is_valid(meta.config) &&
+    const bool sound = envelope_holds(stored.envelope, kLeastMetaBytes) && is_valid(meta.config) &&
                        meta.config.features == meta.features;
     return sound ? HC_META_READ : HC_META_DAMAGED;
 }

@@ -16,6 +16,32 @@ void begin_summary(const Node<D> &root, hc_summary &summary) {
     std::copy_n(extent.box, 4, summary.extent);
 }
 
+// Cutting corners off a box takes from its area, and leaves the formula's other terms. A notch,
+// which is a gap between two strips, counts only while the window fits in it. Returns the area that
+// is left.
+inline double add_silhouette(const hc_silhouette &silhouette, double width, double height,
+                             hc_notches *notches) {
+    int cells = 0;
+    int gaps = 0;
+    for (int cell = 0; cell < kCells && silhouette.form != kNoSilhouette; cell++) {
+        unsigned strips = 0; // those that have this cell
+        for (int s = 0; s < kCells; s++) {
+            const uint8_t strip = silhouette.strips[s];
+            strips |= unsigned{first_cell(strip) <= cell && cell <= last_cell(strip)} << s;
+        }
+        if (strips != 0) {
+            cells += static_cast<int>(std::bit_width(strips)) - std::countr_zero(strips) -
+                     std::popcount(strips);
+            gaps += std::popcount(strips & ~(strips << 1)) - 1;
+        }
+    }
+    const bool in_rows = silhouette.form == kInRows;
+    const double share = static_cast<double>(cells) / (kCells * kCells);
+    notches[in_rows].area += width * height * share;
+    notches[in_rows].depth += (in_rows ? width : height) / kCells * gaps;
+    return width * height * (share_of_cover(silhouette) + share);
+}
+
 template <int D>
 void add_to_summary(const hc_config &config, const Inner<D> &inner, hc_summary &summary) {
     // Telling entries may stand for an infinite coordinate by the largest float.
@@ -39,8 +65,7 @@ void add_to_summary(const hc_config &config, const Inner<D> &inner, hc_summary &
             continue;
         }
         sums.pages++;
-        // Cutting corners off a box takes from its area, and leaves the formula's other terms.
-        sums.area += width * height * share_of_cover(inner.child_silhouette(slot));
+        sums.area += add_silhouette(inner.child_silhouette(slot), width, height, summary.notches);
         sums.width += width;
         sums.height += height;
         for (int c = 0; c < 4 && inner.level == 1; c += 2) {
@@ -48,6 +73,20 @@ void add_to_summary(const hc_config &config, const Inner<D> &inner, hc_summary &
             summary.extent[c + 1] = std::max(summary.extent[c + 1], cover.box[c + 1]);
         }
     }
+}
+
+// The leaves' sums, less what is left of the notches for this window. Their widths vary, so they
+// close gradually.
+inline hc_sums bridged_leaves(const hc_summary &summary, double width, double height) {
+    hc_sums sums = summary.leaves;
+    for (ptrdiff_t axis = 0; axis < 2; axis++) {
+        const hc_notches &notches = summary.notches[axis];
+        const double side = (axis == 0 ? width : height) *
+                            (summary.extent[2 * axis + 1] - summary.extent[2 * axis]);
+        const double left = notches.area * std::exp(-side * notches.depth / notches.area);
+        sums.area -= left > 0 ? left : 0;
+    }
+    return sums;
 }
 
 // Area + width * Ly + height * Lx + N * width * height, in an extent scaled to the unit square.

@@ -149,7 +149,7 @@ Datum hilbert4d_estimate(PG_FUNCTION_ARGS) {
 
     double width = share_of(PG_GETARG_FLOAT8(1), &summary->extent[X_LOW]);
     double height = share_of(PG_GETARG_FLOAT8(2), &summary->extent[Y_LOW]);
-    Datum values[] = {Float8GetDatum(hc_expected_pages(summary, &summary->leaves, width, height)),
-                      Float8GetDatum(hc_expected_pages(summary, &summary->inner, width, height))};
+    Datum values[] = {Float8GetDatum(hc_expected_leaves(summary, width, height)),
+                      Float8GetDatum(hc_expected_inner_pages(summary, width, height))};
     return make_row(fcinfo, values, lengthof(values));
 }

@@ -54,8 +54,8 @@ static double expected_pages(const IndexNotes *notes, double share) {
     /* The sums are of two axes. With more, they would overstate the overlap. */
     double pages = notes->columns.dims > 2 || notes->columns.compound
                        ? summary->height
-                       : hc_expected_pages(summary, &summary->leaves, side, side) +
-                             hc_expected_pages(summary, &summary->inner, side, side);
+                       : hc_expected_leaves(summary, side, side) +
+                             hc_expected_inner_pages(summary, side, side);
 
     /* The index may have grown since the sums were taken, and damaged sums may be anything. */
     return fmin(fmax(pages, 1), Max(notes->info->pages, 1));

@@ -1,5 +1,6 @@
 #include "pg/store/family.h"
 
+#include "storage/lwlock.h"
 #include "storage/predicate.h"
 
 bool hilbert_lock_family(HilbertTree *tree, const hc_position *position, int level, bool neighbours,
@@ -54,10 +55,25 @@ void hilbert_narrow_family(Family *family, int first, int count) {
     family->pages.count = count;
 }
 
-/* Copies predicate locks (invariant 14). */
+/*
+ * Copies predicate locks (invariant 14).
+ *
+ * PredicateLockPageSplit does nothing if it sees no SERIALIZABLE transaction, and it looks with no
+ * lock. One that is ending clears that sign for an instant, under SerializableXactHashLock, which
+ * the order of locks forbids holding here. Under load about one call in 10,000 is lost so. We wait
+ * for that lock and call again, several times.
+ */
+#define COPYING_ATTEMPTS 4
+
 static void pass_readers(const HilbertTree *tree, Buffer from, Buffer to) {
-    if (BufferIsValid(from) && from != to)
+    if (!BufferIsValid(from) || from == to ||
+        !PageIsPredicateLocked(tree->index, BufferGetBlockNumber(from)))
+        return;
+    for (int attempt = 0; attempt < COPYING_ATTEMPTS; attempt++) {
+        LWLockAcquire(SerializableXactHashLock, LW_SHARED);
+        LWLockRelease(SerializableXactHashLock);
         PredicateLockPageSplit(tree->index, BufferGetBlockNumber(from), BufferGetBlockNumber(to));
+    }
 }
 
 static void patch_family(const HilbertTree *tree, const Family *family,

@@ -1,12 +1,10 @@
 """CREATE INDEX: its time, and the size of what it makes."""
 
-from findings import Findings, times
+from findings import Findings
 from workbench import Workbench, better_peer
 
 TITLE = "Build time and size"
 ORDER = 10
-
-FEWEST_ROWS_JUDGED = 300_000
 
 
 def measure(bench: Workbench) -> Findings:
@@ -19,9 +17,7 @@ def measure(bench: Workbench) -> Findings:
         indexes = case.build(bench.contenders)
         seconds = {each: index.build_seconds for each, index in indexes.items()}
         ratio = better_peer(seconds) / seconds[bench.ours]
-        speed.add(case.title, case.rows, *seconds.values(), *(
-            findings.at_least(ratio, 5) if case.rows >= FEWEST_ROWS_JUDGED
-            else (times(ratio), "none at this size")))
+        speed.add(case.title, case.rows, *seconds.values(), *findings.at_least(ratio, 8))
         per_row = {each: index.size / case.rows for each, index in indexes.items()}
         size.add(case.title, *per_row.values(),
                  *findings.at_most(per_row[bench.ours] / better_peer(per_row), 0.5))

@@ -20,7 +20,7 @@ def measure(bench: Workbench) -> Findings:
         "data", "filled in", "bytes a row", "ratio", "target", "pages a probe", "ratio", "target",
         "fill")
     ours = bench.ours
-    for case in bench.cases(("inv2", "inv4096", "vlsi", "roads"), ("box", "geometry")):
+    for case in bench.cases(("inv2", "inv4096", "vlsi", "roads", "aachen"), ("box", "geometry")):
         rows = bench.shuffled_sample(case, "arrivals", MOST_ROWS) + 1
         query = join_query("grown", case.windows, COUNTED_WINDOWS)
         answers, costs = {}, {}
@@ -34,8 +34,8 @@ def measure(bench: Workbench) -> Findings:
             answers[name] = outcome.answer
             costs[name] = grown.size(ours) / rows, outcome.pages / COUNTED_WINDOWS
             cells: list[object] = []
-            for cost, bulk in zip(costs[name], costs["bulk load"]):
-                cells += [cost, *(findings.at_most(cost / bulk, 1.25) if name == "random order"
+            for cost, bulk, target in zip(costs[name], costs["bulk load"], (1.25, 1.15)):
+                cells += [cost, *(findings.at_most(cost / bulk, target) if name == "random order"
                                   else (times(cost / bulk), None))]
             table.add(case.title, name, *cells, bench.session.number(
                 f"SELECT fill FROM hilbert4d_stats('{grown.index(ours).name}')"))

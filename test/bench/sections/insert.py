@@ -82,7 +82,7 @@ def measure(bench: Workbench) -> Findings:
             for writers in teams:
                 micros, wal = fill(bench, case, writers)
                 speed.add(case.title, len(writers), *micros.values(),
-                          *findings.at_least(better_peer(micros) / micros[bench.ours], 1))
+                          *findings.at_least(better_peer(micros) / micros[bench.ours], 1.5))
                 if len(writers) == 1:
                     add_wal(case, 0, wal)
             add_wal(case, BATCHES, fill(bench, case, teams[0], checkpoints=True)[1])

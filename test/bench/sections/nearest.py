@@ -21,14 +21,13 @@ def measure(bench: Workbench) -> Findings:
     findings = Findings()
     table = findings.table(
         "Microseconds for the 10 rows nearest to a random row's centre. SP-GiST cannot order "
-        "geometry. On real polygons the exact distances dominate, and the target is to be as fast.",
+        "geometry.",
         "data", *bench.names, "faster by", "target")
     for case in bench.cases():
         able = [each for each in bench.contenders if (each, case.type) != (SPGIST, "geometry")]
         count = windows_to_time(case, able, query(case, 100), 100)
         micros = {each: outcome.seconds / count * 1e6
                   for each, outcome in case.race(able, query(case, count)).items()}
-        table.add(case.title, *map(micros.get, bench.contenders), *findings.at_least(
-            better_peer(micros) / micros[bench.ours],
-            1 if case.data.is_wkt and case.type == "geometry" else 2))
+        table.add(case.title, *map(micros.get, bench.contenders),
+                  *findings.at_least(better_peer(micros) / micros[bench.ours], 3))
     return findings

@@ -54,11 +54,11 @@ def measure(bench: Workbench) -> Findings:
         faster = better_peer(micros) / micros[bench.ours]
         over_floor = micros[bench.ours] / micros[FLOOR]
         speed.add(case.title, found / count, *micros.values(), times(faster), times(over_floor),
-                  findings.verdict("≥ 3, or ≤ 1.5 floors", faster >= 3 or over_floor <= 1.5))
+                  findings.verdict("≥ 6, or ≤ 1.25 floors", faster >= 6 or over_floor <= 1.25))
 
         pages = {each: case.once(each, case.probe(COUNTED_WINDOWS)).pages / COUNTED_WINDOWS
                  for each in bench.contenders}
-        target = 2 / 3 if case.type == "geometry" and case.data.name in MIXED_SIZES else 1.1
+        target = 0.52 if case.type == "geometry" and case.data.name in MIXED_SIZES else 1
         reads.add(case.title, *pages.values(),
                   *findings.at_most(pages[bench.ours] / better_peer(pages), target))
 

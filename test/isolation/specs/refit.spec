@@ -1,11 +1,12 @@
 # An index made on an empty table changes its order just before its first split. Each permutation
 # has one session learn the first order, and then be the first to use the index after the change.
 #
-# The points have a clock on one axis, so their order does change, and the format with it.
+# The points have a clock on one axis, so their order does change. Byte 84 of the metapage says so.
 
 setup
 {
     CREATE EXTENSION hilbert_rtree;
+    CREATE EXTENSION pageinspect;
     CREATE TABLE t (id integer, p point) WITH (autovacuum_enabled = off, vacuum_truncate = off);
     CREATE INDEX i ON t USING hilbert4d (p) WITH (node_capacity = 8);
     -- Every leaf covers the boxes after row 200, so that one with an outdated key would be taken.
@@ -16,7 +17,9 @@ setup
         INSERT INTO t SELECT i, point(1.7e9 + i * 37 % 101, i * 13 % 17)
         FROM generate_series(first, last) i
     $$;
-    CREATE VIEW shape AS SELECT format_version, height > 1 AS has_split FROM hilbert4d_stats('i');
+    CREATE VIEW shape AS
+        SELECT get_byte(get_raw_page('i', 0), 84) AS order_is_fitted, height > 1 AS has_split
+        FROM hilbert4d_stats('i');
 
     CREATE FUNCTION take(scan refcursor, most integer) RETURNS SETOF integer LANGUAGE plpgsql AS $$
     DECLARE
@@ -39,7 +42,7 @@ teardown
     DROP VIEW shape;
     DROP TABLE t, bookings;
     DROP ROUTINE add, take;
-    DROP EXTENSION hilbert_rtree;
+    DROP EXTENSION hilbert_rtree, pageinspect;
 }
 
 session stale

@@ -219,13 +219,7 @@ double hc_rank_distance(hc_rank rank) {
 }
 
 int hc_least_rank(const hc_rank *ranks, int count) {
-    int index = 0;
-    hc_rank least = HC_RANK_NONE;
-    for (int i = 0; i < count; i++) {
-        index = ranks[i] < least ? i : index;
-        least = std::min(least, ranks[i]);
-    }
-    return index;
+    return find_least(ranks, count);
 }
 
 int hc_page_ranks(const hc_config *config, const void *page, const hc_visit *from,

@@ -13,6 +13,20 @@ inline hc_rank rank_of(double distance) {
     return std::isnan(distance) ? kNanRank : to_value_ordinal(distance);
 }
 
+// The first of the least. Four running minimums do not wait for each other.
+inline int find_least(const hc_rank *ranks, int count) {
+    hc_rank least[4] = {HC_RANK_NONE, HC_RANK_NONE, HC_RANK_NONE, HC_RANK_NONE};
+    int i = 0;
+    for (; i + 4 <= count; i += 4) {
+        for (int lane = 0; lane < 4; lane++)
+            least[lane] = std::min(least[lane], ranks[i + lane]);
+    }
+    for (; i < count; i++)
+        least[0] = std::min(least[0], ranks[i]);
+    const hc_rank *found = std::find(ranks, ranks + count, std::ranges::min(least));
+    return static_cast<int>(found - ranks);
+}
+
 // At most the angle that a chord of the unit sphere spans. Every term of the series is positive.
 inline double angle_at_least(double chord) {
     const double half = std::min(chord * (0.5 - 1e-15), 1.0);

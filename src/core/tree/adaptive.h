@@ -46,7 +46,7 @@ private:
     static constexpr int kGranulesPerPage = kIsLeaf ? 14 : Level::kMaxItems;
     static constexpr int kUndecidedPages = 2;
     // Leaves make up the index's size, while inner pages cost next to nothing.
-    static constexpr double kPagePrice = kIsLeaf ? 4 : 0.3;
+    static constexpr double kPagePrice = kIsLeaf ? 4 : 0.1;
     static constexpr double kHighestRelativeCost = 1e6;
 
     // A window slides over the granules. Its load is that of suffix_[first], the part before

@@ -2,6 +2,7 @@
 
 #include "access/htup_details.h"
 #include "access/tableam.h"
+#include "access/visibilitymap.h"
 #include "access/xact.h"
 #include "access/xlog.h"
 #include "commands/progress.h"
@@ -71,19 +72,21 @@ static void take_row(Relation index, ItemPointer tid, Datum *values, bool *isnul
         store_batch(intake);
 }
 
-BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, IndexInfo *info,
-                               TableScanDesc scan, Runs *runs) {
+BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const IndexInfo *info,
+                               const BuildPlan *plan, TableScanDesc scan, Runs *runs) {
     Intake intake = {.tree = tree, .heap = heap, .runs = runs};
+    IndexInfo own = *info;
 
+    own.ii_Concurrent = plan->by_snapshot;
     if (tree->columns.carried != 0)
         intake.payloads = palloc(RUN_BATCH * sizeof *intake.payloads);
     pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
     double heap_tuples =
-        table_index_build_scan(heap, tree->index, info, true, true, take_row, &intake, scan);
+        table_index_build_scan(heap, tree->index, &own, true, true, take_row, &intake, scan);
     store_batch(&intake);
     pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORT);
     hilbert_runs_finish(runs);
-    return (BuildTotals){heap_tuples, (double)intake.entries, info->ii_BrokenHotChain};
+    return (BuildTotals){heap_tuples, (double)intake.entries, own.ii_BrokenHotChain};
 }
 
 void hilbert_report_packing(double entries) {
@@ -106,7 +109,7 @@ void hilbert_pack_partition(Writer *writer, const BuildPlan *plan, Runs *runs, i
 static BuildTotals build_alone(Relation heap, const HilbertTree *tree, IndexInfo *info,
                                const BuildPlan *plan) {
     Runs *runs = hilbert_runs_begin(&plan->sort, NULL, 0);
-    BuildTotals totals = hilbert_scan_table(heap, tree, info, NULL, runs);
+    BuildTotals totals = hilbert_scan_table(heap, tree, info, plan, NULL, runs);
     pg_atomic_uint32 next_block;
     Writer writer = {
         .tree = tree, .packing = plan->packing, .next_block = &next_block, .link_file = -1};
@@ -167,6 +170,22 @@ static int plan_workers(Relation heap, Relation index, const IndexInfo *info) {
         return 0;
     int workers = plan_create_index_workers(RelationGetRelid(heap), RelationGetRelid(index));
     return Min(workers, MAX_PARTITIONS - 1);
+}
+
+/*
+ * An ordinary build locks the page for each row, to judge it for every snapshot, which is a sixth
+ * of its time. If all pages are all-visible, one new snapshot sees the same rows, and the table's
+ * lock keeps them so.
+ */
+static bool may_read_by_snapshot(Relation heap) {
+    BlockNumber blocks = RelationGetNumberOfBlocks(heap);
+    BlockNumber all_visible;
+
+    if (blocks == 0 || heap->rd_tableam != GetHeapamTableAmRoutine() || !ActiveSnapshotSet() ||
+        IsolationUsesXactSnapshot() || IsInParallelMode())
+        return false;
+    visibilitymap_count(heap, &all_visible, NULL);
+    return all_visible == blocks;
 }
 
 /* Full packing is the papers', in which a page has one box. */
@@ -241,7 +260,8 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
         {.fillfactor = options.fillfactor,
          .adaptive = options.packing == PACKING_ADAPTIVE,
          .storage = tree.columns.storage},
-        hilbert_sort_plan(words, (double)RelationGetNumberOfBlocks(heap) * MaxHeapTuplesPerPage)};
+        hilbert_sort_plan(words, (double)RelationGetNumberOfBlocks(heap) * MaxHeapTuplesPerPage),
+        info->ii_Concurrent || may_read_by_snapshot(heap)};
     int workers = plan_workers(heap, index, info);
     BuildPlan shared =
         workers > 0 ? share_plan(plan, workers + 1, sample.entries, sample.count) : plan;

@@ -14,6 +14,7 @@ typedef struct {
     hc_config config;
     hc_packing packing;
     SortPlan sort;
+    bool by_snapshot; /* the table is read as by a concurrent build */
 } BuildPlan;
 
 /* What a process, or all of them, found in the table. */
@@ -32,8 +33,8 @@ typedef struct {
 Sample hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info);
 
 /* build.c: scans the table, or this process's share if `scan` is a parallel one, into `runs`. */
-BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, IndexInfo *info,
-                               TableScanDesc scan, Runs *runs);
+BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const IndexInfo *info,
+                               const BuildPlan *plan, TableScanDesc scan, Runs *runs);
 /* Packs the leaves of one partition. */
 void hilbert_pack_partition(Writer *writer, const BuildPlan *plan, Runs *runs, int partition,
                             int processes);

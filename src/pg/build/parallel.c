@@ -43,8 +43,8 @@ static Runs *sort_share(Shared *shared, int process, Relation heap, const Hilber
                         IndexInfo *info, ParallelTableScanDesc scan) {
     Runs *runs = hilbert_runs_begin(&shared->plan.sort, &shared->files.fs, process);
 
-    shared->totals[process] =
-        hilbert_scan_table(heap, tree, info, table_beginscan_parallel(heap, scan), runs);
+    shared->totals[process] = hilbert_scan_table(heap, tree, info, &shared->plan,
+                                                 table_beginscan_parallel(heap, scan), runs);
     BarrierArriveAndWait(&shared->sorted, WAIT_EVENT_PARALLEL_CREATE_INDEX_SCAN);
     return runs;
 }
@@ -65,7 +65,6 @@ static void work(Shared *shared, ParallelTableScanDesc scan) {
     IndexInfo *info = BuildIndexInfo(index);
     HilbertTree tree;
 
-    info->ii_Concurrent = shared->concurrent;
     hilbert_open_unbuilt(index, &tree);
     hilbert_set_config(&tree, &shared->plan.config);
     Runs *runs = sort_share(shared, process, heap, &tree, info, scan);
@@ -134,7 +133,7 @@ bool hilbert_build_in_parallel(Relation heap, const HilbertTree *tree, IndexInfo
     ParallelContext *context =
         CreateParallelContext("$libdir/hilbert_rtree", "hilbert4d_build_worker", workers);
     Snapshot snapshot =
-        info->ii_Concurrent ? RegisterSnapshot(GetTransactionSnapshot()) : SnapshotAny;
+        plan->by_snapshot ? RegisterSnapshot(GetTransactionSnapshot()) : SnapshotAny;
     Size scan_size = table_parallelscan_estimate(heap, snapshot);
 
     shm_toc_estimate_chunk(&context->estimator, sizeof(Shared));
@@ -162,7 +161,7 @@ bool hilbert_build_in_parallel(Relation heap, const HilbertTree *tree, IndexInfo
         if (started)
             *totals = lead(context, shared, heap, tree, info, scan);
     }
-    if (info->ii_Concurrent)
+    if (plan->by_snapshot)
         UnregisterSnapshot(snapshot);
     DestroyParallelContext(context);
     ExitParallelMode();

@@ -82,9 +82,10 @@ void hc_widen(const hc_config *config, const hc_family *family, const hc_entry *
     with_dims(config, [&]<int D>() { widen(*family, row_of<D>(*entry), *parent_patch, *patch); });
 }
 
-void hc_tighten(const hc_config *config, const hc_family *family, bool still_shrunk,
+bool hc_tighten(const hc_config *config, const hc_family *family, bool still_shrunk,
                 hc_patch *parent_patch, hc_patch *patch) {
-    with_dims(config, [&]<int D>() { tighten<D>(*family, still_shrunk, *parent_patch, *patch); });
+    return with_dims(
+        config, [&]<int D>() { return tighten<D>(*family, still_shrunk, *parent_patch, *patch); });
 }
 
 hc_plan hc_plan_split(const hc_config *config, const hc_family *family, const hc_entry *entry,

@@ -100,15 +100,18 @@ void widen(const hc_family &family, const Row<D> &row, hc_patch &parent_patch, h
 }
 
 template <int D>
-void tighten(const hc_family &family, bool still_shrunk, hc_patch &parent_patch, hc_patch &patch) {
+bool tighten(const hc_family &family, bool still_shrunk, hc_patch &parent_patch, hc_patch &patch) {
     const void *const page = family.member[0];
     Link<D> link = link_to<D>(page, 0);
     link.cover = exact_cover<D>(page);
     if (link.silhouette.form != kNoSilhouette)
         link.silhouette = trace_entries(page, link.cover).finish();
-    const bool tell_parent = still_shrunk || !link.cover.equals(view<Node<D>>(page).cover());
-    patch_cover(family, link, still_shrunk ? kShrunk : 0, tell_parent ? kShrunk : 0, parent_patch,
-                patch);
+    const Link<D> old = link_to<D>(page, 0);
+    const bool is_smaller = !link.cover.equals(old.cover);
+    patch_cover(family, link, still_shrunk ? kShrunk : 0, still_shrunk || is_smaller ? kShrunk : 0,
+                parent_patch, patch);
+    return link.silhouette.form != kNoSilhouette && (link.cover.kinds & kOrdinaryBit) != 0 &&
+           (is_smaller || !same(link.silhouette, old.silhouette));
 }
 
 } // namespace hilbert

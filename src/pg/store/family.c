@@ -84,10 +84,6 @@ static void patch_family(const HilbertTree *tree, const Family *family,
     hilbert_change_pages(tree->index, changes + skipped, 2 - skipped);
 }
 
-static bool has_silhouette(const HilbertTree *tree, const void *page) {
-    return (tree->config.features & HC_FEATURE_SILHOUETTES) != 0 && hc_page_level(page) == 0;
-}
-
 void hilbert_widen(const HilbertTree *tree, const Family *family, const hc_entry *entry) {
     hc_patch parent_patch, patch;
 
@@ -100,8 +96,7 @@ void hilbert_widen(const HilbertTree *tree, const Family *family, const hc_entry
 void hilbert_tighten(const HilbertTree *tree, const Family *family, bool still_shrunk) {
     hc_patch parent_patch, patch;
 
-    hc_tighten(&tree->config, &family->pages, still_shrunk, &parent_patch, &patch);
-    if (has_silhouette(tree, family->pages.member[0]))
+    if (hc_tighten(&tree->config, &family->pages, still_shrunk, &parent_patch, &patch))
         pass_readers(tree, family->parent, family->member[0]);
     patch_family(tree, family, &parent_patch, &patch);
 }
@@ -140,8 +135,13 @@ void hilbert_write_plan(HilbertTree *tree, const Family *family, hc_plan plan) {
     for (int p = 0; p < plan.pages; p++) {
         for (int m = 0; m < plan.members; m++)
             pass_readers(tree, family->member[plan.first + m], changes[p + 1].buffer);
-        /* A page cut from several, or a new silhouette, may cover places that no old one did. */
-        if (plan.members > 1 || has_silhouette(tree, changes[p + 1].image))
+        /*
+         * A page cut from several, or a new silhouette, may cover places that no old one did. This
+         * comes last: a copy that runs out of shared memory drops the locks of its destination and
+         * locks the relation for its source's readers, and the parent's include all the others.
+         */
+        if (plan.members > 1 ||
+            ((tree->config.features & HC_FEATURE_SILHOUETTES) != 0 && hc_page_level(fresh[p]) == 0))
             pass_readers(tree, parent, changes[p + 1].buffer);
     }
     hilbert_change_pages(tree->index, changes, count + 1);

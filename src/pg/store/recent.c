@@ -11,6 +11,8 @@
 
 #define AHEAD_IN_MEMORY 4
 #define AHEAD_ON_STORAGE 32
+#define SHORT_STEP 16 /* blocks: Linux reads this far ahead by default */
+#define LEAST_RUN 4
 
 /* A read that takes longer did not come from the operating system's cache. Advice on one that does
  * is a system call for nothing, so it is given only while more than one read in SLOW_WEIGHT is
@@ -99,6 +101,22 @@ int hilbert_blocks_ahead(void) {
     return reads_ahead() ? AHEAD_ON_STORAGE : AHEAD_IN_MEMORY;
 }
 
+/* Whether blocks are asked for in short steps forwards. The kernel then reads ahead in large
+ * pieces, which advice on single blocks would only break up. */
+static bool is_in_run(Relation relation, BlockNumber block) {
+    static Oid last_relation;
+    static BlockNumber last_block;
+    static int steps;
+
+    if (RelationGetRelid(relation) == last_relation && block - last_block <= SHORT_STEP)
+        steps = Min(steps + 1, 2 * LEAST_RUN);
+    else
+        steps = Max(steps - 2, 0);
+    last_relation = RelationGetRelid(relation);
+    last_block = block;
+    return steps > LEAST_RUN;
+}
+
 static inline const char *warm(Buffer buffer) {
     if (buffer == InvalidBuffer)
         return NULL;
@@ -112,7 +130,7 @@ const char *hilbert_expect_block(Relation relation, BlockNumber block) {
         return NULL;
     Hint hint = hint_for(relation, block);
 
-    if (reads_ahead())
+    if (reads_ahead() && !is_in_run(relation, block))
         remember(hint, PrefetchBuffer(relation, MAIN_FORKNUM, block).recent_buffer);
     return warm(recall(hint));
 }

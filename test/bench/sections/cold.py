@@ -32,6 +32,10 @@ def evict(bench: Workbench, contest: Contest, contender: Contender) -> None:
                 os.posix_fadvise(opened.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
+def window(case: Case, share: float) -> str:
+    return count_query(case, make_large_windows(case, share, 1), "id")
+
+
 def query_millis(bench: Workbench, case: Case, query: str, scan: Scan,
                  contender: Contender) -> float:
     evict(bench, case, contender)
@@ -73,14 +77,17 @@ def measure(bench: Workbench) -> Findings:
                   times(better_peer(millis) / millis[bench.ours]))
 
     for case in bench.cases(("inv2", "roads"), ("geometry",)):
-        large = count_query(case, make_large_windows(case, 0.01, 1), "id")
-        for work, query, scan in ((f"{PROBES} probes", case.probe(PROBES), Scan.INDEX),
-                                  ("a 1% window, index scan", large, Scan.INDEX),
-                                  ("a 1% window, bitmap scan", large, Scan.BITMAP)):
+        for work, query, scan in (
+                (f"{PROBES} probes", case.probe(PROBES), Scan.INDEX),
+                ("a 0.1% window, index scan", window(case, 0.001), Scan.INDEX),
+                ("a 1% window, index scan", window(case, 0.01), Scan.INDEX),
+                ("a 1% window, bitmap scan", window(case, 0.01), Scan.BITMAP)):
             require_same_answers({each.name: case.once(each, query, scan).answer
                                   for each in everyone}, query)
+            # The setting also stops PostgreSQL's own prefetching for a bitmap, with any index.
             add(case, work, case.medians(
-                everyone, functools.partial(query_millis, bench, case, query, scan)))
+                bench.contenders if scan is Scan.BITMAP else everyone,
+                functools.partial(query_millis, bench, case, query, scan)))
         add(case, f"VACUUM of {DEAD_ROWS} rows", case.medians(
             bench.contenders, functools.partial(vacuum_millis, bench, copies(bench, case))))
     bench.reconnect()

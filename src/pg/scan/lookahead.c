@@ -16,13 +16,16 @@ static const ItemIdData *line_pointer(const char *page, const hc_tid *tid) {
     return &((const PageHeaderData *)page)->pd_linp[Min(tid->offset, MaxHeapTuplesPerPage) - 1];
 }
 
-static inline void warm_row(const char *page, unsigned start) {
+/* GCC takes a function that only prefetches to have no effect, and drops calls that it has not
+ * inlined. */
+static pg_attribute_always_inline void warm_row(const char *page, unsigned start) {
     __builtin_prefetch(page + start % BLCKSZ);
     __builtin_prefetch(page + (start + CACHE_LINE - 1) % BLCKSZ);
 }
 
 /* A page fills from its end, often with rows of one length. */
-static void warm_row_by_guess(const Lookahead *ahead, const char *page, const hc_tid *tid) {
+static pg_attribute_always_inline void warm_row_by_guess(const Lookahead *ahead, const char *page,
+                                                         const hc_tid *tid) {
     if (page != NULL) {
         __builtin_prefetch(line_pointer(page, tid));
         warm_row(page, BLCKSZ - tid->offset * ahead->row_bytes);

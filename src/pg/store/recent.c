@@ -9,7 +9,7 @@
 /* Enough for a gigabyte of blocks. Only the parts that are used take memory. */
 #define SLOT_BITS 17
 
-#define AHEAD_IN_MEMORY 4
+#define AHEAD_IN_MEMORY 8
 #define AHEAD_ON_STORAGE 32
 #define SHORT_STEP 16 /* blocks: Linux reads this far ahead by default */
 #define LEAST_RUN 4

@@ -118,8 +118,12 @@ void hilbert_expect_visit(HilbertTree *tree, const hc_visit *visit) {
                            ? hilbert_expect_block(tree->index, visit->block)
                            : NULL;
 
-    for (int line = 1; page != NULL && line < header_lines; line++)
+    if (page == NULL)
+        return;
+    for (int line = 1; line < header_lines; line++)
         __builtin_prefetch(page + (Size)line * CACHE_LINE);
+    /* The other half of the page has an address of its own to translate. */
+    __builtin_prefetch(page + BLCKSZ / 2);
 }
 
 Buffer hilbert_lock_block(HilbertTree *tree, BlockNumber block, int mode) {

@@ -14,13 +14,16 @@
 #define SHORT_STEP 16 /* blocks: Linux reads this far ahead by default */
 #define LEAST_RUN 4
 
-/* A read that takes longer did not come from the operating system's cache. Advice on one that does
- * is a system call for nothing, so it is given only while more than one read in SLOW_WEIGHT is
- * slow.
+/*
+ * A read that takes longer did not come from the operating system's cache. Advice on one that does
+ * is a system call for nothing, and on a block in shared buffers a look-up. So advice is given only
+ * while slow reads outweigh those two.
  */
 #define SLOW_MICROSECONDS 40
-#define SLOW_WEIGHT 16
-#define MOST_SLOWNESS 256
+#define SLOW_READ 256
+#define FAST_READ (-16)
+#define NO_READ (-1)
+#define MOST_SLOWNESS 4096
 
 /* The low bits are a buffer, or 0. Those that it leaves tell most other blocks from its own. */
 static uint32 slots[1 << SLOT_BITS];
@@ -49,6 +52,10 @@ static inline void remember(Hint hint, Buffer buffer) {
     *hint.slot = hint.mark | buffer;
 }
 
+static void weigh(int weight) {
+    slowness = Max(0, Min(slowness + weight, MOST_SLOWNESS));
+}
+
 static Buffer read_and_time(Relation relation, BlockNumber block) {
     int64 reads = pgBufferUsage.shared_blks_read;
     instr_time start, taken;
@@ -59,8 +66,7 @@ static Buffer read_and_time(Relation relation, BlockNumber block) {
     if (pgBufferUsage.shared_blks_read != reads) {
         INSTR_TIME_SET_CURRENT(taken);
         INSTR_TIME_SUBTRACT(taken, start);
-        slowness += INSTR_TIME_GET_MICROSEC(taken) > SLOW_MICROSECONDS ? SLOW_WEIGHT : -1;
-        slowness = Max(0, Min(slowness, MOST_SLOWNESS));
+        weigh(INSTR_TIME_GET_MICROSEC(taken) > SLOW_MICROSECONDS ? SLOW_READ : FAST_READ);
     }
     return buffer;
 }
@@ -130,8 +136,12 @@ const char *hilbert_expect_block(Relation relation, BlockNumber block) {
         return NULL;
     Hint hint = hint_for(relation, block);
 
-    if (reads_ahead() && !is_in_run(relation, block))
-        remember(hint, PrefetchBuffer(relation, MAIN_FORKNUM, block).recent_buffer);
+    if (reads_ahead() && !is_in_run(relation, block)) {
+        Buffer buffer = PrefetchBuffer(relation, MAIN_FORKNUM, block).recent_buffer;
+
+        remember(hint, buffer);
+        weigh(buffer != InvalidBuffer ? NO_READ : 0);
+    }
     return warm(recall(hint));
 }
 

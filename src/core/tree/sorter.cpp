@@ -176,8 +176,14 @@ void hc_sorter::copy(size_t first, size_t count, uint64_t *out) const {
 // A tournament tree: node n holds the loser of its match, and the leaves follow the nodes.
 size_t hilbert::merge_records(hc_cursor *cursors, int count, int words, uint64_t *out,
                               size_t room) {
+    // The first word of each cursor's record nearly always decides, and all of them stay cached.
+    uint64_t tops[HC_MAX_CURSORS];
+    for (int i = 0; i < count; i++)
+        tops[i] = *cursors[i].next;
     const auto beats = [&](int a, int b) {
-        return before(position_of(cursors[a].next), position_of(cursors[b].next));
+        if (tops[a] == tops[b]) [[unlikely]]
+            return before(position_of(cursors[a].next), position_of(cursors[b].next));
+        return tops[a] < tops[b];
     };
     int losers[HC_MAX_CURSORS] = {};
     int winners[2 * HC_MAX_CURSORS] = {};
@@ -196,6 +202,8 @@ size_t hilbert::merge_records(hc_cursor *cursors, int count, int words, uint64_t
         done++;
         if (cursor.next == cursor.end)
             return done;
+        tops[winner] = *cursor.next;
+        __builtin_prefetch(cursor.next + ptrdiff_t{2} * words);
         for (int node = (count + winner) / 2; node >= 1; node /= 2) {
             const int swap =
                 (losers[node] ^ winner) & -static_cast<int>(beats(losers[node], winner));

@@ -41,13 +41,13 @@ void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
     warm_row_by_guess(ahead, ahead->page, tid);
 }
 
-void hilbert_find_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
-    if (ahead->is_lost)
-        warm_row_by_guess(ahead, hilbert_find_block(heap, block_of(tid)), tid);
+void hilbert_look_up_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
+    warm_row_by_guess(ahead, hilbert_find_block(heap, block_of(tid)), tid);
 }
 
 /* heapam keeps the buffer of a fetch if it is the right one. Else it reads, and may prune. */
-void hilbert_approach_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid *tid) {
+void hilbert_pin_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid *tid) {
+    ahead->pinned = block_of(tid);
     if (fetch == NULL || !is_heap(fetch->rel))
         return;
     Buffer *held = &((IndexFetchHeapData *)fetch)->xs_cbuf;
@@ -74,7 +74,7 @@ void hilbert_read_ahead(Lookahead *ahead, Relation heap, ItemPointer row) {
     int first = (row->ip_posid - 1) * LINES_FOR_EACH_ROW * CACHE_LINE;
 
     if (block != ahead->block)
-        *ahead = (Lookahead){block, hilbert_find_block(heap, block)};
+        *ahead = (Lookahead){.block = block, .page = hilbert_find_block(heap, block)};
     for (int line = 0; line < LINES_FOR_EACH_ROW && ahead->page != NULL && first < BLCKSZ; line++)
         __builtin_prefetch(ahead->page + (first + line * CACHE_LINE) % BLCKSZ);
 }

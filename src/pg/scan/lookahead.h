@@ -10,18 +10,32 @@
 #include "hilbert_core.h"
 
 typedef struct {
-    BlockNumber block; /* the last one expected */
-    const char *page;  /* where it may be, or NULL */
-    bool is_lost;      /* that block was not remembered, so its neighbours in the scan may not be */
-    int row_bytes;     /* of the last row that was read, from which others' places are guessed */
+    BlockNumber block;   /* the last one expected */
+    OffsetNumber offset; /* of the row there */
+    const char *page;    /* where it may be, or NULL */
+    bool is_lost; /* that block was not remembered, so its neighbours in the scan may not be */
+    BlockNumber pinned; /* last, though the fetch may have let go of it since */
+    int row_bytes;      /* of the last row that was read, from which others' places are guessed */
 } Lookahead;
 
 /* For a row that will soon be fetched. */
 void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid);
 /* For an expected row that comes next, and so is worth a look-up in the buffer table. */
-void hilbert_find_row(Lookahead *ahead, Relation heap, const hc_tid *tid);
+void hilbert_look_up_row(Lookahead *ahead, Relation heap, const hc_tid *tid);
 /* Pins a row's page for a fetch that follows at once, as the fetch itself would, but faster. */
-void hilbert_approach_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid *tid);
+void hilbert_pin_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid *tid);
+
+/* These two cost next to nothing for rows that follow each other in a block. */
+static inline void hilbert_find_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
+    if (ahead->is_lost)
+        hilbert_look_up_row(ahead, heap, tid);
+}
+
+static inline void hilbert_approach_row(Lookahead *ahead, IndexFetchTableData *fetch,
+                                        const hc_tid *tid) {
+    if (ItemPointerGetBlockNumberNoCheck((ItemPointer)tid) != ahead->pinned)
+        hilbert_pin_row(ahead, fetch, tid);
+}
 
 /* For a build: call with each row, to fetch a little more of the block after the row's. */
 void hilbert_read_ahead(Lookahead *ahead, Relation heap, ItemPointer row);

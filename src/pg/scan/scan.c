@@ -18,7 +18,7 @@ IndexScanDesc hilbert_begin_scan(Relation index, int nkeys, int norderbys) {
 
     hilbert_open(index, &state->tree);
     state->context = CurrentMemoryContext;
-    state->lookahead.block = InvalidBlockNumber;
+    state->lookahead.block = state->lookahead.pinned = InvalidBlockNumber;
     state->found = palloc(sizeof *state->found);
     state->found->boxes = NULL;
     state->found->payloads = NULL;

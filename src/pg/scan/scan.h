@@ -79,9 +79,15 @@ static inline void hilbert_expect_rows(IndexScanDesc scan, const void *tids, Siz
     HilbertScan *state = scan->opaque;
     const char *first = tids;
 
-    for (int end = Min(count, current + 1 + hilbert_blocks_ahead()); *expected < end; ++*expected)
-        hilbert_expect_row(&state->lookahead, scan->heapRelation,
-                           (const hc_tid *)(first + *expected * stride));
+    /* Rows that follow each other in a block need no help. */
+    for (int end = Min(count, current + 1 + hilbert_blocks_ahead()); *expected < end; ++*expected) {
+        const hc_tid *tid = (const hc_tid *)(first + *expected * stride);
+
+        if (tid->offset != state->lookahead.offset + 1 ||
+            ItemPointerGetBlockNumberNoCheck((ItemPointer)tid) != state->lookahead.block)
+            hilbert_expect_row(&state->lookahead, scan->heapRelation, tid);
+        state->lookahead.offset = tid->offset;
+    }
     if (current + 1 < count)
         hilbert_find_row(&state->lookahead, scan->heapRelation,
                          (const hc_tid *)(first + (current + 1) * stride));

@@ -202,6 +202,7 @@ public:
                           bit,
                           is_prefix ? sketch : 0,
                           column.shift};
+            varying_columns_ = column.coding != Coding::kConstant ? c + 1 : varying_columns_;
             has_long_field_ |= column.bits > 56;
             bit += column.bits;
             sketch += column.has_sketch() ? kGroupSize : 0;
@@ -228,6 +229,11 @@ public:
 #pragma GCC unroll 4
         for (int c = 0; c < 2 * D; c++) {
             const Field &field = fields_[c];
+            // A wide tree often has axes to spare.
+            if (D > 4 && c >= varying_columns_) {
+                out[c] = field.base;
+                continue;
+            }
             const unsigned bit = row + field.bit;
             uint64_t word = load(rows + bit / 8) >> bit % 8;
             if (has_long_field_) [[unlikely]]
@@ -301,6 +307,7 @@ private:
     const uint64_t block_base_, block_mask_, offset_mask_, kind_mask_;
     const int block_shift_, kind_shift_;
     Field fields_[2 * D];
+    int varying_columns_ = 0; // the others, which follow, are constant
     bool has_long_field_ = false;
 };
 

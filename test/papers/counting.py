@@ -64,8 +64,8 @@ class Trial:
         name = f"{self.table}_index"
         packing = (f", packing = full, fillfactor = 100, node_capacity = {capacity}" if capacity
                    else "")
-        self.session.run(f"""
-            CREATE INDEX {name} ON {self.table} USING hilbert4d (b) WITH ({ORDERS[order]}{packing})""")
+        self.session.run(f"CREATE INDEX {name} ON {self.table} USING hilbert4d (b) "
+                         f"WITH ({ORDERS[order]}{packing})")
         if self.session.value(self._check) != self._expected:
             raise Failure(f"{order} and a sequential scan disagree on {self.table}")
         yield name

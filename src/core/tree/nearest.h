@@ -104,7 +104,7 @@ int rank_links(const Inner<D> &inner, const hc_visit &from, const hc_query &quer
                const hc_target &target, hc_rank *ranks) {
     const LinkMatches<D> matches(inner, from, query);
     inner.decoded([&]<class Page>(const Page &page) {
-        hc_rank by_place[HC_MAX_LINKS];
+        hc_rank by_place[HC_MAX_LINKS] = {};
         rank_boxes(page.boxes(), target, by_place);
         for (int slot = 0; slot < page.count; slot++) {
             hc_rank rank = by_place[slot];

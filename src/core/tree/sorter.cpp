@@ -177,7 +177,7 @@ void hc_sorter::copy(size_t first, size_t count, uint64_t *out) const {
 size_t hilbert::merge_records(hc_cursor *cursors, int count, int words, uint64_t *out,
                               size_t room) {
     // The first word of each cursor's record nearly always decides, and all of them stay cached.
-    uint64_t tops[HC_MAX_CURSORS];
+    uint64_t tops[HC_MAX_CURSORS] = {};
     for (int i = 0; i < count; i++)
         tops[i] = *cursors[i].next;
     const auto beats = [&](int a, int b) {

@@ -167,6 +167,10 @@ bool hilbert_backlog_next(IndexScanDesc scan) {
     return false;
 }
 
+bool hilbert_backlog_is_empty(const Backlog *backlog) {
+    return backlog->count == 0;
+}
+
 void hilbert_backlog_clear(Backlog *backlog) {
     backlog->count = backlog->next = backlog->expected = backlog->leaf_count = 0;
     backlog->is_closed = false;

@@ -17,6 +17,7 @@ void hilbert_backlog_add(IndexScanDesc scan, int prompt);
 bool hilbert_backlog_close(IndexScanDesc scan, bool is_last);
 /* Emits the next sorted match. Returns false, and is open again, when there is none. */
 bool hilbert_backlog_next(IndexScanDesc scan);
+bool hilbert_backlog_is_empty(const Backlog *backlog);
 void hilbert_backlog_clear(Backlog *backlog);
 void hilbert_backlog_end(Backlog *backlog);
 

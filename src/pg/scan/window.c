@@ -199,7 +199,8 @@ bool hilbert_window_next(IndexScanDesc scan) {
         if (state->backlog != NULL && hilbert_backlog_close(scan, false))
             continue;
         /* Each leaf is changed once, when all its matches have been judged. */
-        if (state->kills != NULL)
+        if (state->kills != NULL &&
+            (state->backlog == NULL || hilbert_backlog_is_empty(state->backlog)))
             hilbert_kills_flush(scan);
         if (hilbert_window_next_leaf(scan))
             order_by_block(scan);

@@ -177,10 +177,12 @@ bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid
         } else {
             UnlockReleaseBuffer(leaf);
         }
-        /* A provisional key may be outdated by the next lock. */
-        if (result == HC_APPENDED ||
-            (result == HC_UNCOVERED ? widen_path(&tree, &entry, !provisional)
-                                    : make_room(&tree, &entry)))
+        if (result == HC_UNCOVERED) {
+            /* A provisional key may be outdated by the next lock. */
+            if (widen_path(&tree, &entry, !provisional))
+                return false;
+        } else if (result == HC_APPENDED || make_room(&tree, &entry)) {
             return false;
+        }
     }
 }

@@ -181,7 +181,7 @@ static bool may_read_by_snapshot(Relation heap) {
     BlockNumber blocks = RelationGetNumberOfBlocks(heap);
     BlockNumber all_visible;
 
-    if (blocks == 0 || heap->rd_tableam != GetHeapamTableAmRoutine() || !ActiveSnapshotSet() ||
+    if (blocks == 0 || !hilbert_is_heap(heap) || !ActiveSnapshotSet() ||
         IsolationUsesXactSnapshot() || IsInParallelMode())
         return false;
     visibilitymap_count(heap, &all_visible, NULL);

@@ -4,14 +4,6 @@
 
 #define LINES_FOR_EACH_ROW 3
 
-static bool is_heap(Relation table) {
-    return table->rd_tableam == GetHeapamTableAmRoutine();
-}
-
-static BlockNumber block_of(const hc_tid *tid) {
-    return ItemPointerGetBlockNumberNoCheck((ItemPointer)tid);
-}
-
 static const ItemIdData *line_pointer(const char *page, const hc_tid *tid) {
     return &((const PageHeaderData *)page)->pd_linp[Min(tid->offset, MaxHeapTuplesPerPage) - 1];
 }
@@ -33,8 +25,8 @@ static pg_attribute_always_inline void warm_row_by_guess(const Lookahead *ahead,
 }
 
 void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
-    if (block_of(tid) != ahead->block && is_heap(heap)) {
-        ahead->block = block_of(tid);
+    if (hilbert_block_of(tid) != ahead->block && hilbert_is_heap(heap)) {
+        ahead->block = hilbert_block_of(tid);
         ahead->page = hilbert_expect_block(heap, ahead->block);
         ahead->is_lost = ahead->page == NULL;
     }
@@ -42,23 +34,23 @@ void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
 }
 
 void hilbert_look_up_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
-    warm_row_by_guess(ahead, hilbert_find_block(heap, block_of(tid)), tid);
+    warm_row_by_guess(ahead, hilbert_find_block(heap, hilbert_block_of(tid)), tid);
 }
 
 /* heapam keeps the buffer of a fetch if it is the right one. Else it reads, and may prune. */
 void hilbert_pin_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid *tid) {
-    ahead->pinned = block_of(tid);
-    if (fetch == NULL || !is_heap(fetch->rel))
+    ahead->pinned = hilbert_block_of(tid);
+    if (fetch == NULL || !hilbert_is_heap(fetch->rel))
         return;
     Buffer *held = &((IndexFetchHeapData *)fetch)->xs_cbuf;
 
     if (*held != InvalidBuffer) {
-        if (BufferGetBlockNumber(*held) == block_of(tid))
+        if (BufferGetBlockNumber(*held) == hilbert_block_of(tid))
             return;
         ReleaseBuffer(*held);
         *held = InvalidBuffer;
     }
-    *held = hilbert_read_block(fetch->rel, block_of(tid));
+    *held = hilbert_read_block(fetch->rel, hilbert_block_of(tid));
 
     /* The page is not locked, so this only ever becomes a prefetch. */
     const char *page = BufferGetPage(*held);

@@ -18,6 +18,14 @@ typedef struct {
     int row_bytes;      /* of the last row that was read, from which others' places are guessed */
 } Lookahead;
 
+static inline bool hilbert_is_heap(Relation table) {
+    return table->rd_tableam == GetHeapamTableAmRoutine();
+}
+
+static inline BlockNumber hilbert_block_of(const hc_tid *tid) {
+    return ItemPointerGetBlockNumberNoCheck((ItemPointer)tid);
+}
+
 /* For a row that will soon be fetched. */
 void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid);
 /* For an expected row that comes next, and so is worth a look-up in the buffer table. */
@@ -33,7 +41,7 @@ static inline void hilbert_find_row(Lookahead *ahead, Relation heap, const hc_ti
 
 static inline void hilbert_approach_row(Lookahead *ahead, IndexFetchTableData *fetch,
                                         const hc_tid *tid) {
-    if (ItemPointerGetBlockNumberNoCheck((ItemPointer)tid) != ahead->pinned)
+    if (hilbert_block_of(tid) != ahead->pinned)
         hilbert_pin_row(ahead, fetch, tid);
 }
 

@@ -84,7 +84,7 @@ static inline void hilbert_expect_rows(IndexScanDesc scan, const void *tids, Siz
         const hc_tid *tid = (const hc_tid *)(first + *expected * stride);
 
         if (tid->offset != state->lookahead.offset + 1 ||
-            ItemPointerGetBlockNumberNoCheck((ItemPointer)tid) != state->lookahead.block)
+            hilbert_block_of(tid) != state->lookahead.block)
             hilbert_expect_row(&state->lookahead, scan->heapRelation, tid);
         state->lookahead.offset = tid->offset;
     }

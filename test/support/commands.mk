@@ -5,6 +5,7 @@ make demo [DATA=file]              compare the mappings with GiST, on generated 
 make test [ONLY=a,b] [TESTS=x,y]   run the tests; test/support/run-tests --help lists the suites
 make test-matrix [SERVERS=a,b]     run them on assert, 15.18, 17, 18 and arm64, also with ONLY= or
                                    TESTS=; 17 and 18 need root. make test-trixie runs only 17
+make queries [ARGS='--help']       compare random queries' rows and errors with and without the index
 make fuzz [FUZZ_SECONDS=60]        run each libFuzzer target for that long
 make soak                          kill and recover a busy server, again and again
 make bench [BENCH='--help']        measure against GiST and SP-GiST; writes docs/measurements.md
@@ -20,8 +21,8 @@ PYTHON3 := PYTHONPATH='$(SUPPORT)' python3
 FUZZ_SECONDS ?= 60
 export PG_CONFIG FUZZ_SECONDS DEMO_DATA ONLY TESTS SERVERS
 
-.PHONY: help test test-matrix test-trixie fuzz soak demo bench microbench papers curve-search \
-    dist deb
+.PHONY: help test test-matrix test-trixie queries fuzz soak demo bench microbench papers \
+    curve-search dist deb
 
 help:
 	@$(info $(HELP)):
@@ -36,6 +37,10 @@ test-matrix:
 
 test-trixie:
 	@$(MAKE) -s test-matrix SERVERS=17
+
+queries:
+	@$(SUPPORT)/install-packages server postgis
+	@$(PYTHON3) test/queries/run_queries.py $(ARGS)
 
 fuzz:
 	@$(SUPPORT)/install-packages fuzz

@@ -297,6 +297,8 @@ SUITES = {
     "isolation": Suite("test/isolation/specs/*.spec", isolation),
     "tap": Suite("test/t/*.pl", functools.partial(tap, "test/t")),
     "python": Suite("test/**/test_*.py", functools.partial(python, "test/**/test_*.py")),
+    "queries": Suite("random queries against tables with no index; python includes it",
+                     functools.partial(python, "test/queries/test_*.py"), False),
     "plans": Suite("answers against sequential scans, and buffers against GiST",
                    functools.partial(python, "test/plans/check_small.py"), False),
     "big-plans": Suite("the same on larger tables",

@@ -1,0 +1,172 @@
+"""FROM and WHERE clauses. A new shape is a function, and a line in SOURCES."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from clauses import Builder, Outer, Scan
+
+
+@dataclass(frozen=True)
+class Source:
+    """Rows to select from. Those that are equal in all `keys` are equal in everything."""
+
+    sql: str  # FROM, and any WHERE
+    keys: tuple[str, ...]  # integers
+    scan: Scan | None  # whose columns can be selected
+
+
+def where(clauses: list[str]) -> str:
+    return f" WHERE {' AND '.join(clauses)}" if clauses else ""
+
+
+def source(sql: str, scan: Scan, *others: Outer) -> Source:
+    return Source(sql, (*(f"{other.alias}.id" for other in others), f"{scan.alias}.id"), scan)
+
+
+def small_side(b: Builder) -> tuple[str, Outer]:
+    """A FROM item of a few rows, which may itself be a search."""
+    if b.chance(0.15):
+        scan = b.scan(b.table(lambda table: table.rows < 500))
+        subquery = (f"(SELECT * FROM {scan.item} WHERE {b.condition(scan)} "
+                    f"AND {scan.alias}.id % 4 = 0 AND {scan.alias}.id < 60)")
+        return scan.through(subquery).item, Outer.of(scan)
+    outer = Outer(b.alias("s"))
+    return f"{b.pick('sites', 'moved', 'moved', 'zones')} {outer.alias}", outer
+
+
+def one_table(b: Builder) -> Source:
+    scan = b.bare_scan()
+    return source(f"FROM {scan.item} WHERE {b.condition(scan)}", scan)
+
+
+def subquery(b: Builder) -> Source:
+    """Conditions inside and outside a subquery, which the planner may pull up."""
+    scan = b.bare_scan()
+    inner = f"SELECT * FROM {scan.item} WHERE {b.condition(scan)}{b.pick('', '', ' OFFSET 0')}"
+    scan = scan.through(f"({inner})")
+    return source(f"FROM {scan.item} WHERE {b.pick(b.filter(scan), b.search(scan))}", scan)
+
+
+def appended(b: Builder) -> Source:
+    """A condition that is pushed down into the arms of UNION ALL."""
+    table = b.table(lambda table: not table.guards and table.rows < 500)
+    arms = " UNION ALL ".join(f"SELECT * FROM {table.name}{b.pick('', ' WHERE layer = 1')}"
+                              for _ in range(2))
+    scan = b.bare_scan(table, views=False).through(f"({arms})")
+    item, outer = small_side(b)
+    if b.chance(0.5):
+        return source(f"FROM {scan.item} WHERE {b.condition(scan)}", scan)
+    return source(f"FROM {item} JOIN {scan.item} ON {b.condition(scan, [outer])}", scan, outer)
+
+
+def two_tables(b: Builder) -> Source:
+    (item, outer), scan = small_side(b), b.scan()
+    condition = b.condition(scan, [outer])
+    equal = f"{outer.alias}.layer = {scan.alias}.layer"
+    sql = b.pick(f"FROM {item} JOIN {scan.item} ON {condition}",
+                 f"FROM {scan.item}, {item} WHERE {condition} AND {equal}",
+                 f"FROM {item} LEFT JOIN {scan.item} ON {condition}",
+                 f"FROM {scan.item} RIGHT JOIN {item} ON {condition} AND {equal}",
+                 f"FROM {item} LEFT JOIN {scan.item} ON {condition} "
+                 f"WHERE coalesce({scan.alias}.id, 0) % 2 = 0")
+    return source(sql, scan, outer)
+
+
+def preserved_table(b: Builder) -> Source:
+    """The indexed table is on a side whose rows an outer join keeps."""
+    (item, outer), scan = small_side(b), b.scan()
+    scan = scan.through(f"(SELECT * FROM {scan.item} WHERE {b.condition(scan)})")
+    return source(f"FROM {scan.item} {b.pick('LEFT', 'FULL')} JOIN {item} ON {outer.alias}.layer = "
+                  f"{scan.alias}.layer AND {b.search(scan, [outer])}", scan, outer)
+
+
+def nested_outer_joins(b: Builder) -> Source:
+    """Arguments from nullable sides, in clauses that may be evaluated again above the scan."""
+    scan, moved, site = b.scan(), Outer(b.alias("m")), Outer(b.alias("s"))
+    radii = Outer(b.alias("r"), {"radius": "radius"})
+    m, s, r = moved.alias, site.alias, radii.alias
+    pair = (f"(SELECT * FROM sites WHERE id < 5) {s} "
+            f"{b.pick('LEFT', 'LEFT', 'FULL')} JOIN moved {m} ON {m}.id = {s}.id")
+    condition = b.condition(scan, [moved, site])
+    for other in m, s:
+        condition = condition.replace(f"coalesce({other}.radius, {s}.radius)", f"{r}.radius")
+    sql = b.pick(
+        f"FROM radii {r} LEFT JOIN ({pair} CROSS JOIN {scan.item}) ON {condition}",
+        f"FROM radii {r} LEFT JOIN ({pair} CROSS JOIN {scan.item}) ON {condition}",
+        f"FROM radii {r} JOIN ({pair}) ON {r}.id = {s}.layer LEFT JOIN {scan.item} ON {condition}",
+        f"FROM {pair} LEFT JOIN (radii {r} JOIN {scan.item} ON {r}.id = {scan.alias}.layer) "
+        f"ON {condition}")
+    return source(sql, scan, radii, site, moved)
+
+
+def placeholder(b: Builder) -> Source:
+    """A subquery's column must become NULL above an outer join, though it is no plain column."""
+    (item, outer), scan = small_side(b), b.scan()
+    value = b.pick("1", f"coalesce({scan.alias}.layer, 7)", f"({b.search(scan)})::int4")
+    scan = scan.through(f"(SELECT *, {value} AS mark FROM {scan.item})")
+    keys = f"{outer.alias}.id", f"{scan.alias}.id", f"{scan.alias}.mark"
+    return Source(f"FROM {item} LEFT JOIN {scan.item} ON {b.condition(scan, [outer])}", keys, scan)
+
+
+def three_tables(b: Builder) -> Source:
+    """One search gives the arguments of the next."""
+    first, second = (b.scan(b.table(lambda table: table.rows < 400)) for _ in range(2))
+    site = Outer(b.alias("s"))
+    return source(
+        f"FROM moved {site.alias} {b.pick('JOIN', 'LEFT JOIN')} {first.item} "
+        f"ON {b.condition(first, [site])} AND {first.alias}.id % 30 = 0 "
+        f"{b.pick('JOIN', 'LEFT JOIN')} {second.item} ON {b.condition(second, [Outer.of(first)])}",
+        second, site, Outer.of(first))
+
+
+def semi_join(b: Builder) -> Source:
+    """Semi-joins, anti-joins and subplans that search the indexed table."""
+    (item, outer), scan = small_side(b), b.bare_scan()
+    rows = f"FROM {scan.item} WHERE {b.condition(scan, [outer])}"
+    o, t = outer.alias, scan.alias
+    test = b.pick(f"EXISTS (SELECT {rows})", f"NOT EXISTS (SELECT {rows})",
+                  f"({o}.id = 2 OR EXISTS (SELECT {rows}))",
+                  f"{o}.layer {b.pick('IN', 'NOT IN')} (SELECT {t}.layer {rows})",
+                  f"(SELECT count(*) {rows}) % 2 = {o}.id % 2")
+    return Source(f"FROM {item} WHERE {test}", (f"{o}.id",), None)
+
+
+def filtered_by_semi_join(b: Builder) -> Source:
+    (item, outer), scan = small_side(b), b.scan()
+    test = f"EXISTS (SELECT FROM {item} WHERE {b.search(scan, [outer])})"
+    clauses = b.pick([test], [test], [b.condition(scan), f"NOT {test}"])
+    return source(f"FROM {scan.item}{where(clauses)}", scan)
+
+
+def lateral(b: Builder) -> Source:
+    (item, outer), scan = small_side(b), b.bare_scan()
+    rest = b.pick("", " OFFSET 0", f" ORDER BY {scan.alias}.id LIMIT {b.limit()}")
+    scan = scan.through(
+        f"LATERAL (SELECT * FROM {scan.item} WHERE {b.condition(scan, [outer])}{rest})")
+    return source(f"FROM {item} {b.pick('JOIN', 'LEFT JOIN')} {scan.item} ON true", scan, outer)
+
+
+def lateral_nearest(b: Builder) -> Source:
+    (item, outer), scan = small_side(b), b.bare_scan()
+    clauses = ([b.condition(scan, b.pick([outer], []))] if b.chance(0.3)
+               else b.restrictions(scan, 0.4))
+    distance = b.distance(scan, [outer])
+    rest = b.pick(f", {scan.alias}.id LIMIT {b.limit()}", f", {scan.alias}.id LIMIT {b.limit()}",
+                  f" FETCH FIRST {b.limit()} ROWS WITH TIES")
+    scan = scan.through(
+        f"LATERAL (SELECT * FROM {scan.item}{where(clauses)} ORDER BY {distance}{rest})")
+    return source(f"FROM {item} {b.pick('JOIN', 'LEFT JOIN')} {scan.item} ON true", scan, outer)
+
+
+def partitionwise(b: Builder) -> Source:
+    scan, zone = b.scan(b.table(lambda table: table.layout == "partitioned")), Outer(b.alias("z"))
+    return source(f"FROM zones {zone.alias} {b.pick('JOIN', 'JOIN', 'LEFT JOIN')} {scan.item} ON "
+                  f"{zone.alias}.layer = {scan.alias}.layer AND {b.condition(scan, [zone])}",
+                  scan, zone)
+
+
+SOURCES: dict[Callable[[Builder], Source], int] = {
+    one_table: 26, subquery: 4, appended: 3, two_tables: 14, preserved_table: 3,
+    nested_outer_joins: 8, placeholder: 4, three_tables: 2, semi_join: 7, filtered_by_semi_join: 3,
+    lateral: 5, lateral_nearest: 7, partitionwise: 7,
+}

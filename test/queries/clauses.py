@@ -50,6 +50,7 @@ class Builder:
     def __init__(self, rng: random.Random) -> None:
         self.rng = rng
         self.role = ""
+        self.favoured: Callable[[Table], object] = bool  # tables to prefer
         self.parameters: list[str] | None = None  # the kind of each, in a prepared statement
         self._aliases = 0
 
@@ -68,8 +69,7 @@ class Builder:
 
     def table(self, wanted: Callable[[Table], object] = bool) -> Table:
         tables = [table for table in TABLES if wanted(table)]
-        if self.role == CLERK:
-            tables = [table for table in tables if table.policy] or tables
+        tables = [table for table in tables if self.favoured(table)] or tables
         return self.rng.choices(tables, [table.weight for table in tables])[0]
 
     def bare_scan(self, table: Table | None = None, views: bool = True) -> Scan:
@@ -109,7 +109,7 @@ class Builder:
         return f"${len(self.parameters)}"
 
     def argument(self, kind: str, outers: Sequence[Outer] = ()) -> str:
-        if outers and not (kind in ("radius", "metres") and self.chance(0.5)):
+        if outers and not (kind in ("radius", "metres") and self.chance(0.3)):
             return self._outer_argument(kind, outers)
         if self.chance(0.85):
             return self.parameter(kind)

@@ -51,6 +51,7 @@ class Report:
     indexed_kinds: Counter[str] = field(default_factory=Counter)  # those that used a tested index
     nodes: Counter[str] = field(default_factory=Counter)  # queries with each node in a plan
     endings: Counter[str] = field(default_factory=Counter)
+    excused: int = 0  # errors that the oracle does not raise, but GiST does
     mismatches: list[Mismatch] = field(default_factory=list)
 
     def add(self, other: "Report") -> None:
@@ -58,6 +59,7 @@ class Report:
         self.indexed_kinds += other.indexed_kinds
         self.nodes += other.nodes
         self.endings += other.endings
+        self.excused += other.excused
         self.mismatches += other.mismatches
 
     def __str__(self) -> str:
@@ -67,6 +69,7 @@ class Report:
                               ("Endings", self.endings), ("Failures", faults)):
             lines += [title] if counts else []
             lines += [f"{count:8}  {name}" for name, count in sorted(counts.items())]
+        lines.append(f"{self.excused} errors were excused because GiST raises them too")
         return "\n".join([*lines, f"{len(self.mismatches)} of {self.kinds.total()} queries failed"])
 
 
@@ -128,7 +131,9 @@ class Comparison:
         gist_errors = {query.number: outcome.error
                        for query, outcome in zip(doubtful, self._outcomes(doubtful, GIST))}
         for query, subject, fault in faults:
-            if not (subject.error and subject.error.resembles(gist_errors.get(query.number))):
+            if subject.error and subject.error.resembles(gist_errors.get(query.number)):
+                report.excused += 1
+            else:
                 report.mismatches.append(Mismatch(
                     self.seed, query.number, query.kind, fault,
                     (self.database, self.copies[ORACLE], self.copies[SUBJECT]),

@@ -82,21 +82,19 @@ def preserved_table(b: Builder) -> Source:
 
 def nested_outer_joins(b: Builder) -> Source:
     """Arguments from nullable sides, in clauses that may be evaluated again above the scan."""
-    scan, moved, site = b.scan(), Outer(b.alias("m")), Outer(b.alias("s"))
-    radii = Outer(b.alias("r"), {"radius": "radius"})
-    m, s, r = moved.alias, site.alias, radii.alias
+    scan = b.scan()
+    moved, site, anchors = (Outer(b.alias(prefix)) for prefix in "msa")
+    m, s, a = moved.alias, site.alias, anchors.alias
     pair = (f"(SELECT * FROM sites WHERE id < 5) {s} "
             f"{b.pick('LEFT', 'LEFT', 'FULL')} JOIN moved {m} ON {m}.id = {s}.id")
-    condition = b.condition(scan, [moved, site])
-    for other in m, s:
-        condition = condition.replace(f"coalesce({other}.radius, {s}.radius)", f"{r}.radius")
+    condition = b.condition(scan, [moved, site, anchors])
     sql = b.pick(
-        f"FROM radii {r} LEFT JOIN ({pair} CROSS JOIN {scan.item}) ON {condition}",
-        f"FROM radii {r} LEFT JOIN ({pair} CROSS JOIN {scan.item}) ON {condition}",
-        f"FROM radii {r} JOIN ({pair}) ON {r}.id = {s}.layer LEFT JOIN {scan.item} ON {condition}",
-        f"FROM {pair} LEFT JOIN (radii {r} JOIN {scan.item} ON {r}.id = {scan.alias}.layer) "
+        f"FROM anchors {a} LEFT JOIN ({pair} CROSS JOIN {scan.item}) ON {condition}",
+        f"FROM anchors {a} LEFT JOIN ({pair} CROSS JOIN {scan.item}) ON {condition}",
+        f"FROM anchors {a} JOIN ({pair}) ON {a}.id > {s}.id LEFT JOIN {scan.item} ON {condition}",
+        f"FROM {pair} LEFT JOIN (anchors {a} JOIN {scan.item} ON {a}.layer = {scan.alias}.layer) "
         f"ON {condition}")
-    return source(sql, scan, radii, site, moved)
+    return source(sql, scan, anchors, site, moved)
 
 
 def placeholder(b: Builder) -> Source:

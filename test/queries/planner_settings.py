@@ -40,16 +40,18 @@ SETTINGS = [
     ("hilbert4d.enable_nearest", 0.08, "off"),
     ("hilbert4d.enable_join", 0.3, "off"),
 ]
-FREE_WORKERS = {"parallel_setup_cost": "0", "parallel_tuple_cost": "0",
-                "min_parallel_table_scan_size": "0", "min_parallel_index_scan_size": "0"}
+CHEAP_WORKERS = {"parallel_setup_cost": "0.1", "parallel_tuple_cost": "0",
+                 "min_parallel_table_scan_size": "0", "min_parallel_index_scan_size": "0"}
 
 
 def draw_settings(b: Builder) -> dict[str, str]:
     settings = {name: b.pick(*values.split()) for name, probability, values in SETTINGS
                 if b.chance(probability)}
     if b.chance(0.1):
-        settings |= FREE_WORKERS | {"max_parallel_workers_per_gather": b.pick("1", "2"),
-                                    "parallel_leader_participation": b.pick("on", "on", "off")}
+        settings |= CHEAP_WORKERS | {"max_parallel_workers_per_gather": b.pick("1", "2"),
+                                     "parallel_leader_participation": b.pick("on", "on", "off")}
+        # Or else a nested loop may start its workers anew for each of thousands of rows.
+        settings.pop("enable_material", None)
         if b.chance(0.1):
             settings |= {"force_parallel_mode": "on", "debug_parallel_query": "on"}
     elif b.chance(0.001):

@@ -16,9 +16,11 @@ OUTSIDER = "regress_outsider"  # may call no exact predicate and few distances
 
 COMMON_COLUMNS = ("id int4", "layer int4", "x float8", "y float8", "secret text")
 FROM_POSITION = {"x": "x", "y": "y", "s": "s"}
+# An index condition may use an operator's commutator, so the two are revoked together.
 REVOKED = ("st_(intersects|contains|containsproperly|within|covers|coveredby|touches|crosses"
            "|overlaps|(3d)?d(fully)?within|distance)|geometry_distance_centroid|point_distance"
-           "|pt_contained_(poly|circle)|poly_overlap|cube_distance|range_overlaps")
+           "|pt_contained_(poly|circle)|(poly|circle)_contain_pt|poly_overlap|cube_distance"
+           "|range_overlaps")
 
 
 def database_script(with_empty: bool) -> str:
@@ -56,7 +58,8 @@ DO $$
 DECLARE f regprocedure; roles text;
 BEGIN
     FOR f, roles IN
-        SELECT oid, CASE WHEN proname ^@ 'hilbert4d_' THEN '{CLERK}' ELSE '{CLERK}, {READER}' END
+        SELECT oid, '{CLERK}, ' || CASE WHEN proname ^@ 'hilbert4d_' THEN '{OUTSIDER}'
+                                        ELSE '{READER}' END
         FROM pg_proc WHERE proname ~ '^(hilbert4d_.*|{REVOKED})$'
     LOOP
         EXECUTE format('REVOKE EXECUTE ON FUNCTION %s FROM PUBLIC', f);
@@ -106,7 +109,7 @@ def partitions(name: str, columns: list[str]) -> Iterator[str]:
 
 
 def outer_tables() -> Iterator[str]:
-    """The small sides of joins. sites, moved and zones have a column for each kind of argument."""
+    """The small sides of joins. Most have a column for each kind of argument."""
     values = ", ".join(
         f"({mixture(*argument.templates, by='pick').format(**FROM_POSITION)})"
         f"::{argument.type} AS {name}" for name, argument in ARGUMENTS.items())
@@ -119,11 +122,11 @@ def outer_tables() -> Iterator[str]:
     yield from (f"CREATE TABLE zones_{layer} PARTITION OF zones FOR VALUES IN ({layer})"
                 for layer in range(3))
     yield "INSERT INTO zones TABLE sites"
-    yield "CREATE TABLE radii AS SELECT id, id::float8 AS radius FROM generate_series(1, 2) id"
+    yield f"CREATE TABLE anchors AS SELECT * FROM sites WHERE id > {SITES - 2}"
     rows = max(table.rows for table in TABLES if table.guards)
     yield f"CREATE TABLE rejected AS SELECT generate_series(2, {rows}, 3) AS id"
     yield f"CREATE TABLE accepted AS SELECT generate_series(3, {rows}, 3) AS id"
-    yield "ANALYZE sites, moved, zones, radii, rejected, accepted"
+    yield "ANALYZE sites, moved, zones, anchors, rejected, accepted"
 
 
 def indexed_table(table: Table, method: str | None, rng: random.Random) -> Iterator[str]:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from clauses import Builder, Outer
-from joins import SOURCES, Source, small_side, where
+from joins import SOURCES, Source, nested_outer_joins, partitionwise, small_side, two_tables, where
+from tables import POINT
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,13 @@ def count(b: Builder) -> Command:
     source = any_source(b)
     counted = b.pick("*", "*", *source.keys[:-1])
     return Command(f"SELECT count({counted}) {source.sql}")
+
+
+def count_of_points(b: Builder) -> Command:
+    """The index alone can settle a typed point, so a plan is most tempted to skip the table."""
+    b.favoured = lambda table: table.columns == (POINT,) and table.vacuumed
+    source = b.pick(nested_outer_joins, nested_outer_joins, partitionwise, two_tables)(b)
+    return Command(f"SELECT count({b.pick('*', *source.keys[:-1])}) {source.sql}")
 
 
 def grouped(b: Builder) -> Command:
@@ -148,9 +156,9 @@ def recursive(b: Builder) -> Command:
 
 
 SELECTS: dict[Callable[[Builder], Command], int] = {
-    rows: 20, count: 22, grouped: 8, extremes: 4, distinct: 3, windowed: 3, first_page: 6,
-    nearest: 20, nearest_behind_join: 1, scalar_subqueries: 5, set_operation: 3, with_query: 4,
-    recursive: 2,
+    rows: 20, count: 18, count_of_points: 8, grouped: 8, extremes: 4, distinct: 3, windowed: 3,
+    first_page: 6, nearest: 20, nearest_behind_join: 1, scalar_subqueries: 5, set_operation: 3,
+    with_query: 4, recursive: 2,
 }
 
 

@@ -41,7 +41,7 @@ def prepared(b: Builder) -> list[Command]:
 
 
 def row_security(b: Builder) -> list[Command]:
-    b.role = CLERK
+    b.role, b.favoured = CLERK, lambda table: table.policy
     kind = b.weighted({select: 10, prepared: 2, row_lock: 1, delete: 1, update: 1})
     return [Command(f"SET LOCAL ROLE {CLERK}"), *kind(b)]
 
@@ -105,10 +105,13 @@ def held_cursor(b: Builder) -> list[Command]:
 
 def current_of(b: Builder) -> list[Command]:
     """The cursor's rows that were HOT-updated are changed one by one, in whatever order."""
-    scan = b.bare_scan(views=False)
+    covering = b.table(lambda table: any("INCLUDE (id" in index for index in table.indexes))
+    scan = b.bare_scan(b.pick(covering, None), views=False)
     name, rest = scan.table.name, b.pick("", "", "", " FOR UPDATE")
-    if scan.table.layout != "plain":
-        rest = " FOR UPDATE"  # or else a partition that the cursor prunes is an error
+    # Without a lock, PostgreSQL refuses a partition that the cursor has pruned. And its own
+    # index-only scan, which even GiST gets for these ranges, loses a row that was HOT-updated.
+    if scan.table.layout != "plain" or name == "bookings":
+        rest = " FOR UPDATE"
     if rest and b.chance(0.5):
         rest = f" ORDER BY {b.distance(scan)}, 1 LIMIT 10{rest}"
     change = b.pick(f"DELETE FROM {name}", f"UPDATE {name} SET version = 3")
@@ -122,14 +125,13 @@ def current_of(b: Builder) -> list[Command]:
 def afterwards(b: Builder, scan: Scan) -> list[Command]:
     """The state of a table that has been changed, read whole and through its index."""
     again = b.bare_scan(scan.table, views=False)
-    again = Scan(again.table, again.alias, again.item, again.guard)
     state = f"SELECT count(*), sum(id), sum(id * version), sum(id * layer) FROM {again.item}"
     return [Command(state), Command(f"{state} WHERE {b.condition(again)}")]
 
 
 def changed_rows(b: Builder, scan: Scan, keyword: str) -> str:
     if b.chance(0.6):
-        return f"WHERE {b.condition(scan)} RETURNING {', '.join(b.targets(scan)[:1])}"
+        return f"WHERE {b.condition(scan)} RETURNING {scan.alias}.id, {scan.alias}.version"
     item, outer = small_side(b)
     return f"{keyword} {item} WHERE {b.condition(scan, [outer])} RETURNING {scan.alias}.id"
 
@@ -165,7 +167,7 @@ def insert(b: Builder) -> list[Command]:
 
 
 def merge(b: Builder) -> list[Command]:
-    """The ids pair each row with one site at most, as MERGE demands."""
+    """The ids pair each row with one site at most, as MERGE demands, but allow no hash join."""
     scan, site = b.bare_scan(views=False), Outer(b.alias("s"))
     t, s = scan.alias, site.alias
     matched = b.pick("DELETE", f"UPDATE SET version = {s}.id + 2")
@@ -185,4 +187,8 @@ def draw_query(seed: int, number: int) -> Query:
     """Depends on nothing but its arguments."""
     b = Builder(random.Random(f"query {seed} {number}"))
     kind = b.weighted(KINDS)
-    return Query(number, kind.__name__, draw_settings(b), kind(b))
+    settings = draw_settings(b)
+    if kind is merge:
+        # PostgreSQL prints malformed JSON for the row counts of a MERGE into several tables.
+        settings.pop("auto_explain.log_analyze", None)
+    return Query(number, kind.__name__, settings, kind(b))

@@ -7,7 +7,7 @@ from harness.cluster import throwaway_cluster
 from outcomes import SERVER_SETTINGS
 from statements import KINDS
 
-SEED, COUNT, FAILURES_SHOWN = 1, 2500, 5
+SEED, COUNT, FAILURES_SHOWN = 1, 5000, 5
 # The fewest queries that must use each node.
 TESTED_NODES = {"hilbert4d search": 200, "Parallel hilbert4d search": 3, "hilbert4d nearest": 100,
                 "Index Scan": 20, "Index Only Scan": 10, "Bitmap Index Scan": 100}

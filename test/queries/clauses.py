@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from data_types import ARGUMENTS, GEOMETRY
+from data_types import ARGUMENTS
 from schema import CLERK, SITES
 from tables import TABLES, Column, Table
 
@@ -39,9 +39,8 @@ class Outer:
 
     @staticmethod
     def of(scan: Scan) -> "Outer":
-        first = scan.table.columns[0]
-        usable = first.type and first.data_type is GEOMETRY
-        return Outer(scan.alias, dict.fromkeys(("shape", "origin") if usable else (), first.name))
+        has_geometry = scan.table.columns[0].name == "g"
+        return Outer(scan.alias, {"shape": "g", "origin": "g"} if has_geometry else {})
 
 
 class Builder:

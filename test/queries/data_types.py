@@ -142,14 +142,17 @@ GEOMETRY = DataType(
      (*calls(f"{CONTAINMENT} ST_Touches ST_Crosses ST_Overlaps ST_Equals", "shape"),
       *calls(CONTAINMENT, "origin")),
      calls("ST_DWithin", "origin", ", {radius}"),
-     (*calls("ST_DWithin", "shape", ", {radius}"),
-      *calls("ST_DFullyWithin", "origin", ", {radius}")),
+     (*calls("ST_DWithin", "shape", ", {radius}"), "ST_DFullyWithin({origin}, {c}, {radius})"),
      below((*operators("<-> <#>", "origin"), *calls("ST_Distance", "origin"))),
      (*operators("&&", "shape") * 6, *operators(f"~ @ ~= {DIRECTIONS}", "area"),
       *any_of("&& @", "shape")),
      (*(f"{{c}} {name} {{area}}" for symbol in SYMBOLS for name in (f"#{symbol}", f"{symbol}#")),
       *reach("#<-> <-># #<=> <=># <->= <#>=", "origin", "geometry"))),
     (*operators("<-> <-> <-> <#>", "origin"), "{c} <-> {area}", "ST_Distance({c}, {origin})"))
+
+# With any other column first, the index condition that PostGIS 3.6 derives loses rows.
+GEOMETRY_POINTS = DataType(
+    (*GEOMETRY.conditions * 3, ("ST_DFullyWithin({c}, {origin}, {radius})",)), GEOMETRY.distances)
 
 GEOMETRY_ND = DataType(
     (operators("&&& &&& ~~ @@ ~~=", "solid"), any_of("&&&", "solid"),

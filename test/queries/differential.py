@@ -1,6 +1,7 @@
 """Runs a range of queries on the subject and the oracle, and tallies what happened."""
 
 import itertools
+import re
 import subprocess
 import time
 from collections import Counter
@@ -20,6 +21,10 @@ ROUND = 2500  # queries that share their tables' rows and their indexes' options
 BATCH = 250  # queries that share a session; a VACUUM follows
 SCRIPTS = BUILD / "results" / "queries"
 RECOVERY_SECONDS = 60
+# Queries that are skipped when GiST is the subject. It misses multiranges inside a multirange,
+# and on some servers a row that the executor reorders by distance loses its ctid.
+WRONG_WITH_GIST = re.compile(
+    r"free <@|@> t\d*\.free|ctid.*<->|<->.*ctid|<->.* FOR (UPDATE|SHARE|NO KEY|KEY)")
 
 
 @dataclass(frozen=True)
@@ -107,9 +112,14 @@ class Comparison:
                     "SELECT relname FROM pg_class JOIN pg_am am ON am.oid = relam "
                     "WHERE amname IN ('hilbert4d', 'gist')")}
             for _, batch in itertools.groupby(in_round, lambda number: number // BATCH):
-                yield self._run_batch([draw_query(self.seed, number) for number in batch])
+                queries = (draw_query(self.seed, number) for number in batch)
+                yield self._run_batch([query for query in queries if self._can_answer(query)])
                 self._run_script("".join(f"SET search_path = {schema}, public; {vacuum_command()};"
                                          for schema in (SUBJECT, ORACLE)))
+
+    def _can_answer(self, query: Query) -> bool:
+        return self.method != "gist" or not any(WRONG_WITH_GIST.search(command.sql)
+                                                for command in query.commands)
 
     def _run_batch(self, queries: list[Query]) -> Report:
         report, faults = Report(), list[tuple[Query, Outcome, Fault]]()

@@ -13,6 +13,8 @@ from harness.installation import Installation, private_installation
 from harness.process import run_main
 from outcomes import SERVER_SETTINGS
 
+PROGRESS_EVERY = 10000
+
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="make queries ARGS=...", description=__doc__)
@@ -60,7 +62,7 @@ def main() -> int:
                 for mismatch in report.mismatches[:max(options.show - len(total.mismatches), 0)]:
                     print(mismatch.save(), flush=True)
                 total.add(report)
-                if total.kinds.total() % (4 * ROUND) == 0:
+                if total.kinds.total() % PROGRESS_EVERY < report.kinds.total():
                     print(f"{total.kinds.total()} queries, {len(total.mismatches)} failed",
                           file=sys.stderr)
         finally:

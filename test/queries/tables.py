@@ -56,7 +56,8 @@ def in_layer_2(odd: str, usual: str) -> str:
 
 
 def geometry(typmod: str, value: str) -> Column:
-    return Column("g", types.GEOMETRY, f"geometry{typmod}", value)
+    data_type = types.GEOMETRY_POINTS if "Point" in typmod else types.GEOMETRY
+    return Column("g", data_type, f"geometry{typmod}", value)
 
 
 TOASTED = "ST_SnapToGrid(ST_Buffer(ST_Point({x}, {y}, 4326), 2 + {s}, 140), 1 / 4096.0)"

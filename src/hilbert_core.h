@@ -25,7 +25,7 @@ extern "C" {
 #define HC_META_BLOCK 0
 #define HC_ROOT_BLOCK 1
 #define HC_MAX_DIMS 8
-#define HC_MAX_COLUMNS (2 * HC_MAX_DIMS)
+#define HC_MAX_COORDINATES (2 * HC_MAX_DIMS)
 #define HC_MAX_LEVELS 64
 #define HC_MAX_ENTRIES 1024 /* in a leaf */
 #define HC_MAX_LINKS 256    /* in an inner page */
@@ -73,7 +73,7 @@ typedef struct {
 } hc_order;
 
 /* Format 1 has none of these. docs/format.md describes them. */
-#define HC_FEATURE_TELLING_ENTRIES 1U
+#define HC_FEATURE_EXACT_ENTRIES 1U
 #define HC_FEATURE_FITTED_ORDER 2U
 #define HC_FEATURE_PAYLOADS 4U
 #define HC_FEATURE_PACKED_LINKS 8U
@@ -108,7 +108,7 @@ static inline size_t hc_payload_length(hc_payload payload) {
 
 typedef struct {
     hc_position position;
-    double box[HC_MAX_COLUMNS];
+    double box[HC_MAX_COORDINATES];
     hc_payload payload; /* NULL unless the index has HC_FEATURE_PAYLOADS */
 } hc_entry;
 
@@ -207,8 +207,9 @@ typedef enum {
 
 typedef struct {
     hc_position low, high;
-    double box[HC_MAX_COLUMNS]; /* the cover; low is above high when there is no ordinary entry */
-    uint32_t kinds;             /* HC_KIND_BITs at or below this page */
+    double
+        box[HC_MAX_COORDINATES]; /* the cover; low is above high when there is no ordinary entry */
+    uint32_t kinds;              /* HC_KIND_BITs at or below this page */
     int32_t level, count;
 
     double fill; /* 0 to 1, of the page or of node_capacity, whichever is fuller */
@@ -234,9 +235,9 @@ void hc_inner_follow(const hc_config *config, const void *page, const hc_visit *
 
 /* Ordinary entries match when every column lies in [low, high]; other kinds match by `kinds`. */
 typedef struct {
-    double low[HC_MAX_COLUMNS], high[HC_MAX_COLUMNS];
+    double low[HC_MAX_COORDINATES], high[HC_MAX_COORDINATES];
     uint32_t kinds;
-    uint64_t low_ordinal[HC_MAX_COLUMNS], high_ordinal[HC_MAX_COLUMNS]; /* the core's own */
+    uint64_t low_ordinal[HC_MAX_COORDINATES], high_ordinal[HC_MAX_COORDINATES]; /* the core's own */
 } hc_query;
 
 typedef struct {
@@ -310,8 +311,8 @@ typedef enum {
 
 /* The lower bound for a box is (metric(box, target) - its sides * side_slack) * factor - slack. */
 typedef struct {
-    double box[HC_MAX_COLUMNS]; /* an axis from -Infinity to Infinity, or of NaNs, is ignored */
-    int32_t first_axis, axes;   /* of a box, that this one's stand for; 0 axes means all */
+    double box[HC_MAX_COORDINATES]; /* an axis from -Infinity to Infinity, or of NaNs, is ignored */
+    int32_t first_axis, axes;       /* of a box, that this one's stand for; 0 axes means all */
     hc_metric metric;
     int32_t axis;
     double factor, slack, side_slack;
@@ -426,7 +427,7 @@ typedef struct {
     hc_position low;
     uint32_t block, kinds;
     hc_silhouette silhouette;
-    double box[HC_MAX_COLUMNS];
+    double box[HC_MAX_COORDINATES];
 } hc_link;
 
 /* The rest of a sorted run, or of the part of it that is in memory. */

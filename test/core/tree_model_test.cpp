@@ -91,7 +91,7 @@ private:
 
     // Every entry is there once, with every bit of its box and of its payload.
     void verify_contents() const {
-        std::vector<double> boxes(HC_MAX_ENTRIES * HC_MAX_COLUMNS);
+        std::vector<double> boxes(HC_MAX_ENTRIES * HC_MAX_COORDINATES);
         std::vector<uint64_t> tids;
         for (const uint32_t block : tree.level(0)) {
             const hc_matches entries = entries_of(tree.config, tree.pages[block]);

@@ -10,7 +10,7 @@ namespace {
 std::vector<uint64_t> contents(const Tree &tree) {
     const int columns = 2 * tree.config.order.dims;
     std::vector<uint64_t> words;
-    std::vector<double> boxes(HC_MAX_ENTRIES * HC_MAX_COLUMNS);
+    std::vector<double> boxes(HC_MAX_ENTRIES * HC_MAX_COORDINATES);
     uint8_t kinds[HC_MAX_ENTRIES];
     tree.check();
     for (const uint32_t block : tree.level(0)) {

@@ -130,7 +130,7 @@ private:
     void open_group(const Opened &leaf, int group) {
         const hc_config *config = &tree_.config;
         hc_matches matches;
-        double boxes[HC_GROUP_SIZE * HC_MAX_COLUMNS];
+        double boxes[HC_GROUP_SIZE * HC_MAX_COORDINATES];
         uint8_t kinds[HC_GROUP_SIZE];
         hc_rank ranks[HC_GROUP_SIZE];
         require(hc_leaf_search(config, &leaf.page, &query_, 1U << group, &matches));

@@ -10,8 +10,8 @@ namespace hilbert {
 // Inclusive intervals for columns of HC_GROUP_SIZE bytes. An interval may be empty.
 struct SketchTest {
     int columns;
-    uint8_t low[HC_MAX_COLUMNS], high[HC_MAX_COLUMNS];           // outside: no match
-    uint8_t sure_low[HC_MAX_COLUMNS], sure_high[HC_MAX_COLUMNS]; // inside: a match
+    uint8_t low[HC_MAX_COORDINATES], high[HC_MAX_COORDINATES];           // outside: no match
+    uint8_t sure_low[HC_MAX_COORDINATES], sure_high[HC_MAX_COORDINATES]; // inside: a match
 };
 
 // A bit for each entry of a group.

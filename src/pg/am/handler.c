@@ -4,8 +4,8 @@
 #include "utils/lsyscache.h"
 
 #include "pg/am/options.h"
-#include "pg/am/unit.h"
 #include "pg/am/validate.h"
+#include "pg/types/unit.h"
 
 /* PostgreSQL leaves this one property to the access method. */
 static bool report_property(Oid index, int attno, IndexAMProperty property, const char *name,

@@ -8,9 +8,9 @@
 #include "storage/predicate.h"
 
 #include "pg/am/options.h"
+#include "pg/store/axis_scale.h"
 #include "pg/store/dead.h"
-#include "pg/store/family.h"
-#include "pg/store/fit.h"
+#include "pg/store/siblings.h"
 #include "pg/types/payload.h"
 
 static hc_append place_in_leaf(const HilbertTree *tree, Buffer leaf, const hc_entry *entry) {
@@ -148,7 +148,7 @@ bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid
 
     hilbert_open(index, &tree);
     hilbert_read_entry(&tree.columns, values, isnull, tid, &labelled);
-    if (tree.columns.carried != 0) {
+    if (tree.columns.in_payload != 0) {
         hilbert_pack_payload(index, &tree.columns, values, isnull, &payload);
         labelled.payload = payload.bytes;
     }

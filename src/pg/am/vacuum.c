@@ -8,8 +8,8 @@
 #include "storage/indexfsm.h"
 
 #include "pg/store/change.h"
+#include "pg/store/compact.h"
 #include "pg/store/summary.h"
-#include "pg/store/tidy.h"
 
 typedef struct {
     HilbertTree tree;

@@ -14,7 +14,7 @@
 #include "utils/syscache.h"
 
 #include "pg/am/callbacks.h"
-#include "pg/am/unit.h"
+#include "pg/types/unit.h"
 
 typedef struct {
     const char *name;

@@ -16,9 +16,9 @@
 
 #include "pg/am/callbacks.h"
 #include "pg/am/options.h"
-#include "pg/build/carriers.h"
-#include "pg/scan/lookahead.h"
-#include "pg/store/fit.h"
+#include "pg/build/payload_records.h"
+#include "pg/store/axis_scale.h"
+#include "pg/store/heap_prefetch.h"
 #include "pg/store/summary.h"
 
 char *hilbert_build_phase_name(int64 phase) {
@@ -35,7 +35,7 @@ char *hilbert_build_phase_name(int64 phase) {
 typedef struct {
     const HilbertTree *tree;
     Relation heap;
-    Lookahead lookahead;
+    HeapPrefetch lookahead;
     Runs *runs;
     int64 entries;
     int count;
@@ -78,7 +78,7 @@ BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const Ind
     IndexInfo own = *info;
 
     own.ii_Concurrent = plan->by_snapshot;
-    if (tree->columns.carried != 0)
+    if (tree->columns.in_payload != 0)
         intake.payloads = palloc(RUN_BATCH * sizeof *intake.payloads);
     pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
     double heap_tuples =
@@ -195,7 +195,7 @@ static uint32 choose_features(const HilbertTree *tree) {
 
     if (columns->storage == HC_AS_FLOATS)
         features |= HC_FEATURE_FLOAT_COVERS;
-    if (columns->carried != 0)
+    if (columns->in_payload != 0)
         features |= HC_FEATURE_PAYLOADS;
     else if (columns->dims == 2 && !columns->compound &&
              hilbert_options(tree->index).packing == PACKING_ADAPTIVE)
@@ -254,7 +254,7 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
     hilbert_fit_order(&tree, sample.entries, sample.count);
 
     int words = hc_record_words(tree.columns.dims, tree.columns.storage) +
-                (tree.columns.carried != 0 ? hilbert_carrier_words(sample.payload_bytes) : 0);
+                (tree.columns.in_payload != 0 ? hilbert_carrier_words(sample.payload_bytes) : 0);
     BuildPlan plan = {
         tree.config,
         {.fillfactor = options.fillfactor,

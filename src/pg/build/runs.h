@@ -8,7 +8,7 @@
 #ifndef HILBERT_RUNS_H
 #define HILBERT_RUNS_H
 
-#include "pg/build/files.h"
+#include "pg/store/temp_files.h"
 
 #include "hilbert_core.h"
 

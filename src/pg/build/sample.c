@@ -15,7 +15,7 @@
 static void add_row(Sample *sample, const HilbertTree *tree, const Datum *values,
                     const bool *isnull, ItemPointer tid) {
     hilbert_read_entry(&tree->columns, values, isnull, tid, &sample->entries[sample->count++]);
-    if (tree->columns.carried != 0) {
+    if (tree->columns.in_payload != 0) {
         Payload payload;
 
         hilbert_pack_payload(tree->index, &tree->columns, values, isnull, &payload);

@@ -9,7 +9,7 @@
 #include "storage/lmgr.h"
 #include "storage/smgr.h"
 
-#include "pg/build/carriers.h"
+#include "pg/build/payload_records.h"
 
 /* As many pages as one WAL record holds. */
 #define BATCH_PAGES XLR_MAX_BLOCK_ID

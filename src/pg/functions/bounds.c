@@ -4,7 +4,7 @@
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 
-#include "pg/types/place.h"
+#include "pg/types/scalar_axis.h"
 
 int hilbert_main_plane(const HilbertColumns *columns) {
     for (int i = 0; i < columns->count; i++) {
@@ -82,7 +82,7 @@ static void add_entries(Extent *extent, BlockNumber block, const void *leaf) {
 static void add_page(Extent *extent, hc_visit visit) {
     const hc_config *config = &extent->tree->config;
     hc_visit children[HC_MAX_LINKS];
-    double boxes[HC_MAX_LINKS * HC_MAX_COLUMNS];
+    double boxes[HC_MAX_LINKS * HC_MAX_COORDINATES];
     uint8 kinds[HC_MAX_LINKS];
     hc_page_info info;
     hc_match match;

@@ -30,7 +30,7 @@ struct HeapCheck {
     uint8 kinds[HC_MAX_ENTRIES];
     uint8 payloads[BLCKSZ];
     uint16 starts[HC_MAX_ENTRIES];
-    double boxes[HC_MAX_ENTRIES * HC_MAX_COLUMNS];
+    double boxes[HC_MAX_ENTRIES * HC_MAX_COORDINATES];
 };
 
 HeapCheck *hilbert_heap_check_begin(Inspection *inspection) {
@@ -93,14 +93,14 @@ void hilbert_heap_check_leaf(HeapCheck *check, BlockNumber block, const void *le
     hilbert_leaf_entries(tree, block, leaf, matches);
     hc_leaf_refine(&tree->config, leaf, &rest, matches, hilbert_workspace());
     hc_leaf_boxes(&tree->config, leaf, matches, check->boxes, check->kinds);
-    if (tree->columns.carried != 0)
+    if (tree->columns.in_payload != 0)
         hilbert_require(
             tree, block,
             hc_leaf_payloads(&tree->config, leaf, matches, check->payloads, check->starts));
     for (int i = 0; i < matches->count; i++)
         add_record(check, (ItemPointer)&matches->tid[i], block, check->kinds[i],
                    check->boxes + i * check->box_bytes / sizeof(double),
-                   tree->columns.carried != 0
+                   tree->columns.in_payload != 0
                        ? digest_payload(tree, block, check->payloads + check->starts[i])
                        : 0);
 }

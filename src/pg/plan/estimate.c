@@ -15,6 +15,7 @@
 
 #include "pg/plan/sample.h"
 #include "pg/types/conditions.h"
+#include "pg/types/distance.h"
 
 /* For a distance whose radius cannot be judged, as for PostGIS's ST_DWithin in a join. */
 #define REACH_SELECTIVITY 0.001
@@ -74,7 +75,7 @@ static bool narrow_by_reach(PlannerInfo *root, Oid family, const HilbertColumn *
                             int strategy, RowExpr *row, hc_query *query) {
     Datum centre, radius;
     ScanKeyData key;
-    Aim aim;
+    DistanceBounds bounds;
 
     if (!IsA(row, RowExpr) || !read_constant(root, linitial(row->args), &centre) ||
         !read_constant(root, lsecond(row->args), &radius))
@@ -85,15 +86,15 @@ static bool narrow_by_reach(PlannerInfo *root, Oid family, const HilbertColumn *
     if (!OidIsValid(distance))
         return false;
     begin_key(&key, distance, strategy, centre_type, centre);
-    hilbert_aim(column, &key, &aim);
-    double gap = DatumGetFloat8(radius) / aim.target.factor;
+    hilbert_bound_distance(column, &key, &bounds);
+    double gap = DatumGetFloat8(radius) / bounds.target.factor;
     for (int c = 0; c < 2 * column->dims && !isnan(gap); c += 2) {
-        if (!isnan(aim.target.box[c])) {
-            at_most(query, c, aim.target.box[c + 1] + gap);
-            at_least(query, c + 1, aim.target.box[c] - gap);
+        if (!isnan(bounds.target.box[c])) {
+            at_most(query, c, bounds.target.box[c + 1] + gap);
+            at_least(query, c + 1, bounds.target.box[c] - gap);
         }
     }
-    if (aim.least > hc_rank_of(DatumGetFloat8(radius)))
+    if (bounds.least > hc_rank_of(DatumGetFloat8(radius)))
         query->kinds = 0;
     return true;
 }

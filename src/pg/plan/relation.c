@@ -15,7 +15,7 @@
 #include "utils/syscache.h"
 
 #include "pg/hooks.h"
-#include "pg/types/serialized.h"
+#include "pg/postgis/serialized.h"
 
 static get_relation_info_hook_type previous_hook;
 

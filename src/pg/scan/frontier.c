@@ -142,7 +142,7 @@ static void open_page(Frontier *frontier, const hc_visit *visit, hc_rank least) 
     batch->sort = batch->visit.level > 0 ? BATCH_LINKS : BATCH_GROUPS;
     batch->ranks = opened->ranks;
     batch->count = hc_page_ranks(&state->tree.config, opened->page.data, &batch->visit,
-                                 &state->query, &frontier->ruler->aim.target, batch->ranks);
+                                 &state->query, &frontier->ruler->bounds.target, batch->ranks);
     enqueue_new(frontier, batch, least);
 }
 
@@ -228,7 +228,7 @@ static void open_group(Frontier *frontier, PageBatch *leaf) {
     if (!judged)
         memcpy(entries->boxes, found->boxes, matches->count * frontier->columns * sizeof(double));
     hc_box_ranks(state->tree.config.order.dims, entries->boxes, entries->kinds, matches->count,
-                 &frontier->ruler->aim.target, entries->ranks);
+                 &frontier->ruler->bounds.target, entries->ranks);
     enqueue_new(frontier, &entries->batch, leaf->batch.rank);
 }
 
@@ -248,7 +248,7 @@ static uint32 best_cover(const Frontier *frontier, const Batch *batch, double *b
 /* The bound for a batch's best item, by the ruler if `measures`, and by the judges. */
 static hc_rank tighten(Frontier *frontier, const Batch *batch, bool measures) {
     HilbertScan *state = frontier->scan->opaque;
-    double box[HC_MAX_COLUMNS];
+    double box[HC_MAX_COORDINATES];
     uint32 kinds = best_cover(frontier, batch, box) & state->query.kinds;
 
     if (!(kinds & HC_KIND_BIT(HC_ORDINARY)))
@@ -259,10 +259,10 @@ static hc_rank tighten(Frontier *frontier, const Batch *batch, bool measures) {
         return batch->rank;
 
     hc_rank rank =
-        hilbert_ruler_at_least(frontier->ruler, box + frontier->ruler->aim.column->first);
+        hilbert_ruler_at_least(frontier->ruler, box + frontier->ruler->bounds.column->first);
     for (hc_kind kind = HC_IRREGULAR; kind <= HC_NULL; kind++) {
         if (kinds & HC_KIND_BIT(kind))
-            rank = Min(rank, frontier->ruler->aim.target.kind_rank[kind]);
+            rank = Min(rank, frontier->ruler->bounds.target.kind_rank[kind]);
     }
     return Max(rank, batch->rank);
 }
@@ -272,7 +272,7 @@ static bool reconsider(Frontier *frontier, Batch *batch, bool tie) {
     const HilbertScan *state = frontier->scan->opaque;
     const Ruler *ruler = frontier->ruler;
     bool measures =
-        ruler->gauged || (tie && (ruler->aim.at_least != NULL || state->tree.columns.compound));
+        ruler->gauged || (tie && (ruler->bounds.at_least != NULL || state->tree.columns.compound));
     uint64 *word = &batch->tightened[batch->best / 64];
     uint64 bit = UINT64CONST(1) << batch->best % 64;
     bool is_judged = state->judged && batch->sort != BATCH_ENTRIES;
@@ -285,7 +285,7 @@ static bool reconsider(Frontier *frontier, Batch *batch, bool tie) {
 
     if (has_silhouette)
         rank = hc_link_rank(&state->tree.config, ((PageBatch *)batch)->page.data, batch->best,
-                            &state->query, &ruler->aim.target);
+                            &state->query, &ruler->bounds.target);
     if ((measures || is_judged) && rank <= batch->rank) {
         *word |= bit;
         rank = tighten(frontier, batch, measures);
@@ -360,5 +360,5 @@ void hilbert_frontier_start(Frontier *frontier) {
     frontier->opened_groups = 0;
     hc_visit_root(NULL, &root);
     if (state->query.kinds != 0)
-        open_page(frontier, &root, frontier->ruler->aim.least);
+        open_page(frontier, &root, frontier->ruler->bounds.least);
 }

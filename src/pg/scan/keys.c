@@ -131,7 +131,7 @@ bool hilbert_may_satisfy_keys(IndexScanDesc scan, const HilbertColumn *column, D
          key++) {
         if (key->sk_attno == column->number + 1 && !(key->sk_flags & SK_ISNULL) &&
             key->sk_strategy < REACH_STRATEGIES) {
-            NullableDatum answer = hilbert_ask(key, value);
+            NullableDatum answer = hilbert_call_operator(key, value);
 
             satisfies = !answer.isnull && DatumGetBool(answer.value);
         }

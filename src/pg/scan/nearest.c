@@ -100,11 +100,11 @@ static bool is_settled(IndexScanDesc scan, Distance distance) {
 
 /* Whether an entry comes next even at the most that its distance can be. */
 static bool is_surely_next(IndexScanDesc scan, const Neighbour *entry, const double *box) {
-    const Aim *aim = &((HilbertScan *)scan->opaque)->nearest->ruler.aim;
+    const DistanceBounds *bounds = &((HilbertScan *)scan->opaque)->nearest->ruler.bounds;
 
-    return aim->at_most != NULL && scan->numberOfOrderBys == 1 &&
-           hilbert_kind_of(aim->column, box, entry->kind) == HC_ORDINARY &&
-           is_settled(scan, (Distance){aim->at_most(aim, box + aim->column->first)});
+    return bounds->at_most != NULL && scan->numberOfOrderBys == 1 &&
+           hilbert_kind_of(bounds->column, box, entry->kind) == HC_ORDINARY &&
+           is_settled(scan, (Distance){bounds->at_most(bounds, box + bounds->column->first)});
 }
 
 /* Sets `current`. */
@@ -172,7 +172,7 @@ static Nearest *create_nearest(IndexScanDesc scan) {
     nearest->context = context;
     if (state->returning != NULL)
         nearest->box_bytes = sizeof(double) * 2 * state->tree.config.order.dims;
-    if (state->returning != NULL && state->tree.columns.carried != 0)
+    if (state->returning != NULL && state->tree.columns.in_payload != 0)
         nearest->payload_room = MAXALIGN(
             hilbert_payload_room(scan->indexRelation, &state->tree.columns, MOST_PAYLOAD_ROOM));
     nearest->size = sizeof(Neighbour) + sizeof(Distance) * scan->numberOfOrderBys +
@@ -186,12 +186,12 @@ static Nearest *create_nearest(IndexScanDesc scan) {
 }
 
 /* A compound entry may owe its kind to another column, and is then at any distance. */
-static void aim_at_entries(const HilbertColumns *columns, Aim *aim) {
-    aim->target.first_axis = aim->column->first / 2;
-    aim->target.axes = aim->column->dims;
+static void bound_from_entries(const HilbertColumns *columns, DistanceBounds *bounds) {
+    bounds->target.first_axis = bounds->column->first / 2;
+    bounds->target.axes = bounds->column->dims;
     for (int i = 0; i < columns->count; i++) {
-        if (i != aim->column->number && hilbert_may_be_odd(&columns->key[i]))
-            aim->target.kind_rank[HC_EMPTY] = aim->target.kind_rank[HC_IRREGULAR];
+        if (i != bounds->column->number && hilbert_may_be_odd(&columns->key[i]))
+            bounds->target.kind_rank[HC_EMPTY] = bounds->target.kind_rank[HC_IRREGULAR];
     }
 }
 
@@ -210,8 +210,8 @@ bool hilbert_nearest_start(IndexScanDesc scan) {
         if (key->sk_flags & SK_ISNULL)
             continue;
         hilbert_ruler_start(&nearest->ruler, hilbert_key_column(state, key), key);
-        aim_at_entries(&state->tree.columns, &nearest->ruler.aim);
-        if (nearest->ruler.aim.least != HC_RANK_NULL) {
+        bound_from_entries(&state->tree.columns, &nearest->ruler.bounds);
+        if (nearest->ruler.bounds.least != HC_RANK_NULL) {
             hilbert_frontier_start(nearest->frontier);
             return true;
         }

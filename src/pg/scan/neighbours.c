@@ -4,7 +4,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "pg/build/files.h"
+#include "pg/store/temp_files.h"
 
 /* Neighbours in one read or write. */
 #define CHUNK 32

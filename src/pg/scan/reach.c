@@ -38,9 +38,10 @@ static Narrowing start(Judge *judge, ScanKey key, hc_query *query) {
     self->radius = hc_rank_of(DatumGetFloat8(radius));
     hilbert_ruler_start(&self->ruler, self->column, &self->distance);
 
-    const Aim *aim = &self->ruler.aim;
+    const DistanceBounds *bounds = &self->ruler.bounds;
     for (hc_kind kind = HC_ORDINARY; kind < HC_NULL; kind++) {
-        if (Max(aim->least, kind == HC_ORDINARY ? 0 : aim->target.kind_rank[kind]) > self->radius)
+        if (Max(bounds->least, kind == HC_ORDINARY ? 0 : bounds->target.kind_rank[kind]) >
+            self->radius)
             query->kinds &= ~HC_KIND_BIT(kind);
     }
     return ASK_JUDGE;
@@ -53,7 +54,7 @@ static void judge_covers(Judge *judge, const double *boxes, int count, uint8 *ve
     int dims = self->column->dims;
     hc_rank ranks[HC_MAX_ENTRIES];
 
-    hc_box_ranks(dims, boxes, ordinary, count, &ruler->aim.target, ranks);
+    hc_box_ranks(dims, boxes, ordinary, count, &ruler->bounds.target, ranks);
     for (int i = 0; i < count; i++) {
         if (ruler->gauged && ranks[i] <= self->radius)
             ranks[i] = hilbert_ruler_at_least(ruler, boxes + (Size)i * 2 * dims);
@@ -62,11 +63,11 @@ static void judge_covers(Judge *judge, const double *boxes, int count, uint8 *ve
 }
 
 static Verdict judge_near_entry(Reach *self, const double *box) {
-    const Aim *aim = &self->ruler.aim;
+    const DistanceBounds *bounds = &self->ruler.bounds;
     Restored room;
     Datum value;
 
-    if (aim->at_most != NULL && aim->at_most(aim, box) <= self->radius)
+    if (bounds->at_most != NULL && bounds->at_most(bounds, box) <= self->radius)
         return VERDICT_HIT;
     if (!hilbert_restore(self->column, box, HC_ORDINARY, &room, &value))
         return VERDICT_UNSURE;

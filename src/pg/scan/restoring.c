@@ -33,8 +33,9 @@ static void judge_boxes(Restoring *self, const double *boxes, int count, bool ar
             !hilbert_restore(column, boxes, HC_ORDINARY, &room, &value))
             verdicts[i] = VERDICT_UNSURE;
         else
-            verdicts[i] =
-                DatumGetBool(hilbert_ask(self->key, value).value) ? VERDICT_HIT : VERDICT_MISS;
+            verdicts[i] = DatumGetBool(hilbert_call_operator(self->key, value).value)
+                              ? VERDICT_HIT
+                              : VERDICT_MISS;
     }
     MemoryContextSwitchTo(caller);
     MemoryContextReset(self->scratch);

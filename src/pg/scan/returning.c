@@ -38,7 +38,7 @@ void hilbert_returning_start(IndexScanDesc scan) {
     for (int i = 0; i < columns->count; i++) {
         if (columns->key[i].restorable)
             returning->restored |= 1U << i;
-        else if (!(columns->carried >> i & 1))
+        else if (!(columns->in_payload >> i & 1))
             returning->blank |= 1U << i;
     }
     state->returning = returning;
@@ -46,7 +46,7 @@ void hilbert_returning_start(IndexScanDesc scan) {
 }
 
 bool hilbert_returns_box_alone(const HilbertScan *state) {
-    return state->returning->restored != 0 && state->tree.columns.carried == 0;
+    return state->returning->restored != 0 && state->tree.columns.in_payload == 0;
 }
 
 bool hilbert_rechecks_by_row(const HilbertScan *state) {
@@ -54,7 +54,7 @@ bool hilbert_rechecks_by_row(const HilbertScan *state) {
 }
 
 static bool reads_entries(const HilbertScan *state) {
-    return state->returning->restored != 0 || state->tree.columns.carried != 0;
+    return state->returning->restored != 0 || state->tree.columns.in_payload != 0;
 }
 
 bool hilbert_is_all_visible(IndexScanDesc scan, const hc_tid *tid) {

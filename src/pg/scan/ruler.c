@@ -12,9 +12,9 @@ void hilbert_ruler_begin(Ruler *ruler) {
 }
 
 void hilbert_ruler_start(Ruler *ruler, const HilbertColumn *column, ScanKey key) {
-    hilbert_aim(column, key, &ruler->aim);
+    hilbert_bound_distance(column, key, &ruler->bounds);
     ruler->remembers = false;
-    ruler->gauged = ruler->aim.has_shape && hilbert_shape_search;
+    ruler->gauged = ruler->bounds.has_shape && hilbert_shape_search;
     if (ruler->gauged) {
         MemoryContext caller = MemoryContextSwitchTo(ruler->context);
 
@@ -26,18 +26,18 @@ void hilbert_ruler_start(Ruler *ruler, const HilbertColumn *column, ScanKey key)
 }
 
 hc_rank hilbert_ruler_at_least(Ruler *ruler, const double *box) {
-    const Aim *aim = &ruler->aim;
-    Size size = sizeof(double) * 2 * aim->column->dims;
+    const DistanceBounds *bounds = &ruler->bounds;
+    Size size = sizeof(double) * 2 * bounds->column->dims;
 
-    if (aim->column->compound && box[0] == HC_NULL_PLACE)
+    if (bounds->column->compound && box[0] == HC_NULL_PLACE)
         return HC_RANK_NULL;
     if (ruler->remembers && memcmp((const char *)box, (const char *)ruler->last_box, size) == 0)
         return ruler->last_rank;
 
     hc_rank rank = ruler->gauged ? hc_rank_of(hilbert_gauge_distance(ruler->gauge, box)) : 0;
-    if (aim->at_least != NULL) {
+    if (bounds->at_least != NULL) {
         MemoryContext caller = MemoryContextSwitchTo(ruler->scratch);
-        hc_rank tight = aim->at_least(aim, box);
+        hc_rank tight = bounds->at_least(bounds, box);
 
         MemoryContextSwitchTo(caller);
         MemoryContextReset(ruler->scratch);
@@ -51,7 +51,7 @@ hc_rank hilbert_ruler_at_least(Ruler *ruler, const double *box) {
 Distance hilbert_ruler_measure(Ruler *ruler, const HilbertColumn *column, ScanKey key,
                                Datum value) {
     MemoryContext caller = MemoryContextSwitchTo(ruler->scratch);
-    Distance distance = hilbert_ask_distance(column, key, value);
+    Distance distance = hilbert_rank_distance(column, hilbert_call_operator(key, value));
 
     MemoryContextSwitchTo(caller);
     MemoryContextReset(ruler->scratch);

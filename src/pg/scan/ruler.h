@@ -3,15 +3,16 @@
 #define HILBERT_RULER_H
 
 #include "pg/shape/shape.h"
+#include "pg/types/distance.h"
 
 typedef struct {
-    Aim aim;
+    DistanceBounds bounds;
     MemoryContext context, scratch;
     Gauge *gauge; /* NULL until an argument has a shape */
     bool gauged;  /* this argument has */
     /* Rows that tie have the same box, one after another. */
     bool remembers;
-    double last_box[HC_MAX_COLUMNS];
+    double last_box[HC_MAX_COORDINATES];
     hc_rank last_rank;
 } Ruler;
 

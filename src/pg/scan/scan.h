@@ -2,8 +2,8 @@
 #ifndef HILBERT_SCAN_H
 #define HILBERT_SCAN_H
 
-#include "pg/scan/lookahead.h"
 #include "pg/scan/rows.h"
+#include "pg/store/heap_prefetch.h"
 #include "pg/store/tree.h"
 
 typedef struct Backlog Backlog;
@@ -58,7 +58,7 @@ typedef struct {
     Found *found;
     Source returned; /* of the entry that was returned last */
     Kills *kills;    /* NULL until a row is found dead, or suspected */
-    Lookahead lookahead;
+    HeapPrefetch lookahead;
 
     Nearest *nearest;     /* NULL without ORDER BY */
     bool by_distance;     /* false also when every distance is NULL */

@@ -32,7 +32,7 @@ IndexTuple hilbert_make_tuple(TupleMaker *maker, const double *box, hc_kind kind
     PayloadReader reader = {0};
     uint32 present = 0;
 
-    if (columns->carried != 0 &&
+    if (columns->in_payload != 0 &&
         (payload == NULL || !hilbert_payload_begin(&reader, payload, maker->null_bytes)))
         return NULL;
     for (int i = 0; i < maker->count; i++) {
@@ -41,7 +41,7 @@ IndexTuple hilbert_make_tuple(TupleMaker *maker, const double *box, hc_kind kind
         Size length = 0;
         Restored room;
 
-        if (columns->carried >> i & 1) {
+        if (columns->in_payload >> i & 1) {
             if (!hilbert_payload_next(&reader, attlen, &bytes, &length))
                 return NULL;
         } else if (columns->key[i].restorable) {

@@ -105,7 +105,7 @@ static void judge_entries(const HilbertScan *state, const Seat *seat, uint8 *ver
     for (int first = 0; first < count; first += HC_GROUP_SIZE) {
         const double *boxes = all + first * columns;
         int size = Min(HC_GROUP_SIZE, count - first);
-        double cover[HC_MAX_COLUMNS];
+        double cover[HC_MAX_COORDINATES];
         uint8 verdict;
 
         bound_boxes(boxes, size, columns, cover);

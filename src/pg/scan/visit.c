@@ -47,7 +47,7 @@ void hilbert_read_boxes(HilbertScan *state, const void *leaf) {
         found->boxes = MemoryContextAlloc(state->context,
                                           sizeof(double) * 2 * config->order.dims * HC_MAX_ENTRIES);
     hc_leaf_boxes(config, leaf, &found->matches, found->boxes, found->kinds);
-    if (state->returning != NULL && state->tree.columns.carried != 0) {
+    if (state->returning != NULL && state->tree.columns.in_payload != 0) {
         if (found->payloads == NULL)
             found->payloads = MemoryContextAlloc(state->context, BLCKSZ);
         hilbert_require(&state->tree, found->source.block,

@@ -59,7 +59,7 @@ static void push_children(HilbertScan *state, Buffer buffer, const hc_visit *vis
     }
     hc_visit *children = state->stack + state->depth;
     if (state->judged) {
-        double boxes[HC_MAX_LINKS * HC_MAX_COLUMNS];
+        double boxes[HC_MAX_LINKS * HC_MAX_COORDINATES];
         uint8 kinds[HC_MAX_LINKS];
 
         count = hc_inner_search_covers(config, page, visit, &state->query, children, boxes, kinds);

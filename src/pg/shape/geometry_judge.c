@@ -13,14 +13,12 @@
 #include "miscadmin.h"
 
 #include "pg/am/options.h"
+#include "pg/postgis/serialized.h"
 #include "pg/shape/census.h"
 #include "pg/shape/kept.h"
 #include "pg/shape/predicates.h"
 #include "pg/types/conditions.h"
-#include "pg/types/serialized.h"
 
-/* More than the relative error of PostGIS's distances. */
-#define DISTANCE_ERROR 1e-12
 /* No float box of a point is larger, as a share of its coordinates. */
 #define POINT_SIZE 0x1p-22
 

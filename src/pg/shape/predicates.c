@@ -17,8 +17,8 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "pg/postgis/serialized.h"
 #include "pg/shape/shape.h"
-#include "pg/types/serialized.h"
 
 /* From PostGIS 3.5, ST_DFullyWithin works with a buffer, whose outline is approximate. */
 #define BUFFER_REACH 1.05

@@ -8,7 +8,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/store/change.h"
-#include "pg/store/tidy.h"
+#include "pg/store/compact.h"
 
 bool hilbert_probe_row(DeadProbe *probe, const hc_tid *tid) {
     ItemPointerData row;

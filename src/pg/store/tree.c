@@ -3,7 +3,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "pg/store/recent.h"
+#include "pg/store/buffer_hints.h"
 
 /* The core writes whole pages, with PostgreSQL's header, and hands out TIDs in arrays. */
 _Static_assert(BLCKSZ == HC_PAGE_SIZE, "hilbert_rtree needs 8 kB pages");
@@ -53,7 +53,7 @@ static void begin_tree(Relation index, HilbertTree *tree) {
 void hilbert_set_config(HilbertTree *tree, const hc_config *config) {
     tree->config = *config;
     for (int i = 0; i < tree->columns.count; i++)
-        tree->columns.key[i].telling = (config->features & HC_FEATURE_TELLING_ENTRIES) != 0;
+        tree->columns.key[i].exact_entries = (config->features & HC_FEATURE_EXACT_ENTRIES) != 0;
 }
 
 static void read_config(HilbertTree *tree) {
@@ -63,7 +63,7 @@ static void read_config(HilbertTree *tree) {
     hilbert_read_meta(tree->index, &meta);
     if (meta.config.order.dims != columns->dims ||
         (columns->compound && meta.config.order.fitting == HC_PLAIN) ||
-        (columns->carried != 0) != ((meta.features & HC_FEATURE_PAYLOADS) != 0))
+        (columns->in_payload != 0) != ((meta.features & HC_FEATURE_PAYLOADS) != 0))
         hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
     hilbert_set_config(tree, &meta.config);
 }

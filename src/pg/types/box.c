@@ -33,13 +33,13 @@ static bool narrow_box(const HilbertColumn *column, ScanKey key, hc_query *query
     return !is_same;
 }
 
-static hc_rank box_at_least(const Aim *aim, const double *box) {
-    return is_one_place(box) ? ask_about_box(aim, box) : 0;
+static hc_rank box_at_least(const DistanceBounds *bounds, const double *box) {
+    return is_one_place(box) ? distance_to_box(bounds, box) : 0;
 }
 
 /* The operator is slow. While rounding stays well under EPSILON, it is within FUZZ of the truth. */
-static hc_rank box_at_most(const Aim *aim, const double *box) {
-    const Point *point = DatumGetPointP(aim->key->sk_argument);
+static hc_rank box_at_most(const DistanceBounds *bounds, const double *box) {
+    const Point *point = DatumGetPointP(bounds->key->sk_argument);
     double x = Max(0, Max(box[X_LOW] - point->x, point->x - box[X_HIGH]));
     double y = Max(0, Max(box[Y_LOW] - point->y, point->y - box[Y_HIGH]));
 
@@ -48,12 +48,12 @@ static hc_rank box_at_most(const Aim *aim, const double *box) {
     return hc_rank_of(x == 0 && y == 0 ? 0 : sqrt(x * x + y * y) + FUZZ);
 }
 
-static void aim_box(Aim *aim) {
-    aim_at_point(aim, FUZZ);
+static void bound_box(DistanceBounds *bounds) {
+    bound_from_point(bounds, FUZZ);
     /* The operator takes a point just past the end of an edge, for its length, to be on it. */
-    aim->target.side_slack = ROUNDING;
-    aim->at_least = box_at_least;
-    aim->at_most = box_at_most;
+    bounds->target.side_slack = ROUNDING;
+    bounds->at_least = box_at_least;
+    bounds->at_most = box_at_most;
 }
 
 static bool restore_box(const HilbertColumn *column, const double *box, hc_kind kind,
@@ -75,7 +75,7 @@ static const HilbertType box_type = {.name = "box",
                                      .strategies = strategies,
                                      .read = read_box,
                                      .narrow = narrow_box,
-                                     .aim = aim_box,
+                                     .bound_distance = bound_box,
                                      .restore = restore_box};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_box_type, box_type)

@@ -7,6 +7,8 @@
 #include "catalog/pg_type.h"
 #include "utils/geo_decls.h"
 
+#include "pg/types/distance.h"
+
 /* More than the operators' tolerance, which some of them apply twice, and its rounding. */
 #define FUZZ (3 * EPSILON)
 /* More than the relative rounding error of any operator. */
@@ -45,30 +47,45 @@ static inline bool is_one_place(const double *box) {
 }
 
 /*
- * Aims at a point. Distances to edges are only as exact as `fuzz`. With a point that is not
- * finite the operators may give anything, so the bounds stay at 0, and it returns false.
+ * Bounds the distance from a point. Distances to edges are only as exact as `fuzz`. With a point
+ * that is not finite the operators may give anything, so the bounds stay at 0, and it returns
+ * false.
  */
-static inline bool aim_at_point(Aim *aim, double fuzz) {
+static inline bool bound_from_point(DistanceBounds *bounds, double fuzz) {
     double box[4];
 
-    columns_of_point(DatumGetPointP(aim->key->sk_argument), box);
+    columns_of_point(DatumGetPointP(bounds->key->sk_argument), box);
     /* Only the test for polygons can find anything near a point of NaNs. */
-    if (isnan(box[X_LOW]) && isnan(box[Y_LOW]) && aim->column->type_oid != POLYGONOID)
-        aim->least = hc_rank_of(NAN);
+    if (isnan(box[X_LOW]) && isnan(box[Y_LOW]) && bounds->column->type_oid != POLYGONOID)
+        bounds->least = hc_rank_of(NAN);
     if (!isfinite(magnitude_of(box)))
         return false;
-    memcpy(aim->target.box, box, sizeof box);
-    aim->target.factor = 1 - ROUNDING;
-    aim->target.slack = fuzz > 0 ? fuzz + ROUNDING * magnitude_of(box) : 0;
+    memcpy(bounds->target.box, box, sizeof box);
+    bounds->target.factor = 1 - ROUNDING;
+    bounds->target.slack = fuzz > 0 ? fuzz + ROUNDING * magnitude_of(box) : 0;
     return true;
 }
 
-/* The distance of the value that a box would be restored as. */
-static inline hc_rank ask_about_box(const Aim *aim, const double *box) {
+static inline bool is_moderate(double number) {
+    return number == 0 || !isfinite(number) || (fabs(number) > 1e-30 && fabs(number) < 1e30);
+}
+
+/* False if no distance from the argument to a value in this box can overflow or underflow. */
+static inline bool distance_may_fail(const DistanceBounds *bounds, const double *box) {
+    const Point *point = DatumGetPointP(bounds->key->sk_argument);
+
+    return !(is_moderate(point->x) && is_moderate(point->y) && is_moderate(box[X_LOW]) &&
+             is_moderate(box[X_HIGH]) && is_moderate(box[Y_LOW]) && is_moderate(box[Y_HIGH]));
+}
+
+/* The distance of the value that a box would be restored as, or 0 if that may raise an error. */
+static inline hc_rank distance_to_box(const DistanceBounds *bounds, const double *box) {
     Restored value;
 
-    aim->column->type->restore(aim->column, box, HC_ORDINARY, &value);
-    return hilbert_ask_aim(aim, PointerGetDatum(&value));
+    if (distance_may_fail(bounds, box))
+        return 0;
+    bounds->column->type->restore(bounds->column, box, HC_ORDINARY, &value);
+    return hilbert_distance_to(bounds, PointerGetDatum(&value));
 }
 
 #endif

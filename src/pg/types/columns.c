@@ -32,15 +32,15 @@ static void too_many_axes(Relation index) {
 }
 
 /* With INCLUDE, payloads also hold the scalars that entries cannot restore. */
-static uint32 carried_columns(Relation index, const HilbertColumns *columns) {
+static uint32 payload_columns(Relation index, const HilbertColumns *columns) {
     int all = IndexRelationGetNumberOfAttributes(index);
-    uint32 carried = 0;
+    uint32 in_payload = 0;
 
     for (int i = 0; i < all && all > columns->count; i++) {
         if (i >= columns->count || (columns->key[i].type->linear && !columns->key[i].restorable))
-            carried |= 1U << i;
+            in_payload |= 1U << i;
     }
-    return carried;
+    return in_payload;
 }
 
 void hilbert_read_columns(Relation index, HilbertColumns *columns) {
@@ -60,7 +60,7 @@ void hilbert_read_columns(Relation index, HilbertColumns *columns) {
         too_many_axes(index);
     columns->dims = columns->axes > 4 ? HC_MAX_DIMS : Max(columns->axes, 2);
     columns->storage = columns->compound ? HC_AS_DOUBLES : columns->key[0].type->storage;
-    columns->carried = carried_columns(index, columns);
+    columns->in_payload = payload_columns(index, columns);
 }
 
 static hc_kind read_column(const HilbertColumn *column, Datum value, double *box) {

@@ -16,7 +16,7 @@ typedef struct {
     int dims; /* of the tree, which may have axes to spare */
     hc_storage storage;
     bool compound;
-    uint32 carried; /* a bit for each column, key or not, that payloads hold */
+    uint32 in_payload; /* a bit for each column, key or not, that payloads hold */
     HilbertColumn key[HC_MAX_DIMS];
 } HilbertColumns;
 
@@ -45,7 +45,7 @@ static inline bool hilbert_box_side_is_nowhere(const HilbertColumns *columns, in
 
     while (column->first > c)
         column--;
-    return (column->type->nowhere != 0 && fabs(side) >= column->type->nowhere) ||
+    return (column->type->unbounded_limit != 0 && fabs(side) >= column->type->unbounded_limit) ||
            (column->compound && side == HC_NULL_PLACE);
 }
 

@@ -3,7 +3,7 @@
 #define HILBERT_COMPARISON_H
 
 #include "pg/types/conditions.h"
-#include "pg/types/place.h"
+#include "pg/types/scalar_axis.h"
 
 enum { NOT_EQUAL = 6, SCALAR_DISTANCE = 15 };
 

@@ -14,6 +14,8 @@
 
 #include "catalog/pg_type.h"
 
+#include "pg/types/distance.h"
+
 enum { COORDINATE = 15, TAXICAB = 16, EUCLIDEAN = 17, CHEBYSHEV = 18 };
 
 #define AXES HC_MAX_DIMS
@@ -130,7 +132,7 @@ static hc_kind read_cube(const HilbertColumn *column, Datum value, double *box) 
     int form;
     int axes = read_plain_axes(column, plain, box, &form);
     bool regular =
-        axes > 0 && !(column->telling && axes == column->dims && form_of(column, box) >= 0);
+        axes > 0 && !(column->exact_entries && axes == column->dims && form_of(column, box) >= 0);
 
     for (int c = 0; c < 2 * axes; c += 2)
         regular &= !isnan(box[c]);
@@ -138,7 +140,7 @@ static hc_kind read_cube(const HilbertColumn *column, Datum value, double *box) 
         box[c] = -ABSENT;
         box[c + 1] = ABSENT;
     }
-    if (regular && column->telling && axes < column->dims)
+    if (regular && column->exact_entries && axes < column->dims)
         tell_form(column, plain, box, form);
     if ((Pointer)plain != DatumGetPointer(value))
         pfree(plain);
@@ -183,7 +185,7 @@ static bool narrow_cube(const HilbertColumn *column, ScanKey key, hc_query *quer
 }
 
 /* ~> numbers the sides from 1, low before high, and negates a side whose number is negative. */
-static void aim_at_side(int64 side, int dims, hc_target *target) {
+static void bound_from_side(int64 side, int dims, hc_target *target) {
     int64 axis = ((side < 0 ? -side : side) - 1) / 2;
 
     target->metric = side < 0 ? HC_NEGATED_COORDINATE : HC_COORDINATE;
@@ -195,33 +197,37 @@ static void aim_at_side(int64 side, int dims, hc_target *target) {
 }
 
 /* Each step of a distance grows with the gaps, rounding included, so a cover's own is a bound. */
-static hc_rank cube_at_least(const Aim *aim, const double *box) {
+static hc_rank cube_at_least(const DistanceBounds *bounds, const double *box) {
     Restored cover;
 
-    write_cube(box, aim->column->dims, 0, &cover);
-    return hilbert_ask_aim(aim, PointerGetDatum(&cover));
+    write_cube(box, bounds->column->dims, 0, &cover);
+    return hilbert_distance_to(bounds, PointerGetDatum(&cover));
 }
 
-static void aim_cube(Aim *aim) {
-    hc_target *target = &aim->target;
-    ScanKey key = aim->key;
+static void bound_cube(DistanceBounds *bounds) {
+    hc_target *target = &bounds->target;
+    ScanKey key = bounds->key;
     uint32 header;
 
     if (key->sk_strategy == COORDINATE) {
-        aim_at_side(DatumGetInt32(key->sk_argument), aim->column->dims, target);
+        bound_from_side(DatumGetInt32(key->sk_argument), bounds->column->dims, target);
         return;
     }
     hilbert_read_prefix(key->sk_argument, &header, sizeof header);
-    if ((header & ~IS_POINT) <= (uint32)aim->column->dims)
-        aim->at_least = cube_at_least;
+    if ((header & ~IS_POINT) <= (uint32)bounds->column->dims)
+        bounds->at_least = cube_at_least;
     memset(target->box, 0, sizeof target->box);
-    read_axes(aim->column, key->sk_argument, target->box);
+    read_axes(bounds->column, key->sk_argument, target->box);
     if (key->sk_strategy == CHEBYSHEV) {
         target->metric = HC_CHEBYSHEV;
     } else {
         target->metric = key->sk_strategy == TAXICAB ? HC_TAXICAB : HC_EUCLIDEAN;
         target->factor = 1 - 4 * AXES * DBL_EPSILON; /* for the rounding of a sum */
     }
+}
+
+static DistanceErrors distance_errors(const HilbertColumn *column, StrategyNumber strategy) {
+    return ERRORS_NONE;
 }
 
 static const HilbertStrategy strategies[] = {{RTOverlapStrategyNumber, "&&"},
@@ -237,11 +243,12 @@ static const HilbertStrategy strategies[] = {{RTOverlapStrategyNumber, "&&"},
 static const HilbertType cube_type = {.name = "cube",
                                       .dims = AXES,
                                       .storage = HC_AS_DOUBLES,
-                                      .features = HC_FEATURE_TELLING_ENTRIES,
+                                      .features = HC_FEATURE_EXACT_ENTRIES,
                                       .strategies = strategies,
                                       .read = read_cube,
                                       .narrow = narrow_cube,
-                                      .aim = aim_cube,
+                                      .bound_distance = bound_cube,
+                                      .distance_errors = distance_errors,
                                       .restore = restore_cube,
                                       .may_restore = may_restore_cube};
 

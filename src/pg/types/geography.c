@@ -2,14 +2,14 @@
  * PostGIS geography. Entries are boxes around a part of the unit sphere, so the poles and the date
  * line are places like any other.
  */
-#include "pg/types/gidx.h"
+#include "pg/postgis/gidx.h"
 
 #include <math.h>
 
 #include "access/stratnum.h"
 #include "utils/memutils.h"
 
-#include "pg/types/serialized.h"
+#include "pg/postgis/serialized.h"
 
 enum { DISTANCE = 13 };
 
@@ -25,8 +25,8 @@ enum { DISTANCE = 13 };
  */
 static double radius_of(ScanKey key) {
     static const uint8 wgs84[] = {0, 4326 >> 8, 4326 & 0xFF};
-    StandIn from = hilbert_stand_in(key->sk_argument, 1, (double[]){0, 0});
-    StandIn to = from;
+    DummyGeometry from = hilbert_dummy_geometry(key->sk_argument, 1, (double[]){0, 0});
+    DummyGeometry to = from;
 
     if (memcmp(from.srid, wgs84, sizeof wgs84) == 0)
         return WGS84_MEAN_RADIUS;
@@ -42,40 +42,41 @@ static double radius_of(ScanKey key) {
     return quarter / M_PI_2;
 }
 
-static hc_rank point_at_most(const Aim *aim, const double *box) {
+static hc_rank point_at_most(const DistanceBounds *bounds, const double *box) {
     double square = 0;
 
     for (int c = 0; c < 6; c += 2) {
-        double gap = Max(box[c + 1] - aim->target.box[c], aim->target.box[c] - box[c]);
+        double gap = Max(box[c + 1] - bounds->target.box[c], bounds->target.box[c] - box[c]);
 
         square += gap * gap;
     }
     double angle = 2 * asin(Min((sqrt(square) + POINT_ERROR) / 2, 1));
-    return hc_rank_of(angle * aim->target.factor * (1 + 3 * RADIUS_ERROR));
+    return hc_rank_of(angle * bounds->target.factor * (1 + 3 * RADIUS_ERROR));
 }
 
 /* The distance from EMPTY is NULL. */
-static void aim_geography(Aim *aim) {
-    hc_target *target = &aim->target;
+static void bound_geography(DistanceBounds *bounds) {
+    hc_target *target = &bounds->target;
     double box[6], degrees[2], place[3];
-    hc_kind kind = hilbert_read_gidx_argument(aim, box);
+    hc_kind kind = hilbert_read_gidx_argument(bounds, box);
 
     target->kind_rank[HC_EMPTY] = HC_RANK_NULL;
     if (kind == HC_EMPTY)
-        aim->least = HC_RANK_NULL;
+        bounds->least = HC_RANK_NULL;
     if (kind != HC_ORDINARY)
         return;
     memcpy(target->box, box, sizeof box);
-    if (hilbert_serialized_point(aim->key->sk_argument, degrees)) {
+    if (hilbert_serialized_point(bounds->key->sk_argument, degrees)) {
         hilbert_place_on_sphere(degrees, place);
         for (int c = 0; c < 6; c++)
             target->box[c] = place[c / 2];
-        if (hilbert_only_points(aim->column))
-            aim->at_most = point_at_most;
+        if (hilbert_only_points(bounds->column))
+            bounds->at_most = point_at_most;
+        bounds->may_be_refused = !hilbert_has_column_srid(bounds->column, bounds->key->sk_argument);
     }
     target->metric = HC_ARC;
-    target->factor = radius_of(aim->key) * (1 - RADIUS_ERROR);
-    target->slack = target->factor * (aim->at_most != NULL ? POINT_ERROR : EDGE_ERROR);
+    target->factor = radius_of(bounds->key) * (1 - RADIUS_ERROR);
+    target->slack = target->factor * (bounds->at_most != NULL ? POINT_ERROR : EDGE_ERROR);
 }
 
 static const HilbertStrategy strategies[] = {
@@ -84,11 +85,13 @@ static const HilbertStrategy strategies[] = {
 static const HilbertType geography_type = {.name = "geography",
                                            .dims = 3,
                                            .storage = HC_AS_FLOATS,
-                                           .features = HC_FEATURE_TELLING_ENTRIES,
+                                           .features = HC_FEATURE_EXACT_ENTRIES,
                                            .strategies = strategies,
                                            .gist_family = "gist_geography_ops",
                                            .read = hilbert_read_gidx,
                                            .narrow = hilbert_narrow_gidx,
-                                           .aim = aim_geography};
+                                           .bound_distance = bound_geography,
+                                           .distance_errors = hilbert_srid_errors,
+                                           .distance_fails = hilbert_srids_differ};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_geography_type, geography_type)

@@ -9,12 +9,11 @@
 
 #include <float.h>
 
-#include "pg/types/serialized.h"
+#include "pg/postgis/serialized.h"
 
 enum { DISTANCE = 13, BOX_DISTANCE = 14 };
 
-/* More than the error of a distance, relative to it and to the sides of the two boxes. */
-#define DISTANCE_ERROR 1e-12
+/* More than the error of a distance, relative to the sides of the two boxes. */
 #define SIDE_ERROR 1e-6
 /* The same for <#>, which may be worked out in floats. */
 #define BOX_DISTANCE_ERROR 1e-6
@@ -47,10 +46,10 @@ static inline hc_kind find_box(const HilbertColumn *column, Datum value, double 
 }
 
 /* A box does not bound <-> if it leaves out a NaN vertex. One in Z or M is common and harmless. */
-static inline bool has_nan_vertex(Datum value, uint8 flags, bool telling) {
+static inline bool has_nan_vertex(Datum value, uint8 flags, bool exact_entries) {
     if (!(flags & (SERIALIZED_Z | SERIALIZED_M)))
         return hilbert_serialized_has_nan(value);
-    return telling && hilbert_serialized_has_nan(value) &&
+    return exact_entries && hilbert_serialized_has_nan(value) &&
            (hilbert_serialized_survey(value).nans & NAN_IN_PLANE) != 0;
 }
 
@@ -66,9 +65,9 @@ static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *b
     hc_kind kind = find_box(column, value, box, &flags);
     double farthest = farthest_side(box);
 
-    if (unlikely(has_nan_vertex(value, flags, column->telling) || farthest > FLT_MAX ||
-                 (farthest == FLT_MAX && !column->telling) ||
-                 (column->telling && (flags & SERIALIZED_BOX) && kind == HC_ORDINARY &&
+    if (unlikely(has_nan_vertex(value, flags, column->exact_entries) || farthest > FLT_MAX ||
+                 (farthest == FLT_MAX && !column->exact_entries) ||
+                 (column->exact_entries && (flags & SERIALIZED_BOX) && kind == HC_ORDINARY &&
                   hilbert_serialized_has_stray_hole(value, box)))) {
         memset(box, 0, 4 * sizeof *box);
         return HC_IRREGULAR;
@@ -84,7 +83,7 @@ static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *b
 
 /* Asks the operator itself about a stand-in row: POINT(0 0), or POINT EMPTY. */
 static bool holds_for_point(ScanKey key, bool empty) {
-    StandIn point = hilbert_stand_in(key->sk_argument, !empty, (double[]){0, 0});
+    DummyGeometry point = hilbert_dummy_geometry(key->sk_argument, !empty, (double[]){0, 0});
 
     return DatumGetBool(FunctionCall2(&key->sk_func, PointerGetDatum(&point), key->sk_argument));
 }
@@ -116,28 +115,28 @@ static double clamp(double value, double low, double high) {
     return Min(Max(value, low), high);
 }
 
-static hc_rank ask_about(const Aim *aim, int count, const double *coordinates) {
-    StandIn row = hilbert_stand_in(aim->key->sk_argument, count, coordinates);
+static hc_rank distance_to(const DistanceBounds *bounds, int count, const double *coordinates) {
+    DummyGeometry row = hilbert_dummy_geometry(bounds->key->sk_argument, count, coordinates);
 
-    return hilbert_ask_aim(aim, PointerGetDatum(&row));
+    return hilbert_distance_to(bounds, PointerGetDatum(&row));
 }
 
 /* Each step of <#> grows with the gaps, rounding included, so a cover's own is a bound. */
-static hc_rank box_at_least(const Aim *aim, const double *box) {
-    return ask_about(aim, 2, (double[]){box[X_LOW], box[Y_LOW], box[X_HIGH], box[Y_HIGH]});
+static hc_rank box_at_least(const DistanceBounds *bounds, const double *box) {
+    return distance_to(bounds, 2, (double[]){box[X_LOW], box[Y_LOW], box[X_HIGH], box[Y_HIGH]});
 }
 
 /* The same holds between points. */
-static hc_rank point_at_least(const Aim *aim, const double *box) {
-    const double *from = aim->target.box;
+static hc_rank point_at_least(const DistanceBounds *bounds, const double *box) {
+    const double *from = bounds->target.box;
 
-    return ask_about(aim, 1,
-                     (double[]){clamp(from[X_LOW], box[X_LOW], box[X_HIGH]),
-                                clamp(from[Y_LOW], box[Y_LOW], box[Y_HIGH])});
+    return distance_to(bounds, 1,
+                       (double[]){clamp(from[X_LOW], box[X_LOW], box[X_HIGH]),
+                                  clamp(from[Y_LOW], box[Y_LOW], box[Y_HIGH])});
 }
 
-static hc_rank point_at_most(const Aim *aim, const double *box) {
-    const double *from = aim->target.box;
+static hc_rank point_at_most(const DistanceBounds *bounds, const double *box) {
+    const double *from = bounds->target.box;
     double x = Max(box[X_HIGH] - from[X_LOW], from[X_LOW] - box[X_LOW]);
     double y = Max(box[Y_HIGH] - from[Y_LOW], from[Y_LOW] - box[Y_LOW]);
     double distance = sqrt(x * x + y * y) * (1 + DISTANCE_ERROR) + FLT_MIN;
@@ -146,29 +145,29 @@ static hc_rank point_at_most(const Aim *aim, const double *box) {
 }
 
 /* Boxes are rounded outwards, so one with no sides is exactly where its rows are. */
-static hc_rank place_at_least(const Aim *aim, const double *box) {
+static hc_rank place_at_least(const DistanceBounds *bounds, const double *box) {
     bool is_place =
         box[X_LOW] == box[X_HIGH] && box[Y_LOW] == box[Y_HIGH] && farthest_side(box) < FLT_MAX;
 
-    return is_place ? ask_about(aim, 1, (double[]){box[X_LOW], box[Y_LOW]}) : 0;
+    return is_place ? distance_to(bounds, 1, (double[]){box[X_LOW], box[Y_LOW]}) : 0;
 }
 
 /* <#> compares the very boxes. From EMPTY it is FLT_MAX. */
-static void aim_at_box(Aim *aim, hc_kind kind, const double *box) {
+static void bound_from_box(DistanceBounds *bounds, hc_kind kind, const double *box) {
     if (kind == HC_EMPTY)
-        aim->least = hc_rank_of(FLT_MAX);
+        bounds->least = hc_rank_of(FLT_MAX);
     if (kind != HC_ORDINARY)
         return;
-    memcpy(aim->target.box, box, 4 * sizeof *box);
-    aim->target.factor = 1 - BOX_DISTANCE_ERROR;
-    aim->target.slack = FLT_MIN;
-    aim->target.most = FLT_MAX;
-    aim->target.kind_rank[HC_EMPTY] = hc_rank_of(FLT_MAX);
-    aim->at_least = box_at_least;
+    memcpy(bounds->target.box, box, 4 * sizeof *box);
+    bounds->target.factor = 1 - BOX_DISTANCE_ERROR;
+    bounds->target.slack = FLT_MIN;
+    bounds->target.most = FLT_MAX;
+    bounds->target.kind_rank[HC_EMPTY] = hc_rank_of(FLT_MAX);
+    bounds->at_least = box_at_least;
 }
 
-static void aim_at_shape(Aim *aim, const double *box) {
-    hc_target *target = &aim->target;
+static void bound_from_shape(DistanceBounds *bounds, const double *box) {
+    hc_target *target = &bounds->target;
     double width = box[X_HIGH] - box[X_LOW];
     double height = box[Y_HIGH] - box[Y_LOW];
 
@@ -180,37 +179,47 @@ static void aim_at_shape(Aim *aim, const double *box) {
 }
 
 /* <-> is NULL from EMPTY, and wherever it is not below FLT_MAX. */
-static void aim_geometry(Aim *aim) {
-    Datum argument = aim->key->sk_argument;
-    bool only_points = hilbert_only_points(aim->column);
+static void bound_geometry(DistanceBounds *bounds) {
+    Datum argument = bounds->key->sk_argument;
+    bool only_points = hilbert_only_points(bounds->column);
     double box[4], point[2];
     uint8 flags;
-    hc_kind kind = find_box(aim->column, argument, box, &flags);
+    hc_kind kind = find_box(bounds->column, argument, box, &flags);
 
-    if (aim->key->sk_strategy == BOX_DISTANCE) {
-        aim_at_box(aim, kind, box);
+    if (bounds->key->sk_strategy == BOX_DISTANCE) {
+        bound_from_box(bounds, kind, box);
         return;
     }
     bool is_point = hilbert_serialized_point(argument, point);
 
-    aim->target.kind_rank[HC_EMPTY] = HC_RANK_NULL;
+    bounds->target.kind_rank[HC_EMPTY] = HC_RANK_NULL;
     if (kind == HC_EMPTY || (is_point && isnan(point[0]) && isnan(point[1])) ||
         (is_point && only_points && !(isfinite(point[0]) && isfinite(point[1]))))
-        aim->least = HC_RANK_NULL;
+        bounds->least = HC_RANK_NULL;
     if (kind != HC_ORDINARY || farthest_side(box) >= FLT_MAX ||
         has_nan_vertex(argument, flags, true))
         return;
 
-    aim_at_shape(aim, is_point ? (double[]){point[0], point[0], point[1], point[1]} : box);
+    bound_from_shape(bounds, is_point ? (double[]){point[0], point[0], point[1], point[1]} : box);
     if (is_point || only_points)
-        aim->at_least = is_point && only_points ? point_at_least : place_at_least;
-    if (is_point && only_points)
-        aim->at_most = point_at_most;
+        bounds->at_least = is_point && only_points ? point_at_least : place_at_least;
+    if (is_point && only_points) {
+        bounds->at_most = point_at_most;
+        bounds->may_be_refused = !hilbert_has_column_srid(bounds->column, argument);
+    }
     if (is_point)
         return;
-    aim->has_shape = !hilbert_serialized_is_curved(argument);
-    if (!aim->has_shape && !only_points)
-        hilbert_allow_for_arcs(&aim->target);
+    bounds->has_shape = !hilbert_serialized_is_curved(argument);
+    if (!bounds->has_shape && !only_points)
+        hilbert_allow_for_arcs(&bounds->target);
+}
+
+static DistanceErrors distance_errors(const HilbertColumn *column, StrategyNumber strategy) {
+    return strategy == BOX_DISTANCE ? ERRORS_NONE : hilbert_srid_errors(column, strategy);
+}
+
+static bool distance_fails(const HilbertColumn *column, ScanKey key, Datum value) {
+    return key->sk_strategy == DISTANCE && hilbert_srids_differ(column, key, value);
 }
 
 static const HilbertStrategy strategies[] = {BOX_STRATEGIES("~", "@"),
@@ -221,12 +230,14 @@ static const HilbertStrategy strategies[] = {BOX_STRATEGIES("~", "@"),
 static const HilbertType geometry_type = {.name = "geometry",
                                           .dims = 2,
                                           .storage = HC_AS_FLOATS,
-                                          .features = HC_FEATURE_TELLING_ENTRIES,
+                                          .features = HC_FEATURE_EXACT_ENTRIES,
                                           .strategies = strategies,
-                                          .nowhere = FLT_MAX,
+                                          .unbounded_limit = FLT_MAX,
                                           .gist_family = "gist_geometry_ops_2d",
                                           .read = read_geometry,
                                           .narrow = narrow_geometry,
-                                          .aim = aim_geometry};
+                                          .bound_distance = bound_geometry,
+                                          .distance_errors = distance_errors,
+                                          .distance_fails = distance_fails};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_geometry_type, geometry_type)

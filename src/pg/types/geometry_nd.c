@@ -1,24 +1,22 @@
 /* PostGIS geometry in X, Y, Z and M. */
-#include "pg/types/gidx.h"
+#include "pg/postgis/gidx.h"
 
 #include <float.h>
 #include <math.h>
 
 #include "access/stratnum.h"
 
-#include "pg/types/serialized.h"
+#include "pg/postgis/serialized.h"
 
 enum { DISTANCE = 13, CLOSEST_APPROACH = 20 };
 
-/* More than the error of a distance, relative to itself and to the coordinates. */
-#define DISTANCE_ERROR 1e-12
-
 /* Boxes are rounded outwards, so an axis with no length is exactly where its rows are. Leaving
  * out Z or M makes no distance between points greater. */
-static hc_rank place_at_least(const Aim *aim, const double *box) {
+static hc_rank place_at_least(const DistanceBounds *bounds, const double *box) {
     if (box[X_LOW] != box[X_HIGH] || box[Y_LOW] != box[Y_HIGH])
         return 0;
-    StandIn row = hilbert_stand_in(aim->key->sk_argument, 1, (double[]){box[X_LOW], box[Y_LOW]});
+    DummyGeometry row =
+        hilbert_dummy_geometry(bounds->key->sk_argument, 1, (double[]){box[X_LOW], box[Y_LOW]});
     Size ordinates = 2;
 
     for (int c = 4; c < 8; c += 2) {
@@ -27,30 +25,35 @@ static hc_rank place_at_least(const Aim *aim, const double *box) {
             row.coordinates[ordinates++] = box[c];
         }
     }
-    SET_VARSIZE(&row, offsetof(StandIn, coordinates) + ordinates * sizeof(double));
-    return hilbert_ask_aim(aim, PointerGetDatum(&row));
+    SET_VARSIZE(&row, offsetof(DummyGeometry, coordinates) + ordinates * sizeof(double));
+    return hilbert_distance_to(bounds, PointerGetDatum(&row));
 }
 
-static void aim_geometry_nd(Aim *aim) {
-    hc_target *target = &aim->target;
+static void bound_geometry_nd(DistanceBounds *bounds) {
+    hc_target *target = &bounds->target;
     /* To |=|, M is time and no part of the distance. */
-    int columns = aim->key->sk_strategy == CLOSEST_APPROACH ? 6 : 8;
+    int columns = bounds->key->sk_strategy == CLOSEST_APPROACH ? 6 : 8;
     double box[8];
 
-    if (hilbert_read_gidx_argument(aim, box) != HC_ORDINARY)
+    if (hilbert_read_gidx_argument(bounds, box) != HC_ORDINARY)
         return;
     memcpy(target->box, box, columns * sizeof *box);
     target->most = GIDX_LARGEST_DISTANCE;
     target->side_slack = DBL_MIN;
-    if (hilbert_serialized_is_curved(aim->key->sk_argument))
+    if (hilbert_serialized_is_curved(bounds->key->sk_argument))
         hilbert_allow_for_arcs(target);
-    if (aim->key->sk_strategy == DISTANCE &&
-        hilbert_serialized_point(aim->key->sk_argument, (double[2]){0}))
-        aim->at_least = place_at_least;
+    if (bounds->key->sk_strategy == DISTANCE &&
+        hilbert_serialized_point(bounds->key->sk_argument, (double[2]){0}))
+        bounds->at_least = place_at_least;
     target->factor = 1 - DISTANCE_ERROR;
     target->slack = FLT_MIN;
     for (int c = 0; c < columns; c++)
         target->slack += fabs(box[c]) < FLT_MAX ? DISTANCE_ERROR * fabs(box[c]) : 0;
+}
+
+/* |=| refuses whatever is no trajectory. */
+static DistanceErrors distance_errors(const HilbertColumn *column, StrategyNumber strategy) {
+    return strategy == DISTANCE ? ERRORS_NONE : ERRORS_UNKNOWN;
 }
 
 static const HilbertStrategy strategies[] = {{RTOverlapStrategyNumber, "&&&"},
@@ -64,12 +67,13 @@ static const HilbertStrategy strategies[] = {{RTOverlapStrategyNumber, "&&&"},
 static const HilbertType geometry_nd_type = {.name = "geometry",
                                              .dims = 4,
                                              .storage = HC_AS_FLOATS,
-                                             .features = HC_FEATURE_TELLING_ENTRIES,
+                                             .features = HC_FEATURE_EXACT_ENTRIES,
                                              .strategies = strategies,
-                                             .nowhere = GIDX_LARGEST_DISTANCE,
+                                             .unbounded_limit = GIDX_LARGEST_DISTANCE,
                                              .gist_family = "gist_geometry_ops_nd",
                                              .read = hilbert_read_gidx,
                                              .narrow = hilbert_narrow_gidx,
-                                             .aim = aim_geometry_nd};
+                                             .bound_distance = bound_geometry_nd,
+                                             .distance_errors = distance_errors};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_geometry_nd_type, geometry_nd_type)

@@ -10,8 +10,8 @@
 #define MOST_INCLUDED_BYTES 2704
 
 #define foreach_carried(i, columns)                                                                \
-    for (int(i) = 0; (i) < INDEX_MAX_KEYS && (columns)->carried >> (i) != 0; (i)++)                \
-        if ((columns)->carried >> (i)&1)
+    for (int(i) = 0; (i) < INDEX_MAX_KEYS && (columns)->in_payload >> (i) != 0; (i)++)             \
+        if ((columns)->in_payload >> (i)&1)
 
 typedef struct {
     uint8 *bytes;

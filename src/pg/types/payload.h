@@ -22,7 +22,7 @@ typedef struct {
 } Unpacked;
 
 static inline int hilbert_null_bytes(const HilbertColumns *columns) {
-    return (pg_popcount32(columns->carried) + 7) / 8;
+    return (pg_popcount32(columns->in_payload) + 7) / 8;
 }
 
 /* Steps through a payload, which may be damaged. All is well if `at` comes to `end`. */

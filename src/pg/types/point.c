@@ -70,23 +70,41 @@ static double share_of_box(ScanKey key) {
     return share < 1 ? share : 1;
 }
 
-static hc_rank point_at_least(const Aim *aim, const double *box) {
-    return is_one_place(box) ? ask_about_box(aim, box) : 0;
+static hc_rank point_at_least(const DistanceBounds *bounds, const double *box) {
+    return is_one_place(box) ? distance_to_box(bounds, box) : 0;
 }
 
 /* From a point that is not finite, all finite ones are equally far. */
-static hc_rank at_least_from_nowhere(const Aim *aim, const double *box) {
-    return isfinite(magnitude_of(box)) ? ask_about_box(aim, box) : 0;
+static hc_rank at_least_from_nowhere(const DistanceBounds *bounds, const double *box) {
+    return isfinite(magnitude_of(box)) ? distance_to_box(bounds, box) : 0;
 }
 
 /* A distance is Infinity or NaN unless both points are finite. */
-static void aim_point(Aim *aim) {
-    bool is_finite = aim_at_point(aim, 0);
+static void bound_point(DistanceBounds *bounds) {
+    bool is_finite = bound_from_point(bounds, 0);
 
-    aim->target.kind_rank[HC_EMPTY] = hc_rank_of(INFINITY);
-    aim->at_least = is_finite ? point_at_least : at_least_from_nowhere;
+    bounds->target.kind_rank[HC_EMPTY] = hc_rank_of(INFINITY);
+    bounds->at_least = is_finite ? point_at_least : at_least_from_nowhere;
     if (!is_finite)
-        aim->least = Max(aim->least, hc_rank_of(INFINITY));
+        bounds->least = Max(bounds->least, hc_rank_of(INFINITY));
+}
+
+static DistanceErrors distance_errors(const HilbertColumn *column, StrategyNumber strategy) {
+    return ERRORS_FORESEEN;
+}
+
+static bool distance_fails(const HilbertColumn *column, ScanKey key, Datum value) {
+    const Point *a = DatumGetPointP(value);
+    const Point *b = DatumGetPointP(key->sk_argument);
+    double x = a->x - b->x;
+    double y = a->y - b->y;
+
+    return difference_overflows(a->x, b->x) || difference_overflows(a->y, b->y) ||
+           (isfinite(x) && isfinite(y) && hypot(x / 2, y / 2) > DBL_MAX / 2 * (1 + ROUNDING));
+}
+
+static bool operator_may_fail(const HilbertColumn *column, ScanKey key) {
+    return key->sk_strategy == IN_POLYGON || key->sk_strategy == IN_CIRCLE;
 }
 
 static bool restore_point(const HilbertColumn *column, const double *box, hc_kind kind,
@@ -116,8 +134,11 @@ static const HilbertType point_type = {.name = "point",
                                        .strategies = strategies,
                                        .read = read_point,
                                        .narrow = narrow_point,
+                                       .operator_may_fail = operator_may_fail,
                                        .share_of_box = share_of_box,
-                                       .aim = aim_point,
+                                       .bound_distance = bound_point,
+                                       .distance_errors = distance_errors,
+                                       .distance_fails = distance_fails,
                                        .restore = restore_point};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_point_type, point_type)

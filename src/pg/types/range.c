@@ -12,7 +12,7 @@
 #include "utils/multirangetypes.h"
 #include "utils/rangetypes.h"
 
-#include "pg/types/place.h"
+#include "pg/types/scalar_axis.h"
 
 /* Doubles below this have room for halves. */
 #define HALVES 0x1p52
@@ -116,6 +116,11 @@ static double adjacent_gap(const HilbertColumn *column) {
     return has_own_steps ? INFINITY : hilbert_is_whole(column->element) ? 1 : 0;
 }
 
+/* -|- calls the type's canonical function. */
+static bool operator_may_fail(const HilbertColumn *column, ScanKey key) {
+    return key->sk_strategy == RANGESTRAT_ADJACENT && isinf(adjacent_gap(column));
+}
+
 static bool narrow_range(const HilbertColumn *column, ScanKey key, hc_query *query) {
     StrategyNumber strategy = key->sk_strategy;
     Oid argument_type = OidIsValid(key->sk_subtype) ? key->sk_subtype : column->type_oid;
@@ -204,6 +209,7 @@ static const HilbertType range_type = {.name = "range",
                                        .bind = bind_range,
                                        .read = read_range,
                                        .narrow = narrow_range,
+                                       .operator_may_fail = operator_may_fail,
                                        .restore = restore_range};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_range_type, range_type)

@@ -8,9 +8,11 @@
 #include "pg/types/calendar.h"
 
 #include "catalog/pg_type.h"
+#include "utils/date.h"
 #include "utils/float.h"
 
 #include "pg/types/comparison.h"
+#include "pg/types/distance.h"
 
 /* What is untold of a float at the farthest place. */
 enum { FLOAT_UNKNOWN, FLOAT_INFINITE, FLOAT_NAN };
@@ -87,23 +89,57 @@ static bool narrow_scalar(const HilbertColumn *column, ScanKey key, hc_query *qu
     return narrow_by_place(column, key, place, slack, query);
 }
 
-static hc_rank scalar_at_least(const Aim *aim, const double *box) {
+static DistanceErrors distance_errors(const HilbertColumn *column, StrategyNumber strategy) {
+    Oid type = column->type_oid;
+
+    return type == INTERVALOID                                                ? ERRORS_UNKNOWN
+           : type == OIDOID || (hilbert_is_temporal(type) && type != DATEOID) ? ERRORS_NONE
+                                                                              : ERRORS_FORESEEN;
+}
+
+/* A distance is of the type itself, and may overflow. No date is at a distance from infinity. */
+static bool distance_fails(const HilbertColumn *column, ScanKey key, Datum value) {
+    Datum other = key->sk_argument;
+
+    switch (column->type_oid) {
+    case INT2OID:
+    case INT4OID:
+    case INT8OID: {
+        __int128 gap = (__int128)hilbert_whole_value(column->type_oid, value) -
+                       hilbert_whole_value(column->type_oid, other);
+
+        return Max(gap, -gap) >> (8 * column->length - 1) != 0;
+    }
+    case FLOAT4OID:
+        return isinf(DatumGetFloat4(value) - DatumGetFloat4(other)) &&
+               !isinf(DatumGetFloat4(value)) && !isinf(DatumGetFloat4(other));
+    case FLOAT8OID:
+        return difference_overflows(DatumGetFloat8(value), DatumGetFloat8(other));
+    case DATEOID:
+        return DATE_NOT_FINITE(DatumGetDateADT(value)) || DATE_NOT_FINITE(DatumGetDateADT(other));
+    default:
+        return false;
+    }
+}
+
+static hc_rank scalar_at_least(const DistanceBounds *bounds, const double *box) {
     Restored room;
     Datum value;
 
-    return box[0] == box[1] && hilbert_restore(aim->column, box, HC_ORDINARY, &room, &value)
-               ? hilbert_ask_aim(aim, value)
+    return box[0] == box[1] && hilbert_restore(bounds->column, box, HC_ORDINARY, &room, &value) &&
+                   !distance_fails(bounds->column, bounds->key, value)
+               ? hilbert_distance_to(bounds, value)
                : 0;
 }
 
-static void aim_scalar(Aim *aim) {
-    Oid type = aim->column->type_oid;
+static void bound_scalar(DistanceBounds *bounds) {
+    Oid type = bounds->column->type_oid;
 
-    read_scalar(aim->column, aim->key->sk_argument, aim->target.box);
-    aim->target.metric = HC_TAXICAB;
-    aim->target.factor = 1 - 4 * (type == FLOAT4OID ? FLT_EPSILON : DBL_EPSILON);
-    aim->target.slack = type == INTERVALOID ? 4 * DBL_EPSILON * fabs(aim->target.box[0]) : 0;
-    aim->at_least = scalar_at_least;
+    read_scalar(bounds->column, bounds->key->sk_argument, bounds->target.box);
+    bounds->target.metric = HC_TAXICAB;
+    bounds->target.factor = 1 - 4 * (type == FLOAT4OID ? FLT_EPSILON : DBL_EPSILON);
+    bounds->target.slack = type == INTERVALOID ? 4 * DBL_EPSILON * fabs(bounds->target.box[0]) : 0;
+    bounds->at_least = scalar_at_least;
 }
 
 static Distance rank_scalar(const HilbertColumn *column, Datum distance) {
@@ -139,7 +175,9 @@ static const HilbertType scalar_type = {.name = "scalar",
                                         .bind = bind_scalar,
                                         .read = read_scalar,
                                         .narrow = narrow_scalar,
-                                        .aim = aim_scalar,
+                                        .bound_distance = bound_scalar,
+                                        .distance_errors = distance_errors,
+                                        .distance_fails = distance_fails,
                                         .rank = rank_scalar,
                                         .restore = restore_scalar};
 

@@ -83,26 +83,7 @@ void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key) {
         errmsg("hilbert4d has no strategy %d for type %s", key->sk_strategy, column->type->name));
 }
 
-/* A type starts from a Euclidean target that ignores every axis: all bounds are 0, and NULLs come
- * last. */
-void hilbert_aim(const HilbertColumn *column, ScanKey key, Aim *aim) {
-    hc_rank zero = hc_rank_of(0);
-
-    *aim = (Aim){column,
-                 key,
-                 {.metric = HC_EUCLIDEAN,
-                  .factor = 1,
-                  .most_side_slack = INFINITY,
-                  .most = INFINITY,
-                  .kind_rank = {zero, zero, zero, HC_RANK_NULL}}};
-    for (int c = 0; c < HC_MAX_COLUMNS; c++)
-        aim->target.box[c] = NAN;
-    if (column->type->aim == NULL)
-        hilbert_unknown_strategy(column, key);
-    column->type->aim(aim);
-}
-
-NullableDatum hilbert_ask(ScanKey key, Datum value) {
+NullableDatum hilbert_call_operator(ScanKey key, Datum value) {
     LOCAL_FCINFO(call, 2);
 
     InitFunctionCallInfoData(*call, &key->sk_func, 2, key->sk_collation, NULL, NULL);
@@ -110,15 +91,6 @@ NullableDatum hilbert_ask(ScanKey key, Datum value) {
     call->args[1] = (NullableDatum){key->sk_argument, false};
     Datum answer = FunctionCallInvoke(call);
     return (NullableDatum){answer, call->isnull};
-}
-
-Distance hilbert_ask_distance(const HilbertColumn *column, ScanKey key, Datum value) {
-    NullableDatum distance = hilbert_ask(key, value);
-
-    if (distance.isnull)
-        return (Distance){HC_RANK_NULL};
-    return column->type->rank != NULL ? column->type->rank(column, distance.value)
-                                      : (Distance){hc_rank_of(DatumGetFloat8(distance.value))};
 }
 
 Size hilbert_read_prefix(Datum value, void *prefix, Size size) {

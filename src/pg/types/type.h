@@ -13,8 +13,9 @@
 
 #define HILBERT_TYPE_PROC 1
 
-/* Strategies above GiST's, for operators that the planner puts in the place of a clause. The
- * first plus a distance's strategy is "within this distance"; from the second on are shapes. */
+/* Until it is updated from 1.1, an extension has its # and <->= operators in its families, under
+ * strategies above this. No search is narrowed by them. */
+#define LAST_STRATEGY 100
 #define REACH_STRATEGIES 100
 #define SHAPE_STRATEGIES 200
 
@@ -38,11 +39,15 @@ typedef struct {
     Oid collation;
     int16 length;
     bool by_value;
-    int number;    /* from 0 */
-    int first;     /* its first column in an entry's box */
-    int dims;      /* its axes */
-    bool compound; /* see columns.h */
-    bool telling;  /* the index has HC_FEATURE_TELLING_ENTRIES */
+    int number;         /* from 0 */
+    int first;          /* its first column in an entry's box */
+    int dims;           /* its axes */
+    bool compound;      /* see columns.h */
+    bool exact_entries; /* the index has HC_FEATURE_EXACT_ENTRIES */
+    /* Every vertex of every row was compared with the row's stored box when it was indexed. */
+    bool checks_vertices;
+    /* How far a vertex of an ordinary row may lie outside its entry's box, along either axis. */
+    double overhang;
 
     /* A type's `bind` may change these. */
     bool restorable;
@@ -56,7 +61,7 @@ typedef struct {
 
 /* Room for a value that is restored from its entry. */
 typedef struct {
-    double words[1 + HC_MAX_COLUMNS];
+    double words[1 + HC_MAX_COORDINATES];
 } Restored;
 
 /* A distance with more digits than a double: the rank below it, and how far above that it is. */
@@ -65,20 +70,14 @@ typedef struct {
     uint64 rest;
 } Distance;
 
-/* What is known of the distances from the argument of an ORDER BY. */
-typedef struct Aim Aim;
-struct Aim {
-    const HilbertColumn *column;
-    ScanKey key;
-    hc_target target;
-    hc_rank least; /* of any row */
-    /* These may be NULL. They bound the ordinary entries in a box: the first with no slack, where
-     * it can, so that a tie ends the search, or else by 0; the second by HC_RANK_NONE if it must.
-     * The first may leave memory allocated. */
-    hc_rank (*at_least)(const Aim *aim, const double *box);
-    hc_rank (*at_most)(const Aim *aim, const double *box);
-    bool has_shape; /* the argument is a geometry that its box bounds loosely */
-};
+typedef struct DistanceBounds DistanceBounds;
+
+/* Whether a distance can raise an error for some rows of a column and not for others. */
+typedef enum {
+    ERRORS_UNKNOWN,
+    ERRORS_FORESEEN, /* only where the type's `distance_fails` says so */
+    ERRORS_NONE
+} DistanceErrors;
 
 /* None of the callbacks leaves memory allocated. */
 struct HilbertType {
@@ -91,7 +90,7 @@ struct HilbertType {
     /* The GiST family, in the type's schema, for which PostGIS's functions offer conditions. */
     const char *gist_family;
     /* Unless it is 0, a coordinate this far from zero is no place, and no part of an extent. */
-    double nowhere;
+    double unbounded_limit;
 
     /* For one that serves several SQL types. Returns false if the column's is not among them.
      * `value_type` is the actual one, or InvalidOid when a class is being validated. */
@@ -103,10 +102,15 @@ struct HilbertType {
      * true if every ordinary entry that is left does satisfy it. Other kinds are always rechecked.
      */
     bool (*narrow)(const HilbertColumn *column, ScanKey key, hc_query *query);
+    /* Whether a key's operator may raise an error on a restored value. NULL if none does. */
+    bool (*operator_may_fail)(const HilbertColumn *column, ScanKey key);
     /* For estimates: the share of the narrowed query that the argument fills. May be NULL. */
     double (*share_of_box)(ScanKey key);
-    /* Raises the bounds of an aim from hilbert_aim as far as they stay true. */
-    void (*aim)(Aim *aim);
+    /* Raises the bounds of hilbert_bound_distance as far as they stay true. It raises no error. */
+    void (*bound_distance)(DistanceBounds *bounds);
+    /* These two may be NULL. The second is true only if the key's operator is sure to raise one. */
+    DistanceErrors (*distance_errors)(const HilbertColumn *column, StrategyNumber strategy);
+    bool (*distance_fails)(const HilbertColumn *column, ScanKey key, Datum value);
     /* For a distance that is no float8. */
     Distance (*rank)(const HilbertColumn *column, Datum distance);
     /* Writes the very value that an entry was read from, or returns false. NULL if entries lose
@@ -122,22 +126,15 @@ HilbertColumn hilbert_column(Relation index, int number);
 const HilbertType *hilbert_type_from(Oid function, Oid type_oid);
 _Noreturn void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key);
 
-/* Aims at a key's argument, which is not NULL. */
-void hilbert_aim(const HilbertColumn *column, ScanKey key, Aim *aim);
-/* These call the key's operator, which may leave memory allocated. */
-NullableDatum hilbert_ask(ScanKey key, Datum value);
-Distance hilbert_ask_distance(const HilbertColumn *column, ScanKey key, Datum value);
-
-static inline hc_rank hilbert_ask_aim(const Aim *aim, Datum value) {
-    return hilbert_ask_distance(aim->column, aim->key, value).rank;
-}
+/* Calls the key's operator, which may leave memory allocated. */
+NullableDatum hilbert_call_operator(ScanKey key, Datum value);
 
 /* A context for garbage, which leaving it frees. No user-defined code may run in between. */
 MemoryContext hilbert_enter_scratch(void);
 void hilbert_leave_scratch(MemoryContext caller);
 
 static inline bool hilbert_can_restore(const HilbertColumn *column) {
-    return column->restorable && (column->type->features == 0 || column->telling);
+    return column->restorable && (column->type->features == 0 || column->exact_entries);
 }
 
 /* The value may point into `room`. Returns false if the column's box does not tell it. */

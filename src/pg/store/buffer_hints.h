@@ -6,8 +6,8 @@
  * saves the look-up, and lets the other two be fetched together and ahead of time. It is only a
  * hint: the buffer manager checks it as it pins the buffer.
  */
-#ifndef HILBERT_RECENT_H
-#define HILBERT_RECENT_H
+#ifndef HILBERT_BUFFER_HINTS_H
+#define HILBERT_BUFFER_HINTS_H
 
 #include "pg/compat.h"
 

@@ -1,4 +1,4 @@
-#include "pg/store/family.h"
+#include "pg/store/siblings.h"
 
 #include "storage/lwlock.h"
 #include "storage/predicate.h"

@@ -1,9 +1,9 @@
-#include "pg/am/unit.h"
+#include "pg/types/unit.h"
 
 #include "access/reloptions.h"
 #include "utils/fmgrprotos.h"
 
-#include "pg/types/place.h"
+#include "pg/types/scalar_axis.h"
 
 typedef struct {
     int32 vl_len_;

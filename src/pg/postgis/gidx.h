@@ -8,7 +8,7 @@
 #ifndef HILBERT_GIDX_H
 #define HILBERT_GIDX_H
 
-#include "pg/types/type.h"
+#include "pg/types/distance.h"
 
 /* Beyond this PostGIS's distances saturate, so that a box gives no greater bound for them. */
 #define GIDX_LARGEST_DISTANCE 1e18
@@ -16,7 +16,7 @@
 /* The `read` and `narrow` of a type with 3 or 4 dimensions. */
 hc_kind hilbert_read_gidx(const HilbertColumn *column, Datum value, double *box);
 bool hilbert_narrow_gidx(const HilbertColumn *column, ScanKey key, hc_query *query);
-/* The box of an aim's argument. It bounds distances only if it is ordinary. */
-hc_kind hilbert_read_gidx_argument(const Aim *aim, double *box);
+/* The box of a distance's argument. It bounds distances only if it is ordinary. */
+hc_kind hilbert_read_gidx_argument(const DistanceBounds *bounds, double *box);
 
 #endif

@@ -1,7 +1,7 @@
-#include "pg/store/fit.h"
+#include "pg/store/axis_scale.h"
 
-#include "pg/am/unit.h"
 #include "pg/store/change.h"
+#include "pg/types/unit.h"
 
 static void balance(const HilbertTree *tree, hc_order *order, const hc_entry *sample, int count,
                     double *scratch) {

@@ -1,6 +1,6 @@
-#include "pg/build/carriers.h"
+#include "pg/build/payload_records.h"
 
-#define MOST_PLAIN_WORDS (3 + HC_MAX_COLUMNS)
+#define MOST_PLAIN_WORDS (3 + HC_MAX_COORDINATES)
 
 /* A piece starts with its number, and the first goes on with the payload's length. */
 int hilbert_carrier_words(double payload_bytes) {

@@ -2,7 +2,8 @@
 #ifndef HILBERT_SERIALIZED_H
 #define HILBERT_SERIALIZED_H
 
-#include "pg/types/type.h"
+#include "pg/postgis/typmod.h"
+#include "pg/types/distance.h"
 
 #define SERIALIZED_Z 0x01
 #define SERIALIZED_M 0x02
@@ -19,15 +20,25 @@ typedef struct {
     uint8 srid[3], flags;
     uint32 type, count;
     double coordinates[4];
-} StandIn;
+} DummyGeometry;
 
 /* Of 0, 1 or 2 points, with the SRID and the sort, geometry or geography, of another value. */
-StandIn hilbert_stand_in(Datum like, int count, const double *coordinates);
+DummyGeometry hilbert_dummy_geometry(Datum like, int count, const double *coordinates);
 
 /* Whether the column's type modifier allows nothing but points. */
 static inline bool hilbert_only_points(const HilbertColumn *column) {
-    return column->typmod >= 0 && (column->typmod >> 2 & 0x3F) == SERIALIZED_POINT;
+    return hilbert_typmod_type(column->typmod) == TYPMOD_POINT;
 }
+
+/* More than the relative error of PostGIS's distances in the plane. */
+#define DISTANCE_ERROR 1e-12
+
+int32 hilbert_serialized_srid(Datum value);
+/* The `distance_errors` and `distance_fails` of a distance that compares SRIDs before all else. */
+DistanceErrors hilbert_srid_errors(const HilbertColumn *column, StrategyNumber strategy);
+bool hilbert_srids_differ(const HilbertColumn *column, ScanKey key, Datum value);
+/* Whether the column's type modifier gives every row the SRID of this value. */
+bool hilbert_has_column_srid(const HilbertColumn *column, Datum value);
 
 typedef enum { BOX_FOUND, BOX_EMPTY, BOX_UNKNOWN } BoxSearch;
 

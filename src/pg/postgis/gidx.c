@@ -1,14 +1,14 @@
-#include "pg/types/gidx.h"
+#include "pg/postgis/gidx.h"
 
 #include <float.h>
 
+#include "pg/postgis/serialized.h"
 #include "pg/types/axis.h"
-#include "pg/types/serialized.h"
 
 enum { Z_LOW = 4, Z_HIGH, M_LOW, M_HIGH, COLUMNS };
 
 /* Nearer to FLT_MAX than this, a distance may reach it, and PostGIS then gives 0. */
-#define LARGEST_TELLING_COORDINATE 1e37
+#define LARGEST_EXACT_COORDINATE 1e37
 
 typedef struct {
     double box[COLUMNS];
@@ -78,10 +78,10 @@ static bool drop_nan_axes(const HilbertColumn *column, Datum value, Gidx *gidx) 
 }
 
 /* A telling entry's low side is infinite for -FLT_MAX, so that it bounds no distance. */
-static bool is_regular_axis(double *sides, bool telling) {
-    double largest = telling ? LARGEST_TELLING_COORDINATE : GIDX_LARGEST_DISTANCE;
+static bool is_regular_axis(double *sides, bool exact_entries) {
+    double largest = exact_entries ? LARGEST_EXACT_COORDINATE : GIDX_LARGEST_DISTANCE;
 
-    if (telling && sides[0] == -FLT_MAX) {
+    if (exact_entries && sides[0] == -FLT_MAX) {
         sides[0] = -INFINITY;
         return sides[1] <= largest;
     }
@@ -94,14 +94,14 @@ hc_kind hilbert_read_gidx(const HilbertColumn *column, Datum value, double *box)
     BoxSearch search = find_gidx(column, value, &gidx);
     bool regular =
         search == BOX_FOUND && (!hilbert_serialized_has_nan(value) ||
-                                (column->telling && drop_nan_axes(column, value, &gidx)));
+                                (column->exact_entries && drop_nan_axes(column, value, &gidx)));
 
     for (int c = 0; c < columns && regular; c += 2) {
         bool present = HAS_AXIS(&gidx, c);
 
         box[c] = present ? gidx.box[c] : -FLT_MAX;
         box[c + 1] = present ? gidx.box[c + 1] : FLT_MAX;
-        regular = !present || is_regular_axis(box + c, column->telling);
+        regular = !present || is_regular_axis(box + c, column->exact_entries);
     }
     if (regular)
         return HC_ORDINARY;
@@ -151,12 +151,12 @@ bool hilbert_narrow_gidx(const HilbertColumn *column, ScanKey key, hc_query *que
     return exact;
 }
 
-hc_kind hilbert_read_gidx_argument(const Aim *aim, double *box) {
-    HilbertColumn telling = *aim->column;
+hc_kind hilbert_read_gidx_argument(const DistanceBounds *bounds, double *box) {
+    HilbertColumn exact_entries = *bounds->column;
 
-    telling.telling = true;
-    hc_kind kind = hilbert_read_gidx(&telling, aim->key->sk_argument, box);
-    for (int c = 0; c < 2 * telling.type->dims; c += 2) {
+    exact_entries.exact_entries = true;
+    hc_kind kind = hilbert_read_gidx(&exact_entries, bounds->key->sk_argument, box);
+    for (int c = 0; c < 2 * exact_entries.type->dims; c += 2) {
         if (box[c + 1] != FLT_MAX && Max(-box[c], box[c + 1]) > GIDX_LARGEST_DISTANCE)
             return HC_IRREGULAR;
     }

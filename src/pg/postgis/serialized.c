@@ -1,4 +1,4 @@
-#include "pg/types/serialized.h"
+#include "pg/postgis/serialized.h"
 
 #include <float.h>
 #include <math.h>
@@ -360,16 +360,38 @@ void hilbert_allow_for_arcs(hc_target *target) {
     target->most_side_slack = Max(box[X_HIGH] - box[X_LOW], box[Y_HIGH] - box[Y_LOW]);
 }
 
-StandIn hilbert_stand_in(Datum like, int count, const double *coordinates) {
-    StandIn value = {.type = count == 2 ? LINE : POINT, .count = count};
+DummyGeometry hilbert_dummy_geometry(Datum like, int count, const double *coordinates) {
+    DummyGeometry value = {.type = count == 2 ? LINE : POINT, .count = count};
     uint8 prefix[FLAGS_OFFSET + 1] = {0};
 
     hilbert_read_prefix(like, prefix, sizeof prefix);
     memcpy(value.srid, prefix, sizeof value.srid);
     value.flags = SERIALIZED_VERSION_2 | (prefix[FLAGS_OFFSET] & SERIALIZED_GEODETIC);
     memcpy(value.coordinates, coordinates, sizeof(double) * 2 * count);
-    SET_VARSIZE(&value, offsetof(StandIn, coordinates) + sizeof(double) * 2 * count);
+    SET_VARSIZE(&value, offsetof(DummyGeometry, coordinates) + sizeof(double) * 2 * count);
     return value;
+}
+
+int32 hilbert_serialized_srid(Datum value) {
+    char prefix[FLAGS_OFFSET + 1];
+    hc_outline head;
+
+    hc_outline_peek(prefix, hilbert_read_prefix(value, prefix, sizeof prefix), &head);
+    return head.srid;
+}
+
+DistanceErrors hilbert_srid_errors(const HilbertColumn *column, StrategyNumber strategy) {
+    return hilbert_typmod_srid(column->typmod) != 0 ? ERRORS_NONE : ERRORS_FORESEEN;
+}
+
+bool hilbert_srids_differ(const HilbertColumn *column, ScanKey key, Datum value) {
+    return hilbert_serialized_srid(value) != hilbert_serialized_srid(key->sk_argument);
+}
+
+bool hilbert_has_column_srid(const HilbertColumn *column, Datum value) {
+    int32 srid = hilbert_typmod_srid(column->typmod);
+
+    return srid != 0 && srid == hilbert_serialized_srid(value);
 }
 
 Oid hilbert_type_schema(Oid type_oid) {

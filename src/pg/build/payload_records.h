@@ -4,8 +4,8 @@
  * The sort takes records of one size, so each has room for a typical payload. A longer one is cut
  * into pieces, each in a record of its own with the same position. The sort brings them together.
  */
-#ifndef HILBERT_CARRIERS_H
-#define HILBERT_CARRIERS_H
+#ifndef HILBERT_PAYLOAD_RECORDS_H
+#define HILBERT_PAYLOAD_RECORDS_H
 
 #include "pg/build/runs.h"
 #include "pg/store/tree.h"

@@ -2,8 +2,8 @@
  * Fitting the order of an index to its data: in a build, or before the first split if the build saw
  * too few rows. src/README.md says why the second is safe.
  */
-#ifndef HILBERT_FIT_H
-#define HILBERT_FIT_H
+#ifndef HILBERT_AXIS_SCALE_H
+#define HILBERT_AXIS_SCALE_H
 
 #include "pg/store/tree.h"
 

@@ -1,4 +1,4 @@
-#include "pg/build/files.h"
+#include "pg/store/temp_files.h"
 
 #include <fcntl.h>
 

@@ -1,4 +1,4 @@
-#include "pg/scan/lookahead.h"
+#include "pg/store/heap_prefetch.h"
 
 #include "access/heapam.h"
 
@@ -16,15 +16,15 @@ static pg_attribute_always_inline void warm_row(const char *page, unsigned start
 }
 
 /* A page fills from its end, often with rows of one length. */
-static pg_attribute_always_inline void warm_row_by_guess(const Lookahead *ahead, const char *page,
-                                                         const hc_tid *tid) {
+static pg_attribute_always_inline void warm_row_by_guess(const HeapPrefetch *ahead,
+                                                         const char *page, const hc_tid *tid) {
     if (page != NULL) {
         __builtin_prefetch(line_pointer(page, tid));
         warm_row(page, BLCKSZ - tid->offset * ahead->row_bytes);
     }
 }
 
-void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
+void hilbert_expect_row(HeapPrefetch *ahead, Relation heap, const hc_tid *tid) {
     if (hilbert_block_of(tid) != ahead->block && hilbert_is_heap(heap)) {
         ahead->block = hilbert_block_of(tid);
         ahead->page = hilbert_expect_block(heap, ahead->block);
@@ -33,12 +33,12 @@ void hilbert_expect_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
     warm_row_by_guess(ahead, ahead->page, tid);
 }
 
-void hilbert_look_up_row(Lookahead *ahead, Relation heap, const hc_tid *tid) {
+void hilbert_look_up_row(HeapPrefetch *ahead, Relation heap, const hc_tid *tid) {
     warm_row_by_guess(ahead, hilbert_find_block(heap, hilbert_block_of(tid)), tid);
 }
 
 /* heapam keeps the buffer of a fetch if it is the right one. Else it reads, and may prune. */
-void hilbert_pin_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid *tid) {
+void hilbert_pin_row(HeapPrefetch *ahead, IndexFetchTableData *fetch, const hc_tid *tid) {
     ahead->pinned = hilbert_block_of(tid);
     if (fetch == NULL || !hilbert_is_heap(fetch->rel))
         return;
@@ -61,12 +61,12 @@ void hilbert_pin_row(Lookahead *ahead, IndexFetchTableData *fetch, const hc_tid 
     heap_page_prune_opt(fetch->rel, *held);
 }
 
-void hilbert_read_ahead(Lookahead *ahead, Relation heap, ItemPointer row) {
+void hilbert_read_ahead(HeapPrefetch *ahead, Relation heap, ItemPointer row) {
     BlockNumber block = ItemPointerGetBlockNumberNoCheck(row) + 1;
     int first = (row->ip_posid - 1) * LINES_FOR_EACH_ROW * CACHE_LINE;
 
     if (block != ahead->block)
-        *ahead = (Lookahead){.block = block, .page = hilbert_find_block(heap, block)};
+        *ahead = (HeapPrefetch){.block = block, .page = hilbert_find_block(heap, block)};
     for (int line = 0; line < LINES_FOR_EACH_ROW && ahead->page != NULL && first < BLCKSZ; line++)
         __builtin_prefetch(ahead->page + (first + line * CACHE_LINE) % BLCKSZ);
 }

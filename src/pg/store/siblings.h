@@ -1,6 +1,6 @@
 /* A page with its parent and its neighbours, locked so that entries can move between them. */
-#ifndef HILBERT_FAMILY_H
-#define HILBERT_FAMILY_H
+#ifndef HILBERT_SIBLINGS_H
+#define HILBERT_SIBLINGS_H
 
 #include "pg/store/change.h"
 

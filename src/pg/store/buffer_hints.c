@@ -1,4 +1,4 @@
-#include "pg/store/recent.h"
+#include "pg/store/buffer_hints.h"
 
 #include "executor/instrument.h"
 #include "miscadmin.h"

@@ -1,4 +1,4 @@
-#include "pg/types/place.h"
+#include "pg/types/scalar_axis.h"
 
 #include "catalog/pg_type.h"
 #include "port/pg_bswap.h"

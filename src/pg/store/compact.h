@@ -1,6 +1,6 @@
 /* Tidying the pages that are marked as shrunk: tightening covers, merging, lowering the root. */
-#ifndef HILBERT_TIDY_H
-#define HILBERT_TIDY_H
+#ifndef HILBERT_COMPACT_H
+#define HILBERT_COMPACT_H
 
 #include "pg/store/ranges.h"
 #include "pg/store/tree.h"

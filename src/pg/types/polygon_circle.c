@@ -49,12 +49,12 @@ static hc_kind read_outline(const HilbertColumn *column, Datum value, double *bo
     bool is_proper = box[X_LOW] <= box[X_HIGH] && box[Y_LOW] <= box[Y_HIGH];
 
     if (!isfinite(margin_of(box)) || !is_proper) {
-        if (is_proper && column->telling && box_decides(column, value))
+        if (is_proper && column->exact_entries && box_decides(column, value))
             return HC_ORDINARY;
         memset(box, 0, 4 * sizeof *box);
         return HC_IRREGULAR;
     }
-    if (column->telling && is_one_place(box) &&
+    if (column->exact_entries && is_one_place(box) &&
         (column->type_oid == POLYGONOID || DatumGetCircleP(value)->radius == 0))
         return HC_ORDINARY;
     double error = ROUNDING * magnitude_of(box);
@@ -94,28 +94,28 @@ static bool narrow_outline(const HilbertColumn *column, ScanKey key, hc_query *q
 }
 
 /* Only a telling entry of a single point has a box with no sides. */
-static hc_rank outline_at_least(const Aim *aim, const double *box) {
+static hc_rank outline_at_least(const DistanceBounds *bounds, const double *box) {
     Point place = {box[X_LOW], box[Y_LOW]};
     CIRCLE circle = {place, 0};
 
-    if (!is_one_place(box) || !isfinite(magnitude_of(box)))
+    if (!is_one_place(box) || !isfinite(magnitude_of(box)) || distance_may_fail(bounds, box))
         return 0;
-    if (aim->column->type_oid == CIRCLEOID)
-        return hilbert_ask_aim(aim, CirclePGetDatum(&circle));
+    if (bounds->column->type_oid == CIRCLEOID)
+        return hilbert_distance_to(bounds, CirclePGetDatum(&circle));
 
     POLYGON *polygon = palloc(offsetof(POLYGON, p) + sizeof place);
     SET_VARSIZE(polygon, offsetof(POLYGON, p) + sizeof place);
     polygon->npts = 1;
     polygon->boundbox.low = polygon->boundbox.high = polygon->p[0] = place;
-    return hilbert_ask_aim(aim, PolygonPGetDatum(polygon));
+    return hilbert_distance_to(bounds, PolygonPGetDatum(polygon));
 }
 
-static void aim_outline(Aim *aim) {
-    aim_at_point(aim, aim->column->type_oid == POLYGONOID ? FUZZ : DBL_MIN);
+static void bound_outline(DistanceBounds *bounds) {
+    bound_from_point(bounds, bounds->column->type_oid == POLYGONOID ? FUZZ : DBL_MIN);
     /* An outline with an endless side may be found anywhere. */
-    aim->target.side_slack = DBL_MIN;
-    if (aim->column->telling)
-        aim->at_least = outline_at_least;
+    bounds->target.side_slack = DBL_MIN;
+    if (bounds->column->exact_entries)
+        bounds->at_least = outline_at_least;
 }
 
 static const HilbertStrategy strategies[] = {
@@ -124,8 +124,9 @@ static const HilbertStrategy strategies[] = {
 #define OUTLINE_TYPE(type_name)                                                                    \
     {                                                                                              \
         .name = (type_name), .dims = 2, .storage = HC_AS_DOUBLES,                                  \
-        .features = HC_FEATURE_TELLING_ENTRIES, .strategies = strategies, .nowhere = INFINITY,     \
-        .read = read_outline, .narrow = narrow_outline, .aim = aim_outline                         \
+        .features = HC_FEATURE_EXACT_ENTRIES, .strategies = strategies,                            \
+        .unbounded_limit = INFINITY, .read = read_outline, .narrow = narrow_outline,               \
+        .bound_distance = bound_outline                                                            \
     }
 
 static const HilbertType polygon_type = OUTLINE_TYPE("polygon");

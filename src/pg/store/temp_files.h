@@ -1,6 +1,6 @@
 /* Temporary files, read and written in chunks larger than BufFile's 8 kB. Failures are errors. */
-#ifndef HILBERT_FILES_H
-#define HILBERT_FILES_H
+#ifndef HILBERT_TEMP_FILES_H
+#define HILBERT_TEMP_FILES_H
 
 #include "pg/compat.h"
 

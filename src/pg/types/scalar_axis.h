@@ -4,8 +4,8 @@
  * A place is a double that never falls as the value grows. Where it is exact, no other value has
  * it, so comparing places is comparing values. Elsewhere values may share one.
  */
-#ifndef HILBERT_PLACE_H
-#define HILBERT_PLACE_H
+#ifndef HILBERT_SCALAR_AXIS_H
+#define HILBERT_SCALAR_AXIS_H
 
 #include "pg/types/type.h"
 

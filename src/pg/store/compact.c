@@ -1,8 +1,8 @@
-#include "pg/store/tidy.h"
+#include "pg/store/compact.h"
 
 #include "storage/indexfsm.h"
 
-#include "pg/store/family.h"
+#include "pg/store/siblings.h"
 
 typedef struct {
     HilbertTree *tree;

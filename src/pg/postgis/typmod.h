@@ -1,0 +1,19 @@
+/* The type modifier of a geometry or a geography: Z and M in bits 0 and 1, the type in the next 6,
+ * then 21 bits of SRID. PostGIS checks every value that is stored under one. */
+#ifndef HILBERT_TYPMOD_H
+#define HILBERT_TYPMOD_H
+
+#include "pg/compat.h"
+
+enum { TYPMOD_ANY, TYPMOD_POINT, TYPMOD_POLYGON = 3, TYPMOD_MULTIPOLYGON = 6 };
+
+static inline int hilbert_typmod_type(int32 typmod) {
+    return typmod < 0 ? TYPMOD_ANY : typmod >> 2 & 0x3F;
+}
+
+/* 0 if any SRID is allowed. */
+static inline int32 hilbert_typmod_srid(int32 typmod) {
+    return typmod < 0 ? 0 : Max((int32)((uint32)typmod << 3) >> 11, 0);
+}
+
+#endif

@@ -20,14 +20,13 @@
 #include "varatt.h"
 #define RELATION_LOCATOR(relation) (&(relation)->rd_locator)
 #define UNORDERED_SCAN_DIRECTION ForwardScanDirection
-/* An outer join's clause may stand in a list in several versions. */
-#define is_same_clause(a, b) ((a)->rinfo_serial == (b)->rinfo_serial)
+#define ask_for_heap_slot(state) ((state)->slotOps = &TTSOpsBufferHeapTuple)
 #define init_buffer_tag(tag, relation, block)                                                      \
     InitBufferTag(tag, &(relation)->rd_locator, MAIN_FORKNUM, block)
 #else
 #define RELATION_LOCATOR(relation) (&(relation)->rd_node)
 #define UNORDERED_SCAN_DIRECTION NoMovementScanDirection
-#define is_same_clause(a, b) ((a) == (b))
+#define ask_for_heap_slot(state) ((void)0)
 #define init_buffer_tag(tag, relation, block)                                                      \
     INIT_BUFFERTAG(*(tag), (relation)->rd_node, MAIN_FORKNUM, block)
 #define PG_IO_ALIGN_SIZE MAXIMUM_ALIGNOF

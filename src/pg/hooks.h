@@ -2,9 +2,7 @@
 #ifndef HILBERT_HOOKS_H
 #define HILBERT_HOOKS_H
 
-void hilbert_hook_relation_info(void);
-void hilbert_hook_paths(void);
-void hilbert_hook_guards(void);
+void hilbert_hook_planner(void);
 void hilbert_hook_explain(void);
 
 #endif

@@ -4,14 +4,19 @@
 #include "pg/am/options.h"
 #include "pg/functions/extent.h"
 #include "pg/hooks.h"
+#include "pg/nodes/nearest/nearest_node.h"
+#include "pg/nodes/search/search_node.h"
+#include "pg/settings.h"
 
 PG_MODULE_MAGIC;
 
 void _PG_init(void) {
     hilbert_define_options();
-    hilbert_hook_relation_info();
-    hilbert_hook_paths();
-    hilbert_hook_guards();
+    hilbert_define_settings();
+    MarkGUCPrefixReserved("hilbert4d");
+    hilbert_register_search_node();
+    hilbert_register_nearest_node();
+    hilbert_hook_planner();
     hilbert_hook_explain();
     hilbert_hook_estimated_extent();
 }

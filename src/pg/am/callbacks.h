@@ -34,6 +34,10 @@ void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count
                            double *correlation, double *pages);
 bool hilbert_validate(Oid opclass);
 
+static inline bool is_hilbert_info(const IndexOptInfo *info) {
+    return info->amcostestimate == hilbert_cost_estimate && !info->hypothetical;
+}
+
 static inline bool is_hilbert_index(Relation index) {
     return index->rd_indam != NULL && index->rd_indam->ambuild == hilbert_build;
 }

@@ -7,11 +7,6 @@
 #define MAPPINGS "Valid values are \"h4cd\", \"h4xy\", \"h2\", \"z2\", and \"lowx\"."
 #define CURVES "Valid values are \"haverkort\", \"alber\", \"alber_rotated\", and \"moore\"."
 
-bool hilbert_explain = true;
-bool hilbert_curve_pruning = false;
-bool hilbert_shape_search = true;
-
-static bool use_simd = true;
 static relopt_kind option_kind;
 
 static const HilbertOptions defaults = {.mapping = UNSET,
@@ -57,10 +52,6 @@ static void assign_curve(int value, void *extra) {
     curve_choice.dropped = NULL;
 }
 
-static void assign_simd(bool value, void *extra) {
-    hc_select_kernels(value);
-}
-
 static int find_value(const Choice *choice, const char *name) {
     for (const relopt_enum_elt_def *value = choice->values; value->string_val != NULL; value++) {
         if (pg_strcasecmp(value->string_val, name) == 0)
@@ -104,22 +95,6 @@ void hilbert_define_options(void) {
     add_enum_reloption(option_kind, "buffering", "GiST's option, which has no effect here",
                        bufferings, 0, "Valid values are \"on\", \"off\", and \"auto\".",
                        ShareUpdateExclusiveLock);
-
-    DefineCustomBoolVariable("hilbert4d.explain",
-                             "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
-                             &hilbert_explain, hilbert_explain, PGC_USERSET, 0, NULL, NULL, NULL);
-    DefineCustomBoolVariable("hilbert4d.simd",
-                             "Searches pages with AVX2 where the processor has it.", NULL,
-                             &use_simd, use_simd, PGC_USERSET, 0, NULL, assign_simd, NULL);
-    DefineCustomBoolVariable("hilbert4d.curve_pruning",
-                             "Skips leaves of points whose stretch of the curve misses the window.",
-                             NULL, &hilbert_curve_pruning, hilbert_curve_pruning, PGC_USERSET, 0,
-                             NULL, NULL, NULL);
-    DefineCustomBoolVariable("hilbert4d.shape_search",
-                             "Searches by the shape of an argument, and not only by its box.", NULL,
-                             &hilbert_shape_search, hilbert_shape_search, PGC_USERSET, GUC_EXPLAIN,
-                             NULL, NULL, NULL);
-    MarkGUCPrefixReserved("hilbert4d");
 }
 
 bytea *hilbert_parse_options(Datum options, bool validate) {

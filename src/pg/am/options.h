@@ -1,4 +1,4 @@
-/* Index options and settings. */
+/* Index options, and the settings that stand in for them. */
 #ifndef HILBERT_OPTIONS_H
 #define HILBERT_OPTIONS_H
 
@@ -14,10 +14,6 @@ typedef struct {
     int fillfactor, node_capacity, packing, split_siblings;
     int buffering; /* never read: a build always sorts */
 } HilbertOptions;
-
-extern bool hilbert_explain;
-extern bool hilbert_curve_pruning;
-extern bool hilbert_shape_search;
 
 void hilbert_define_options(void);
 bytea *hilbert_parse_options(Datum options, bool validate);

@@ -103,9 +103,8 @@ static void validate_operators(Validation *class, const HilbertType *type) {
         bool orders = member->amoppurpose == AMOP_ORDER;
         const HilbertStrategy *strategy = type->strategies;
 
-        /* The planner's own operators are checked when a scan meets them. */
         if (!IsBinaryCoercible(class->input, member->amoplefttype) ||
-            member->amopstrategy > REACH_STRATEGIES)
+            member->amopstrategy > LAST_STRATEGY)
             continue;
         while (strategy->number != 0 && strategy->number != member->amopstrategy)
             strategy++;

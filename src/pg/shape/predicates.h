@@ -1,10 +1,12 @@
-/* PostGIS's predicates, and the operators that stand for them in plans. */
+/* The predicates of PostGIS that are searched by shape. */
 #ifndef HILBERT_PREDICATES_H
 #define HILBERT_PREDICATES_H
 
-#include "pg/types/type.h"
+#include "pg/compat.h"
 
-/* What a predicate says of two values, one of which lies clear inside the other or its reach. */
+#include "access/stratnum.h"
+
+/* What a predicate says of two values, one of which lies clear inside the other or its radius. */
 typedef enum {
     TRUE_INSIDE,
     FIRST_HOLDS,  /* true if the first argument is the outer one */
@@ -13,18 +15,48 @@ typedef enum {
     UNKNOWN_INSIDE
 } Nesting;
 
-/* Each is false for values that are clear of each other, or of each other's reach. */
+/* Each is false for values that are clear of each other, or of each other's radius. */
 typedef struct {
     const char *name;
     Nesting nesting;
     bool by_winding; /* for a point and a polygon, PostGIS does not ask GEOS */
-    double reach;    /* as a multiple of the third argument, or 0 if there is none */
+    double radius;   /* as a multiple of the third argument, or 0 if there is none */
 } Predicate;
 
-/* The predicate of a strategy, or NULL. `indexed` is set to the column's argument: 0 or 1. */
-const Predicate *hilbert_predicate_of(StrategyNumber strategy, int *indexed);
+/* From PostGIS 3.5, ST_DFullyWithin works with a buffer, whose outline is approximate. */
+#define BUFFER_RADIUS 1.05
 
-/* Takes a hilbert4d_geometry_reach apart. Returns false if a field is NULL. */
-bool hilbert_read_reach(HeapTupleHeader reach, Datum *centre, double *radius);
+// clang-format off
+#define PREDICATES(X) \
+    X(intersects,       TRUE_INSIDE,    true,  0) \
+    X(contains,         FIRST_HOLDS,    true,  0) \
+    X(within,           SECOND_HOLDS,   true,  0) \
+    X(covers,           FIRST_HOLDS,    true,  0) \
+    X(coveredby,        SECOND_HOLDS,   true,  0) \
+    X(containsproperly, FIRST_HOLDS,    false, 0) \
+    X(touches,          FALSE_INSIDE,   false, 0) \
+    X(crosses,          FALSE_INSIDE,   false, 0) \
+    X(overlaps,         FALSE_INSIDE,   false, 0) \
+    X(dwithin,          TRUE_INSIDE,    true,  1) \
+    X(dfullywithin,     UNKNOWN_INSIDE, false, BUFFER_RADIUS)
+// clang-format on
+
+#define AS_NUMBER(name, ...) PREDICATE_##name,
+enum { PREDICATES(AS_NUMBER) PREDICATE_COUNT };
+
+extern const Predicate hilbert_predicates[PREDICATE_COUNT];
+
+/* How a row's box must lie to the argument's, grown by any radius. PostGIS tests the same first. */
+static inline StrategyNumber hilbert_box_strategy(const Predicate *predicate, bool is_swapped) {
+    if (predicate->nesting != FIRST_HOLDS && predicate->nesting != SECOND_HOLDS)
+        return RTOverlapStrategyNumber;
+    return (predicate->nesting == SECOND_HOLDS) == is_swapped ? RTContainsStrategyNumber
+                                                              : RTContainedByStrategyNumber;
+}
+
+/* PostGIS's function for a predicate, or InvalidOid. */
+Oid hilbert_predicate_function(const Predicate *predicate, Oid geometry);
+/* The number of the predicate that a function is, or -1. */
+int hilbert_predicate_called(Oid function, Oid geometry);
 
 #endif

@@ -1,8 +1,6 @@
 #include "pg/shape/prepared.h"
 
-#include "access/detoast.h"
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 /* A map pays only for a shape that is asked often. */
 #define ASKED_BEFORE_MAPPING 24
@@ -10,15 +8,6 @@
 /* One box may take a pass over the whole shape, so fewer go at a time with more vertices. */
 #define BOXES_AT_A_TIME 32
 #define MANY_VERTICES (1 << 20)
-/* A small row is cold, and is read before the processor would see a pattern. */
-#define FETCHED_AHEAD 1024
-#define CACHE_LINE 64
-/* A smaller argument is prepared about as fast as it is copied and compared. */
-#define WORTH_COMPARING 1024
-
-Size hilbert_work_mem(void) {
-    return Min((Size)work_mem * 1024, MaxAllocSize);
-}
 
 bool hilbert_prepare(Prepared *prepared, Size budget) {
     Size size = hc_shape_size(&prepared->outline, budget);
@@ -53,7 +42,7 @@ void hilbert_provide_map(Prepared *prepared, Size size) {
     if (prepared->is_mapped)
         hc_map_grow(prepared->map, prepared->map_size);
     else
-        hc_map_begin(prepared->map, prepared->map_size, prepared->shape, prepared->reach);
+        hc_map_begin(prepared->map, prepared->map_size, prepared->shape, prepared->radius);
     prepared->is_mapped = true;
 }
 
@@ -66,10 +55,10 @@ static inline void tend_map(Prepared *prepared, int boxes) {
     }
 }
 
-void hilbert_classify(Prepared *prepared, double reach, const double *boxes, int count,
+void hilbert_classify(Prepared *prepared, double radius, const double *boxes, int count,
                       uint8 *zones) {
-    if (reach != prepared->reach) {
-        prepared->reach = reach;
+    if (radius != prepared->radius) {
+        prepared->radius = radius;
         prepared->is_mapped = false;
         prepared->asked = 0;
     }
@@ -79,9 +68,19 @@ void hilbert_classify(Prepared *prepared, double reach, const double *boxes, int
 
         CHECK_FOR_INTERRUPTS();
         tend_map(prepared, some);
-        hc_shape_classify(prepared->shape, prepared->is_mapped ? prepared->map : NULL, reach,
+        hc_shape_classify(prepared->shape, prepared->is_mapped ? prepared->map : NULL, radius,
                           boxes + 4 * done, some, zones + done);
     }
+}
+
+hc_zone hilbert_place(Prepared *shape, const Probe *probe) {
+    uint8 zone;
+
+    hilbert_classify(shape, probe->radius, probe->extent, 1, &zone);
+    if (zone == HC_UNDECIDED && probe->outline->vertices > 1)
+        return hc_shape_trace(shape->shape, probe->radius, probe->outline, probe->extent,
+                              probe->is_to_be_held);
+    return zone;
 }
 
 void hilbert_free_shape(Prepared *prepared) {
@@ -97,51 +96,4 @@ void hilbert_free_map(Prepared *prepared) {
     prepared->map = NULL;
     prepared->map_size = 0;
     prepared->is_mapped = false;
-}
-
-void hilbert_plain_take(Plain *plain, Datum value, MemoryContext context) {
-    struct varlena *bytes = (struct varlena *)DatumGetPointer(value);
-
-    hilbert_plain_free(plain);
-    if (VARATT_IS_EXTERNAL(bytes) || VARATT_IS_COMPRESSED(bytes)) {
-        MemoryContext caller = MemoryContextSwitchTo(context);
-
-        bytes = plain->copy = detoast_attr(bytes);
-        MemoryContextSwitchTo(caller);
-    }
-    plain->data = VARDATA_ANY(bytes);
-    plain->size = VARSIZE_ANY_EXHDR(bytes);
-    for (Size at = CACHE_LINE; at < Min(plain->size, FETCHED_AHEAD); at += CACHE_LINE)
-        __builtin_prefetch(plain->data + at);
-}
-
-/* An argument is copied only when it is as long as the last, so most that differ cost nothing. */
-bool hilbert_plain_retake(Plain *plain, Datum value, MemoryContext context) {
-    Plain next = {0};
-
-    hilbert_plain_take(&next, value, context);
-    bool may_repeat = next.size == plain->size && next.size >= WORTH_COMPARING &&
-                      next.size <= hilbert_work_mem() / 4;
-    if (may_repeat && plain->copy != NULL && memcmp(next.data, plain->data, next.size) == 0) {
-        hilbert_plain_free(&next);
-        return true;
-    }
-    hilbert_plain_free(plain);
-    *plain = next;
-    if (may_repeat)
-        hilbert_plain_keep(plain, context);
-    return false;
-}
-
-void hilbert_plain_keep(Plain *plain, MemoryContext context) {
-    if (plain->copy == NULL) {
-        plain->copy = MemoryContextAlloc(context, plain->size);
-        plain->data = memcpy(plain->copy, plain->data, plain->size);
-    }
-}
-
-void hilbert_plain_free(Plain *plain) {
-    if (plain->copy != NULL)
-        pfree(plain->copy);
-    plain->copy = NULL;
 }

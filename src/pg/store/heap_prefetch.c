@@ -1,6 +1,6 @@
 #include "pg/store/heap_prefetch.h"
 
-#include "access/heapam.h"
+#include "access/htup_details.h"
 
 #define LINES_FOR_EACH_ROW 3
 
@@ -37,28 +37,12 @@ void hilbert_look_up_row(HeapPrefetch *ahead, Relation heap, const hc_tid *tid) 
     warm_row_by_guess(ahead, hilbert_find_block(heap, hilbert_block_of(tid)), tid);
 }
 
-/* heapam keeps the buffer of a fetch if it is the right one. Else it reads, and may prune. */
-void hilbert_pin_row(HeapPrefetch *ahead, IndexFetchTableData *fetch, const hc_tid *tid) {
-    ahead->pinned = hilbert_block_of(tid);
-    if (fetch == NULL || !hilbert_is_heap(fetch->rel))
-        return;
-    Buffer *held = &((IndexFetchHeapData *)fetch)->xs_cbuf;
-
-    if (*held != InvalidBuffer) {
-        if (BufferGetBlockNumber(*held) == hilbert_block_of(tid))
-            return;
-        ReleaseBuffer(*held);
-        *held = InvalidBuffer;
-    }
-    *held = hilbert_read_block(fetch->rel, hilbert_block_of(tid));
-
-    /* The page is not locked, so this only ever becomes a prefetch. */
-    const char *page = BufferGetPage(*held);
+/* The page is not locked, so what is read of it only ever becomes a prefetch. */
+void hilbert_prefetch_row(HeapPrefetch *ahead, const char *page, const hc_tid *tid) {
     ItemIdData line = *line_pointer(page, tid);
 
     warm_row(page, line.lp_off);
     ahead->row_bytes = MAXALIGN(line.lp_len);
-    heap_page_prune_opt(fetch->rel, *held);
 }
 
 void hilbert_read_ahead(HeapPrefetch *ahead, Relation heap, ItemPointer row) {

@@ -13,9 +13,8 @@ typedef struct {
     BlockNumber block;   /* the last one expected */
     OffsetNumber offset; /* of the row there */
     const char *page;    /* where it may be, or NULL */
-    bool is_lost; /* that block was not remembered, so its neighbours in the scan may not be */
-    BlockNumber pinned; /* last, though the fetch may have let go of it since */
-    int row_bytes;      /* of the last row that was read, from which others' places are guessed */
+    bool is_lost;  /* that block was not remembered, so its neighbours in the scan may not be */
+    int row_bytes; /* of the last row that was read, from which others' places are guessed */
 } HeapPrefetch;
 
 static inline bool hilbert_is_heap(Relation table) {
@@ -30,19 +29,32 @@ static inline BlockNumber hilbert_block_of(const hc_tid *tid) {
 void hilbert_expect_row(HeapPrefetch *ahead, Relation heap, const hc_tid *tid);
 /* For an expected row that comes next, and so is worth a look-up in the buffer table. */
 void hilbert_look_up_row(HeapPrefetch *ahead, Relation heap, const hc_tid *tid);
-/* Pins a row's page for a fetch that follows at once, as the fetch itself would, but faster. */
-void hilbert_pin_row(HeapPrefetch *ahead, IndexFetchTableData *fetch, const hc_tid *tid);
+/* For a row whose page has just been pinned, and is about to be locked. */
+void hilbert_prefetch_row(HeapPrefetch *ahead, const char *page, const hc_tid *tid);
 
-/* These two cost next to nothing for rows that follow each other in a block. */
+/* It costs next to nothing for rows that follow each other in a block. */
 static inline void hilbert_find_row(HeapPrefetch *ahead, Relation heap, const hc_tid *tid) {
     if (ahead->is_lost)
         hilbert_look_up_row(ahead, heap, tid);
 }
 
-static inline void hilbert_approach_row(HeapPrefetch *ahead, IndexFetchTableData *fetch,
-                                        const hc_tid *tid) {
-    if (hilbert_block_of(tid) != ahead->pinned)
-        hilbert_pin_row(ahead, fetch, tid);
+/* Expects the rows from `current` on, of `count` whose TIDs are `stride` bytes apart. Those before
+ * `expected` have been already. */
+static inline void hilbert_expect_rows(HeapPrefetch *ahead, Relation heap, const void *tids,
+                                       Size stride, int count, int current, int *expected) {
+    const char *first = tids;
+
+    /* Rows that follow each other in a block need no help. */
+    *expected = Max(*expected, current);
+    for (int end = Min(count, current + 1 + hilbert_blocks_ahead()); *expected < end; ++*expected) {
+        const hc_tid *tid = (const hc_tid *)(first + *expected * stride);
+
+        if (tid->offset != ahead->offset + 1 || hilbert_block_of(tid) != ahead->block)
+            hilbert_expect_row(ahead, heap, tid);
+        ahead->offset = tid->offset;
+    }
+    if (current + 1 < count)
+        hilbert_find_row(ahead, heap, (const hc_tid *)(first + (current + 1) * stride));
 }
 
 /* For a build: call with each row, to fetch a little more of the block after the row's. */

@@ -16,8 +16,6 @@
 /* Until it is updated from 1.1, an extension has its # and <->= operators in its families, under
  * strategies above this. No search is narrowed by them. */
 #define LAST_STRATEGY 100
-#define REACH_STRATEGIES 100
-#define SHAPE_STRATEGIES 200
 
 /* The columns of a box in two dimensions. */
 enum { X_LOW, X_HIGH, Y_LOW, Y_HIGH };

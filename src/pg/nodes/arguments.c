@@ -1,0 +1,165 @@
+/*
+ * An index scan evaluates its keys' arguments before it reads a row. A sequential scan evaluates
+ * one only for a row that has passed the clauses before it, and users rely on that: `kind = 3 AND
+ * ST_Distance(g, x) < 1 / r`. Where GiST would make the same key, it would raise the same error.
+ * Where it would not, and an argument can raise one, we first find a row that gets that far.
+ */
+#include "pg/nodes/arguments.h"
+
+#include "nodes/nodeFuncs.h"
+#include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
+#include "utils/lsyscache.h"
+
+#include "pg/nodes/heap_fetch.h"
+#include "pg/nodes/quals.h"
+#include "pg/search/window.h"
+
+static ExprState *init_unless_constant(ScanNode *node, Expr *expression) {
+    return expression == NULL || IsA(expression, Const)
+               ? NULL
+               : ExecInitExpr(expression, &node->css.ss.ps);
+}
+
+/* A volatile clause must not run twice, so a row that reaches one is taken to pass the rest. */
+static void find_guards(const ScanPlan *plan, const PlanKey *key, NodeKey *state) {
+    state->are_guards_fixed = true;
+    for (; state->guards < key->qual; state->guards++) {
+        Expr *guard = list_nth(plan->quals, state->guards);
+
+        if (contain_volatile_functions((Node *)guard))
+            break;
+        state->are_guards_fixed &=
+            bms_is_empty(pull_paramids(guard)) && !contain_subplans((Node *)guard);
+    }
+}
+
+static void init_key(ScanNode *node, int number) {
+    const PlanKey *key = &node->plan.keys[number];
+    NodeKey *state = &node->keys[number];
+    ScanKey scan = &node->scan_keys[number];
+    const Expr *indexed =
+        IsA(key->indexed, RelabelType) ? ((RelabelType *)key->indexed)->arg : key->indexed;
+
+    ScanKeyEntryInitialize(scan, key->is.flags, (AttrNumber)(key->is.column + 1), key->is.strategy,
+                           key->is.argument_type, key->is.collation,
+                           key->argument != NULL ? get_opcode(key->is.opno) : InvalidOid, (Datum)0);
+    node->search_keys[number] = (SearchKey){.kind = key->is.kind,
+                                            .scan = scan,
+                                            .predicate = key->is.predicate,
+                                            .is_swapped = key->is.is_swapped,
+                                            .may_be_derived = key->is.may_be_derived};
+    state->argument = init_unless_constant(node, key->argument);
+    state->radius = init_unless_constant(node, key->radius);
+    state->is_toastable =
+        key->argument != NULL && get_typlen(exprType((Node *)key->argument)) == -1;
+    if (IsA(indexed, Var))
+        state->attribute = ((const Var *)indexed)->varattno;
+    else if (key->is.kind == KEY_PREDICATE || number >= node->plan.key_count)
+        state->indexed = ExecInitExpr(key->indexed, &node->css.ss.ps);
+    if (key->is.is_beyond_gist && (state->argument != NULL || state->radius != NULL))
+        find_guards(&node->plan, key, state);
+}
+
+void hilbert_init_arguments(ScanNode *node) {
+    int count = node->plan.key_count + node->plan.distance_count;
+
+    node->argument_context = CreateExprContext(node->css.ss.ps.state);
+    node->keys = palloc0(count * sizeof(NodeKey));
+    node->scan_keys = palloc(count * sizeof(ScanKeyData));
+    node->search_keys = palloc(count * sizeof(SearchKey));
+    for (int i = 0; i < count; i++)
+        init_key(node, i);
+}
+
+static NullableDatum evaluate(ScanNode *node, const Expr *expression, ExprState *compiled) {
+    NullableDatum result = {0};
+
+    if (compiled != NULL)
+        result.value = ExecEvalExpr(compiled, node->argument_context, &result.isnull);
+    else if (expression != NULL)
+        result = (NullableDatum){((const Const *)expression)->constvalue,
+                                 ((const Const *)expression)->constisnull};
+    return result;
+}
+
+static void evaluate_key(ScanNode *node, int number) {
+    const PlanKey *key = &node->plan.keys[number];
+    const NodeKey *state = &node->keys[number];
+    ScanKey scan = &node->scan_keys[number];
+
+    node->search_keys[number].is_deferred = false;
+    if (key->argument == NULL)
+        return;
+    MemoryContext caller = MemoryContextSwitchTo(node->argument_context->ecxt_per_tuple_memory);
+    NullableDatum argument = evaluate(node, key->argument, state->argument);
+    NullableDatum radius = evaluate(node, key->radius, state->radius);
+
+    scan->sk_flags = argument.isnull || radius.isnull ? SK_ISNULL : 0;
+    scan->sk_argument = state->is_toastable && scan->sk_flags == 0
+                            ? PointerGetDatum(PG_DETOAST_DATUM(argument.value))
+                            : argument.value;
+    node->search_keys[number].radius =
+        key->radius != NULL && !radius.isnull ? DatumGetFloat8(radius.value) : 0;
+    MemoryContextSwitchTo(caller);
+}
+
+/* A parameter can, if it is the result of a subquery that has yet to run. */
+static bool may_raise(const ScanNode *node, const Expr *expression) {
+    while (expression != NULL && IsA(expression, RelabelType))
+        expression = ((const RelabelType *)expression)->arg;
+    if (expression == NULL || IsA(expression, Const))
+        return false;
+    const Param *parameter = (const Param *)expression;
+
+    return !IsA(expression, Param) ||
+           (parameter->paramkind == PARAM_EXEC &&
+            node->argument_context->ecxt_param_exec_vals[parameter->paramid].execPlan != NULL);
+}
+
+/* The search is this process's own, by the keys that are known so far. It removes no row from the
+ * count of the filter, since the real search will meet those again. */
+static bool is_reached(ScanNode *node, NodeKey *key) {
+    Instrumentation *instrument = node->css.ss.ps.instrument;
+    double filtered = instrument != NULL ? instrument->nfiltered1 : 0;
+    Candidate candidate = {.tid = key->reached};
+
+    if (key->has_reached &&
+        (key->are_guards_fixed ||
+         (hilbert_fetch_row(node, &candidate) &&
+          hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, key->guards))))
+        return true;
+    hilbert_window_start(node->search, NULL);
+    do {
+        if (!hilbert_window_next(node->search, &candidate))
+            return false;
+    } while (!hilbert_passes_quals(node, &candidate, key->guards));
+    if (instrument != NULL)
+        instrument->nfiltered1 = filtered;
+    key->reached = candidate.tid;
+    return key->has_reached = true;
+}
+
+bool hilbert_evaluate_arguments(ScanNode *node) {
+    int count = node->plan.key_count + node->plan.distance_count;
+    bool has_deferred = false;
+
+    ResetExprContext(node->argument_context);
+    for (int i = 0; i < count; i++) {
+        const PlanKey *key = &node->plan.keys[i];
+
+        if (key->is.is_beyond_gist &&
+            (may_raise(node, key->argument) || may_raise(node, key->radius)))
+            has_deferred = node->search_keys[i].is_deferred = true;
+        else
+            evaluate_key(node, i);
+    }
+    for (int i = 0; i < count && has_deferred; i++) {
+        if (!node->search_keys[i].is_deferred)
+            continue;
+        if (!is_reached(node, &node->keys[i]))
+            return false;
+        evaluate_key(node, i);
+    }
+    return true;
+}

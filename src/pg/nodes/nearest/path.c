@@ -1,0 +1,121 @@
+#include "pg/nodes/nearest/nearest_node.h"
+
+#include "optimizer/clauses.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+
+#include "pg/nodes/scan_path.h"
+#include "pg/planner/match.h"
+#include "pg/types/distance.h"
+
+/* A row fetched in order of distance takes about this many of a bitmap's. */
+#define ORDERED_FETCH_WEIGHT 2
+/* Beyond what the planner takes for a tie. */
+#define CLEARLY_MORE 1.1
+
+static const CustomPathMethods methods = {.CustomName = NEAREST_NODE_NAME,
+                                          .PlanCustomPath = hilbert_plan_nearest};
+
+/* The share of the table that a path fetches. */
+static Selectivity share_fetched(Path *path) {
+    Selectivity share = 1;
+    Cost cost;
+
+    if (IsA(path, IndexPath))
+        share = ((IndexPath *)path)->indexselectivity;
+    else if (hilbert_is_scan_path(path))
+        share = hilbert_priced_path((CustomPath *)path)->indexselectivity;
+    else if (IsA(path, BitmapHeapPath))
+        cost_bitmap_tree_node(((BitmapHeapPath *)path)->bitmapqual, &cost, &share);
+    return share;
+}
+
+/*
+ * The planner spreads a scan's I/O evenly over its rows, although the first ones each take a page.
+ * That flatters a scan that fetches thousands to find the ten nearest of some kind.
+ */
+static void weigh_order(PlannerInfo *root, RelOptInfo *rel, CustomPath *path) {
+    const IndexPath *priced = hilbert_priced_path(path);
+    Path *ordered = &path->path;
+    const RelOptInfo *whole = find_base_rel(root, bms_singleton_member(root->all_baserels));
+    double fetched = share_fetched(ordered) * Min(root->limit_tuples / whole->rows, 1);
+    ListCell *cell;
+
+    foreach (cell, rel->pathlist) {
+        Path *rival = lfirst(cell);
+        bool reads_less =
+            share_fetched(rival) < Min(ORDERED_FETCH_WEIGHT * fetched, share_fetched(ordered));
+        /* With no conditions there is no estimate to distrust. */
+        bool reads_as_much = rival->pathtype == T_SeqScan && rel->baserestrictinfo == NIL &&
+                             priced->path.pathtype == T_IndexScan &&
+                             ORDERED_FETCH_WEIGHT * fetched >= 1;
+
+        if (rival->param_info != ordered->param_info || is_disabled(rival) ||
+            !(reads_less || reads_as_much))
+            continue;
+        SortPath *sorted =
+            create_sort_path(root, rel, rival, ordered->pathkeys, root->limit_tuples);
+        /* The sort's input has yet to be charged for the distances. */
+        QualCost distances;
+
+        cost_qual_eval(&distances, priced->indexorderbys, root);
+        double extra =
+            Max(CLEARLY_MORE * (sorted->path.total_cost + distances.per_tuple * rival->rows) -
+                    ordered->startup_cost,
+                0);
+
+        ordered->startup_cost += extra;
+        ordered->total_cost += extra;
+        return;
+    }
+}
+
+/*
+ * A join may be what keeps a distance from the rows on which it raises an error. Where GiST would
+ * order below the join, it would raise that too. Otherwise we do so only if the node can tell such
+ * rows and pass them up, which a Merge Append would not let it.
+ */
+static bool may_order_below_join(PlannerInfo *root, const PlannedIndex *index,
+                                 const PlannedKey *key) {
+    DistanceErrors errors =
+        hilbert_distance_errors(&index->columns.key[key->is.column], key->is.strategy);
+
+    return !key->is.is_beyond_gist || errors == ERRORS_NONE ||
+           (errors == ERRORS_FORESEEN && hilbert_measures_above_join(root) &&
+            !IS_OTHER_REL(index->info->rel));
+}
+
+/* An incremental sort orders the rows that tie in these. */
+static List *leading_distances(PlannerInfo *root, const PlannedIndex *index) {
+    List *distances = hilbert_match_order(root, index, root->query_pathkeys);
+    ListCell *cell;
+
+    foreach (cell, hilbert_is_below_join(root) ? distances : NIL) {
+        if (!may_order_below_join(root, index, lfirst(cell)))
+            return list_truncate(distances, foreach_current_index(cell));
+    }
+    return distances;
+}
+
+/* There is no partial path, since one process would do all of the work. The path removes no other:
+ * wherever its order is of no use, an unordered one that costs the same is faster. */
+void hilbert_add_nearest_path(PlannerInfo *root, PlannedIndex *index) {
+    RelOptInfo *rel = index->info->rel;
+    List *distances = leading_distances(root, index);
+
+    if (distances == NIL)
+        return;
+    ScanRecipe recipe = hilbert_scan_recipe(root, index);
+
+    recipe.distances = distances;
+    recipe.pathkeys = list_truncate(list_copy(root->query_pathkeys), list_length(distances));
+    CustomPath *path = hilbert_create_scan_path(root, &recipe, &methods, false);
+
+    path->path.parallel_safe =
+        path->path.parallel_safe &&
+        is_parallel_safe(root, (Node *)hilbert_priced_path(path)->indexorderbys);
+    if (root->limit_tuples > 0 && !hilbert_is_below_join(root))
+        weigh_order(root, rel, path);
+    hilbert_add_path_beside(rel, &path->path);
+}

@@ -1,0 +1,175 @@
+#include "pg/nodes/scan_path.h"
+
+#include "access/sysattr.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
+
+#include "pg/planner/match.h"
+#include "pg/planner/row_estimate.h"
+#include "pg/postgis/serialized.h"
+
+/* The share of a search by shape that is left to the predicate itself, with the shape's own work.
+ */
+#define UNDECIDED_SHARE 0.002
+
+ScanRecipe hilbert_scan_recipe(PlannerInfo *root, PlannedIndex *index) {
+    return (ScanRecipe){.index = index,
+                        .keys = hilbert_match_clauses(root, index, index->info->indrestrictinfo),
+                        .outer = index->info->rel->lateral_relids,
+                        .loop_count = 1};
+}
+
+bool hilbert_index_returns(const IndexOptInfo *info, Node *expression) {
+    Bitmapset *columns = NULL;
+
+    pull_varattnos(expression, info->rel->relid, &columns);
+    for (int i = 0; i < info->ncolumns; i++) {
+        if (info->canreturn[i] && info->indexkeys[i] != InvalidAttrNumber)
+            columns =
+                bms_del_member(columns, info->indexkeys[i] - FirstLowInvalidHeapAttributeNumber);
+    }
+    return bms_is_empty(columns);
+}
+
+/* Of the types that an index cannot return, only PostGIS's have entries that can say yes. */
+static bool is_answered_by_entries(const ScanRecipe *recipe, const RestrictInfo *clause) {
+    ListCell *cell;
+
+    foreach (cell, recipe->keys) {
+        const PlannedKey *key = lfirst(cell);
+        const HilbertColumn *column = &recipe->index->columns.key[key->is.column];
+
+        if (key->clause == clause)
+            return key->is.is_exact && column->type->gist_family != NULL &&
+                   (key->is.kind != KEY_RADIUS ||
+                    (hilbert_only_points(column) && hilbert_typmod_srid(column->typmod) != 0));
+    }
+    return false;
+}
+
+/* A join clause's columns are in the relation's target, since it may be evaluated again above. */
+static bool is_index_only(const ScanRecipe *recipe) {
+    const IndexOptInfo *info = recipe->index->info;
+    ListCell *cell;
+
+    if (!enable_indexonlyscan || !hilbert_index_returns(info, (Node *)info->rel->reltarget->exprs))
+        return false;
+    foreach (cell, info->indrestrictinfo) {
+        const RestrictInfo *clause = lfirst(cell);
+
+        if (!hilbert_index_returns(info, (Node *)clause->clause) &&
+            !is_answered_by_entries(recipe, clause))
+            return false;
+    }
+    return true;
+}
+
+/* What a key's selectivity is taken from, where we have none of our own: the conditions that GiST
+ * would get. */
+static List *conditions_of(PlannerInfo *root, PlannedIndex *index, const PlannedKey *key) {
+    Selectivity selectivity = hilbert_clause_selectivity(root, index, key->clause);
+    PlannedKey by_box = {0};
+
+    if (selectivity != NO_ESTIMATE)
+        return hilbert_conditions_like(root, index, key->is.column, selectivity);
+    if (key->is.kind == KEY_PREDICATE &&
+        hilbert_match_support(root, index, key->is.column, key->clause->clause, &by_box))
+        key = &by_box;
+    if (key->argument == NULL)
+        return list_make1(key->clause);
+    return list_make1(make_simple_restrictinfo(root, hilbert_key_expression(key)));
+}
+
+static IndexPath *price_search(PlannerInfo *root, const ScanRecipe *recipe, bool is_partial) {
+    List *clauses = NIL, *distances = NIL, *distance_columns = NIL;
+    ListCell *cell;
+
+    foreach (cell, recipe->keys) {
+        const PlannedKey *key = lfirst(cell);
+        IndexClause *clause = makeNode(IndexClause);
+
+        clause->rinfo = key->clause;
+        clause->indexquals = conditions_of(root, recipe->index, key);
+        clause->indexcol = (AttrNumber)key->is.column;
+        clause->lossy = !key->is.is_exact || key->is.kind == KEY_RADIUS;
+        clauses = lappend(clauses, clause);
+    }
+    foreach (cell, recipe->distances) {
+        distances = lappend(distances, hilbert_key_expression(lfirst(cell)));
+        distance_columns =
+            lappend_int(distance_columns, ((const PlannedKey *)lfirst(cell))->is.column);
+    }
+    return create_index_path(root, recipe->index->info, clauses, distances, distance_columns,
+                             recipe->pathkeys, UNORDERED_SCAN_DIRECTION, is_index_only(recipe),
+                             recipe->outer, recipe->loop_count, is_partial);
+}
+
+/*
+ * Another index may give the first rows in the query's order, with the predicate as a filter. That
+ * is priced at PostGIS's figure, many times the true cost, so a fair price here would beat it
+ * unduly.
+ */
+static bool has_ordered_rival(PlannerInfo *root, const ScanRecipe *recipe) {
+    ListCell *cell;
+
+    if (root->limit_tuples <= 0 || root->query_pathkeys == NIL || recipe->distances != NIL)
+        return false;
+    foreach (cell, recipe->index->info->rel->indexlist) {
+        List *order = build_index_pathkeys(root, lfirst(cell), ForwardScanDirection);
+
+        if (order != NIL && linitial_node(PathKey, order)->pk_eclass ==
+                                linitial_node(PathKey, root->query_pathkeys)->pk_eclass)
+            return true;
+    }
+    return false;
+}
+
+/* For each row that the keys' boxes let through. */
+static Cost predicates_cost(PlannerInfo *root, const ScanRecipe *recipe) {
+    Cost cost = 0;
+    ListCell *cell;
+
+    foreach (cell, recipe->keys) {
+        const PlannedKey *key = lfirst(cell);
+        QualCost call;
+
+        if (key->is.kind == KEY_PREDICATE) {
+            cost_qual_eval_node(&call, (Node *)key->clause, root);
+            cost += call.per_tuple;
+        }
+    }
+    return cost > 0 && has_ordered_rival(root, recipe) ? cost : UNDECIDED_SHARE * cost;
+}
+
+CustomPath *hilbert_create_scan_path(PlannerInfo *root, const ScanRecipe *recipe,
+                                     const CustomPathMethods *methods, bool is_partial) {
+    const IndexOptInfo *info = recipe->index->info;
+    IndexPath *priced = price_search(root, recipe, is_partial);
+
+    if (is_partial && priced->path.parallel_workers <= 0)
+        return NULL;
+    CustomPath *path = makeNode(CustomPath);
+
+    path->path = priced->path;
+    path->path.type = T_CustomPath;
+    path->path.pathtype = T_CustomScan;
+    path->path.total_cost +=
+        predicates_cost(root, recipe) * clamp_row_est(priced->indexselectivity * info->tuples);
+    path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
+    path->custom_private =
+        list_make2(priced, list_difference_ptr(info->rel->baserestrictinfo, info->indrestrictinfo));
+    path->methods = methods;
+    return path;
+}
+
+void hilbert_add_path_beside(RelOptInfo *rel, Path *path) {
+    int place = 0;
+
+    while (place < list_length(rel->pathlist) &&
+           compare_path_costs(list_nth(rel->pathlist, place), path, TOTAL_COST) <= 0)
+        place++;
+    rel->pathlist = list_insert_nth(rel->pathlist, place, path);
+}

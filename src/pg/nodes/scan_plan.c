@@ -1,0 +1,89 @@
+#include "pg/nodes/scan_plan.h"
+
+#include "catalog/pg_type.h"
+#include "nodes/makefuncs.h"
+
+#include "pg/nodes/scan_path.h"
+#include "pg/planner/match.h"
+
+/*
+ * custom_private is the options, then each key less its expressions. custom_exprs is the list of
+ * clauses, then three expressions for each key.
+ */
+#define KEY_BYTES offsetof(PlanKey, indexed)
+
+/* A plan is copied, and sent to workers, as a tree of nodes. */
+static Const *as_node(const void *data, Size size) {
+    bytea *bytes = palloc(VARHDRSZ + size);
+
+    SET_VARSIZE(bytes, VARHDRSZ + size);
+    memcpy(VARDATA(bytes), data, size);
+    return makeConst(BYTEAOID, -1, InvalidOid, -1, PointerGetDatum(bytes), false, false);
+}
+
+static void from_node(const Const *node, void *data, Size size) {
+    Assert(VARSIZE(DatumGetPointer(node->constvalue)) == VARHDRSZ + size);
+    memcpy(data, VARDATA(DatumGetPointer(node->constvalue)), size);
+}
+
+static void add_key(CustomScan *scan, const PlannedKey *key, int qual) {
+    PlanKey stored = {.is = key->is, .qual = qual};
+
+    scan->custom_private = lappend(scan->custom_private, as_node(&stored, KEY_BYTES));
+    scan->custom_exprs = lappend(scan->custom_exprs,
+                                 copyObject(list_make3(key->indexed, key->argument, key->radius)));
+}
+
+/* The clauses are matched again: for a partitionwise join, the planner has since rewritten them. */
+Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist, List *clauses,
+                               List *distances, bool passes_failing_rows,
+                               const CustomScanMethods *methods) {
+    const IndexPath *priced = hilbert_priced_path(path);
+    const PlannedIndex *index = hilbert_planned_index(priced->indexinfo);
+    PlanOptions options = {index->info->indexoid, priced->path.pathtype == T_IndexOnlyScan,
+                           passes_failing_rows};
+    CustomScan *scan = makeNode(CustomScan);
+    List *quals = NIL;
+    ListCell *cell;
+
+    scan->scan.plan.targetlist = tlist;
+    scan->scan.scanrelid = path->path.parent->relid;
+    scan->flags = path->flags;
+    scan->methods = methods;
+    scan->custom_private = list_make1(as_node(&options, sizeof options));
+    foreach (cell, clauses) {
+        RestrictInfo *clause = lfirst(cell);
+
+        /* A Result above the scan tests the pseudoconstant ones. */
+        if (clause->pseudoconstant || list_member_ptr(hilbert_proven_clauses(path), clause))
+            continue;
+        const PlannedKey *key = hilbert_match_clause(root, index, clause);
+
+        if (key != NULL)
+            add_key(scan, key, list_length(quals));
+        quals = lappend(quals, clause->clause);
+    }
+    foreach (cell, distances)
+        add_key(scan, lfirst(cell), list_length(quals));
+    scan->custom_exprs = lcons(quals, scan->custom_exprs);
+    return &scan->scan.plan;
+}
+
+void hilbert_read_scan_plan(const CustomScan *scan, ScanPlan *plan) {
+    int count = list_length(scan->custom_private) - 1;
+
+    *plan =
+        (ScanPlan){.quals = linitial(scan->custom_exprs), .keys = palloc(count * sizeof(PlanKey))};
+    from_node(linitial(scan->custom_private), &plan->options, sizeof plan->options);
+    for (int i = 0; i < count; i++) {
+        List *expressions = list_nth(scan->custom_exprs, 1 + i);
+        PlanKey *key = &plan->keys[i];
+
+        from_node(list_nth(scan->custom_private, 1 + i), key, KEY_BYTES);
+        key->indexed = linitial(expressions);
+        key->argument = lsecond(expressions);
+        key->radius = lthird(expressions);
+        plan->key_count += key->qual < list_length(plan->quals);
+    }
+    plan->distance_count = count - plan->key_count;
+}

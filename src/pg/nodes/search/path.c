@@ -1,0 +1,228 @@
+#include "pg/nodes/search/search_node.h"
+
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
+
+#include "pg/nodes/scan_path.h"
+#include "pg/planner/match.h"
+#include "pg/planner/row_estimate.h"
+#include "pg/planner/workers.h"
+#include "pg/shape/point_filter.h"
+
+/* The node fetches rows faster than a plain scan with the same keys. This only breaks their tie. */
+#define FETCH_DISCOUNT 0.999
+/* As for the planner's own index paths, sets of outer relations for each join clause. */
+#define OUTER_SETS_PER_CLAUSE 10
+
+static const CustomPathMethods methods = {.CustomName = SEARCH_NODE_NAME,
+                                          .PlanCustomPath = hilbert_plan_search};
+
+static bool is_plain(const PlannedIndex *index, const PlannedKey *key) {
+    return key->is.kind == KEY_OPERATOR && !key->is.is_beyond_gist &&
+           !hilbert_is_point_in_shape(&index->columns.key[key->is.column], key->is.argument_type);
+}
+
+/* The node has nothing to add to an Index Only Scan by operators. */
+static bool is_plain_index_only(const ScanRecipe *recipe, const CustomPath *path) {
+    const IndexOptInfo *info = recipe->index->info;
+    ListCell *cell;
+
+    foreach (cell, recipe->keys) {
+        if (!is_plain(recipe->index, lfirst(cell)))
+            return false;
+    }
+    return hilbert_priced_path(path)->path.pathtype == T_IndexOnlyScan &&
+           hilbert_index_returns(info,
+                                 (Node *)extract_actual_clauses(info->indrestrictinfo, false));
+}
+
+static bool has_radius(List *keys) {
+    ListCell *cell;
+
+    foreach (cell, keys) {
+        if (((const PlannedKey *)lfirst(cell))->is.kind == KEY_RADIUS)
+            return true;
+    }
+    return false;
+}
+
+/* The node fetches many rows in the table's order, as a bitmap scan does. By a radius there can be
+ * no such scan, so the node stands in for it. */
+static void price_like_bitmap(PlannerInfo *root, const ScanRecipe *recipe, CustomPath *path) {
+    const Path *bitmap =
+        &create_bitmap_heap_path(root, path->path.parent, &hilbert_priced_path(path)->path,
+                                 recipe->outer, recipe->loop_count, 0)
+             ->path;
+
+    path->path.total_cost =
+        Max(path->path.startup_cost, Min(path->path.total_cost, bitmap->total_cost));
+}
+
+static CustomPath *create_path(PlannerInfo *root, const ScanRecipe *recipe, bool is_partial) {
+    CustomPath *path = hilbert_create_scan_path(root, recipe, &methods, is_partial);
+
+    if (path == NULL || is_plain_index_only(recipe, path))
+        return NULL;
+    if (!is_partial && has_radius(recipe->keys))
+        price_like_bitmap(root, recipe, path);
+    path->path.startup_cost *= FETCH_DISCOUNT;
+    path->path.total_cost *= FETCH_DISCOUNT;
+    return path;
+}
+
+/* An Append may need a child's path with more parameters, and the planner can add those only to its
+ * own paths. So a child keeps them. */
+static void add_search_path(RelOptInfo *rel, CustomPath *path) {
+    if (path != NULL)
+        (IS_OTHER_REL(rel) ? hilbert_add_path_beside : add_path)(rel, &path->path);
+}
+
+static void add_partial_search_path(PlannerInfo *root, const ScanRecipe *recipe) {
+    RelOptInfo *rel = recipe->index->info->rel;
+    CustomPath *path =
+        rel->consider_parallel && recipe->outer == NULL ? create_path(root, recipe, true) : NULL;
+
+    if (path != NULL) {
+        hilbert_charge_workers(&path->path, hilbert_priced_path(path));
+        add_partial_path(rel, &path->path);
+    }
+}
+
+/* As the planner does, takes the smallest outer relation to drive the loop. */
+static double loop_count_for(PlannerInfo *root, Relids outer) {
+    double loops = 0;
+
+    for (int relid = -1; (relid = bms_next_member(outer, relid)) >= 0;) {
+        const RelOptInfo *rel =
+            relid < root->simple_rel_array_size ? root->simple_rel_array[relid] : NULL;
+
+        if (rel != NULL && rel->rows > 0 && (loops == 0 || rel->rows < loops))
+            loops = rel->rows;
+    }
+    return Max(loops, 1);
+}
+
+/* `LEFT JOIN t ON o.is_placed AND ST_Distance(t.g, o.g) < 1`: the first clause names only the outer
+ * side, so it stays in the join, and would run after the second if that moved into the scan. */
+static bool is_guarded_in_join(const RelOptInfo *rel, const RestrictInfo *clause) {
+    ListCell *cell;
+
+    foreach (cell, clause->is_pushed_down ? NIL : rel->joininfo) {
+        const RestrictInfo *other = lfirst(cell);
+
+        if (!other->is_pushed_down && bms_equal(other->required_relids, clause->required_relids) &&
+            !bms_overlap(other->clause_relids, rel->relids))
+            return true;
+    }
+    return false;
+}
+
+typedef struct {
+    IndexOptInfo *info;
+    int column;
+} IndexColumn;
+
+static bool is_index_column(PlannerInfo *root, RelOptInfo *rel, EquivalenceClass *class,
+                            EquivalenceMember *member, void *argument) {
+    const IndexColumn *wanted = argument;
+
+    return match_index_to_operand((Node *)member->em_expr, wanted->column, wanted->info);
+}
+
+/* The keys by which other relations can search the index. */
+static List *join_keys(PlannerInfo *root, PlannedIndex *index) {
+    RelOptInfo *rel = index->info->rel;
+    List *clauses = NIL;
+    ListCell *cell;
+
+    foreach (cell, rel->joininfo) {
+        if (join_clause_is_movable_to(lfirst(cell), rel))
+            clauses = lappend(clauses, lfirst(cell));
+    }
+    for (int i = 0; i < index->columns.count && rel->has_eclass_joins; i++)
+        clauses = list_concat(clauses,
+                              generate_implied_equalities_for_column(root, rel, is_index_column,
+                                                                     &(IndexColumn){index->info, i},
+                                                                     rel->lateral_referencers));
+    List *keys = hilbert_match_clauses(root, index, clauses);
+
+    foreach (cell, keys) {
+        const PlannedKey *key = lfirst(cell);
+
+        if (key->is.is_beyond_gist && is_guarded_in_join(rel, key->clause))
+            keys = foreach_delete_current(keys, cell);
+    }
+    return keys;
+}
+
+static List *add_new_set(List *sets, Relids relids) {
+    ListCell *cell;
+
+    foreach (cell, sets) {
+        if (bms_equal(lfirst(cell), relids))
+            return sets;
+    }
+    return bms_is_empty(relids) ? sets : lappend(sets, relids);
+}
+
+/* The relations that each key needs, and their unions. */
+static List *outer_sets(const RelOptInfo *rel, List *keys) {
+    List *sets = NIL;
+    ListCell *cell;
+
+    foreach (cell, keys) {
+        const RestrictInfo *clause = ((const PlannedKey *)lfirst(cell))->clause;
+        Relids outer =
+            bms_del_member(bms_union(clause->clause_relids, rel->lateral_relids), (int)rel->relid);
+        int earlier = list_length(sets);
+
+        sets = add_new_set(sets, outer);
+        for (int i = 0;
+             i < earlier && list_length(sets) < OUTER_SETS_PER_CLAUSE * list_length(keys); i++)
+            sets = add_new_set(sets, bms_union(outer, list_nth(sets, i)));
+    }
+    return sets;
+}
+
+/* The keys come from the very clauses that a scan with these parameters must enforce. */
+static void add_parameterized_path(PlannerInfo *root, ScanRecipe recipe, Relids outer) {
+    RelOptInfo *rel = recipe.index->info->rel;
+    ParamPathInfo *parameters = get_baserel_parampathinfo(root, rel, outer);
+    List *keys = hilbert_match_clauses(root, recipe.index, parameters->ppi_clauses);
+    ListCell *cell;
+
+    if (keys == NIL)
+        return;
+    recipe.keys = list_concat_copy(recipe.keys, keys);
+    recipe.outer = outer;
+    recipe.loop_count = loop_count_for(root, outer);
+    CustomPath *path = create_path(root, &recipe, false);
+
+    if (path != NULL && has_radius(keys)) {
+        double rows = clamp_row_est(hilbert_priced_path(path)->indexselectivity * rel->tuples);
+
+        path->path.rows = parameters->ppi_rows = Min(parameters->ppi_rows, rows);
+    }
+    foreach (cell, keys) {
+        const PlannedKey *key = lfirst(cell);
+
+        if (key->is.kind == KEY_RADIUS)
+            key->clause->norm_selec = hilbert_clause_selectivity(root, recipe.index, key->clause);
+    }
+    add_search_path(rel, path);
+}
+
+void hilbert_add_search_paths(PlannerInfo *root, PlannedIndex *index) {
+    RelOptInfo *rel = index->info->rel;
+    ScanRecipe recipe = hilbert_scan_recipe(root, index);
+    ListCell *cell;
+
+    if (recipe.keys != NIL) {
+        add_search_path(rel, create_path(root, &recipe, false));
+        add_partial_search_path(root, &recipe);
+    }
+    foreach (cell, outer_sets(rel, join_keys(root, index)))
+        add_parameterized_path(root, recipe, lfirst(cell));
+}

@@ -1,0 +1,78 @@
+/* The planner's hooks. They add paths and correct estimates, and edit no condition of any path. */
+#include "pg/hooks.h"
+
+#include "pg/am/callbacks.h"
+
+#include "optimizer/cost.h"
+#include "optimizer/paths.h"
+#include "optimizer/plancat.h"
+
+#include "pg/nodes/nearest/nearest_node.h"
+#include "pg/nodes/search/search_node.h"
+#include "pg/planner/opfamily.h"
+#include "pg/planner/relation_size.h"
+#include "pg/planner/workers.h"
+#include "pg/settings.h"
+
+static get_relation_info_hook_type previous_relation_info;
+static set_rel_pathlist_hook_type previous_pathlist;
+
+static void on_relation_info(PlannerInfo *root, Oid relation, bool inhparent, RelOptInfo *rel) {
+    ListCell *cell;
+
+    if (previous_relation_info != NULL)
+        previous_relation_info(root, relation, inhparent, rel);
+    foreach (cell, rel->indexlist) {
+        if (is_hilbert_info(lfirst(cell)))
+            hilbert_adjust_index(lfirst(cell));
+    }
+}
+
+/* Those of our indexes that hold every row that the query needs of the relation, as PlannedIndexes.
+ */
+static List *usable_indexes(const RelOptInfo *rel) {
+    List *indexes = NIL;
+    ListCell *cell;
+
+    foreach (cell, rel->indexlist) {
+        IndexOptInfo *info = lfirst(cell);
+
+        if (is_hilbert_info(info) && is_built(info) && (info->indpred == NIL || info->predOK))
+            indexes = lappend(indexes, hilbert_planned_index(info));
+    }
+    return indexes;
+}
+
+/* A nearest path is weighed against all others, so those come first. */
+static void add_node_paths(PlannerInfo *root, List *indexes) {
+    ListCell *cell;
+
+    foreach (cell, hilbert_enable_search ? indexes : NIL)
+        hilbert_add_search_paths(root, lfirst(cell));
+    foreach (cell, hilbert_enable_nearest ? indexes : NIL)
+        hilbert_add_nearest_path(root, lfirst(cell));
+}
+
+static void on_pathlist(PlannerInfo *root, RelOptInfo *rel, Index relid, RangeTblEntry *entry) {
+    if (previous_pathlist != NULL)
+        previous_pathlist(root, rel, relid, entry);
+    if (entry->rtekind != RTE_RELATION || entry->inh || entry->tablesample != NULL ||
+        IS_DUMMY_REL(rel))
+        return;
+    List *indexes = usable_indexes(rel);
+
+    if (indexes != NIL) {
+        hilbert_apply_estimates(root, rel, indexes);
+        hilbert_charge_plain_scans(rel);
+        if (enable_indexscan)
+            add_node_paths(root, indexes);
+    }
+    hilbert_share_small_outer(root, rel);
+}
+
+void hilbert_hook_planner(void) {
+    previous_relation_info = get_relation_info_hook;
+    get_relation_info_hook = on_relation_info;
+    previous_pathlist = set_rel_pathlist_hook;
+    set_rel_pathlist_hook = on_pathlist;
+}

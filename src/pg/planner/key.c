@@ -1,0 +1,44 @@
+#include "pg/planner/key.h"
+
+#include "nodes/makefuncs.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/paths.h"
+#include "utils/lsyscache.h"
+
+bool hilbert_is_argument(PlannerInfo *root, const PlannedIndex *index, Expr *expression) {
+    return !bms_is_member((int)index->info->rel->relid, pull_varnos(root, (Node *)expression)) &&
+           !contain_volatile_functions((Node *)expression);
+}
+
+bool hilbert_match_operands(PlannerInfo *root, const PlannedIndex *index, int column,
+                            List *operands, PlannedKey *key) {
+    for (int side = 0; side < 2 && list_length(operands) >= 2; side++) {
+        if (match_index_to_operand(list_nth(operands, side), column, index->info) &&
+            hilbert_is_argument(root, index, list_nth(operands, 1 - side))) {
+            key->is.column = column;
+            key->is.is_swapped = side == 1;
+            key->indexed = list_nth(operands, side);
+            key->argument = list_nth(operands, 1 - side);
+            return true;
+        }
+    }
+    return false;
+}
+
+bool hilbert_use_operator(const PlannedIndex *index, Oid opno, bool orders, PlannedKey *key) {
+    Oid family = index->families[key->is.column];
+    int strategy;
+
+    if (!(orders ? OidIsValid(get_op_opfamily_sortfamily(opno, family))
+                 : op_in_opfamily(opno, family)))
+        return false;
+    get_op_opfamily_properties(opno, family, orders, &strategy, &(Oid){0}, &key->is.argument_type);
+    key->is.opno = opno;
+    key->is.strategy = (StrategyNumber)strategy;
+    return strategy <= LAST_STRATEGY;
+}
+
+Expr *hilbert_key_expression(const PlannedKey *key) {
+    return make_opclause(key->is.opno, get_op_rettype(key->is.opno), false, key->indexed,
+                         key->argument, InvalidOid, key->is.collation);
+}

@@ -1,0 +1,145 @@
+#include "pg/search/keys.h"
+
+#include "utils/snapmgr.h"
+
+#include "pg/shape/distance_filter.h"
+#include "pg/shape/geometry_filter.h"
+#include "pg/shape/point_filter.h"
+#include "pg/shape/restored_filter.h"
+#include "pg/types/axis.h"
+
+#define ODD_KINDS (HC_KIND_BIT(HC_IRREGULAR) | HC_KIND_BIT(HC_EMPTY))
+
+static KeyFilter *choose_filter(const Search *search, const SearchKey *key,
+                                const HilbertColumn *column) {
+    const SearchRequest *request = &search->request;
+
+    if (key->kind == KEY_PREDICATE)
+        return hilbert_geometry_filter(column, key, request->index, request->heap,
+                                       request->snapshot);
+    if (key->kind == KEY_RADIUS)
+        return hilbert_distance_filter(column);
+    return hilbert_is_point_in_shape(column, key->scan->sk_subtype)
+               ? hilbert_point_filter(column, key->scan)
+               : hilbert_restored_filter(column, key->scan);
+}
+
+/* ST_DWithin measures to vertices that lie outside a row's box, and its && does not. */
+static void narrow_with_overhang(const HilbertColumn *column, ScanKey key, hc_query *query) {
+    hc_query own;
+
+    hc_query_begin(column->dims, &own);
+    column->type->narrow(column, key, &own);
+    query->kinds &= own.kinds;
+    for (int c = 0; c < 2 * column->dims; c++) {
+        at_least(query, c, own.low[c] - column->overhang);
+        at_most(query, c, own.high[c] + column->overhang);
+    }
+}
+
+static Narrowing narrow_by_argument(Search *search, const SearchKey *key, KeyState *state,
+                                    hc_query *query) {
+    const HilbertColumn *column = state->column;
+
+    if (key->scan->sk_strategy > LAST_STRATEGY)
+        return ALL_MAYBE;
+    if (key->may_be_derived && column->overhang > 0) {
+        narrow_with_overhang(column, key->scan, query);
+        return ALL_MAYBE;
+    }
+    if (!state->is_filter_chosen && IsMVCCSnapshot(search->request.snapshot)) {
+        MemoryContext caller = MemoryContextSwitchTo(search->context);
+
+        state->filter = choose_filter(search, key, column);
+        state->is_filter_chosen = true;
+        MemoryContextSwitchTo(caller);
+    }
+    if (state->filter != NULL)
+        return state->filter->start(state->filter, key, query);
+    Assert(key->kind == KEY_OPERATOR);
+    return column->type->narrow(column, key->scan, query) ? ALL_YES : ALL_MAYBE;
+}
+
+/* `query` is on the axes of the key's column. */
+static Narrowing narrow(Search *search, const SearchKey *key, KeyState *state, hc_query *query) {
+    int flags = key->scan->sk_flags;
+
+    query->kinds &= flags & SK_SEARCHNULL ? HC_KIND_BIT(HC_NULL) : ~HC_KIND_BIT(HC_NULL);
+    if (!(flags & SK_ISNULL))
+        return narrow_by_argument(search, key, state, query);
+    if (!(flags & (SK_SEARCHNULL | SK_SEARCHNOTNULL)))
+        query->kinds = 0;
+    return ALL_YES;
+}
+
+/* Sets `is_exact` to false if the whole query has to leave in entries that the key's own does not.
+ */
+static Narrowing narrow_compound(Search *search, const SearchKey *key, KeyState *state,
+                                 bool *is_exact) {
+    const HilbertColumn *column = state->column;
+    hc_query own;
+
+    hc_query_begin(Max(column->dims, 2), &own);
+    Narrowing narrowing = narrow(search, key, state, &own);
+
+    search->column_kinds[column->number] &= own.kinds;
+    if (key->scan->sk_flags & SK_SEARCHNULL)
+        axis_equals(&search->query, column->first, HC_NULL_PLACE, HC_NULL_PLACE);
+    else
+        *is_exact &= hilbert_embed_query(column, &own, &search->query);
+    return narrowing;
+}
+
+/* A compound entry is of an odd kind only by a column that is. */
+static void narrow_compound_kinds(Search *search) {
+    const HilbertColumns *columns = &search->tree.columns;
+    uint32 possible = HC_KIND_BIT(HC_ORDINARY);
+
+    for (int i = 0; i < columns->count; i++) {
+        if (hilbert_may_be_odd(&columns->key[i]))
+            possible |= search->column_kinds[i] & ODD_KINDS;
+        if (search->column_kinds[i] == 0)
+            search->query.kinds = 0;
+    }
+    search->query.kinds &= possible;
+}
+
+/* `next_bit` is the first that no filter has. A filter that finds none left can only say no. */
+static void start_key(Search *search, const SearchKey *key, KeyState *state, unsigned *next_bit) {
+    /* Without a pin, a TID may be reused before it is fetched. Only MVCC hides the new row. */
+    bool is_exact = IsMVCCSnapshot(search->request.snapshot);
+    Narrowing narrowing = ALL_MAYBE;
+
+    state->column = &search->tree.columns.key[key->scan->sk_attno - 1];
+    if (!key->is_deferred)
+        narrowing = state->column->compound ? narrow_compound(search, key, state, &is_exact)
+                                            : narrow(search, key, state, &search->query);
+    state->is_filter_active = narrowing == ASK_FILTER;
+    state->yes = is_exact && narrowing == ALL_YES ? IS_ORDINARY_BIT : 0;
+    state->needs_row = 0;
+    if (state->is_filter_active && is_exact && *next_bit < NEVER_SET_BIT) {
+        state->yes = *next_bit;
+        state->needs_row = *next_bit << 1;
+        *next_bit <<= 2;
+    }
+    search->all_yes |= state->yes != 0 ? state->yes : NEVER_SET_BIT;
+    search->is_filtered |= state->is_filter_active;
+    search->counters.used_shape |= state->is_filter_active && state->filter->by_shape;
+}
+
+void hilbert_start_keys(Search *search) {
+    const SearchRequest *request = &search->request;
+    int dims = search->tree.config.order.dims;
+    unsigned next_bit = IS_ORDINARY_BIT << 1;
+
+    search->all_yes = 0;
+    search->is_filtered = false;
+    hc_query_begin(dims, &search->query);
+    for (int i = 0; i < search->tree.columns.count; i++)
+        search->column_kinds[i] = HC_ALL_KINDS;
+    for (int i = 0; i < request->key_count; i++)
+        start_key(search, &request->keys[i], &search->keys[i], &next_bit);
+    if (search->tree.columns.compound && request->key_count > 0)
+        narrow_compound_kinds(search);
+    hc_query_finish(dims, &search->query);
+}

@@ -1,0 +1,15 @@
+/* The depth-first search, which gives candidates in no particular order. */
+#ifndef HILBERT_WINDOW_H
+#define HILBERT_WINDOW_H
+
+#include "pg/search/state.h"
+
+/* Starts or restarts, with the keys' present arguments. Unless `shared` is NULL, the processes that
+ * are given it divide the candidates among them. */
+void hilbert_window_start(Search *search, SharedVisits *shared);
+/* Returns false after the last. */
+bool hilbert_window_next(Search *search, Candidate *candidate);
+/* Instead of that: fills `found` from the next leaf that has any candidate. */
+bool hilbert_window_next_leaf(Search *search);
+
+#endif

@@ -1,0 +1,39 @@
+#include "pg/settings.h"
+
+#include "hilbert_core.h"
+
+bool hilbert_enable_search = true;
+bool hilbert_enable_nearest = true;
+bool hilbert_shape_search = true;
+bool hilbert_curve_pruning = false;
+bool hilbert_explain = true;
+
+static bool use_simd = true;
+
+static void assign_simd(bool value, void *extra) {
+    hc_select_kernels(value);
+}
+
+void hilbert_define_settings(void) {
+    DefineCustomBoolVariable(
+        "hilbert4d.enable_search", "Enables the planner's use of hilbert4d search plans.", NULL,
+        &hilbert_enable_search, hilbert_enable_search, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+    DefineCustomBoolVariable("hilbert4d.enable_nearest",
+                             "Enables the planner's use of hilbert4d nearest plans.", NULL,
+                             &hilbert_enable_nearest, hilbert_enable_nearest, PGC_USERSET,
+                             GUC_EXPLAIN, NULL, NULL, NULL);
+    DefineCustomBoolVariable("hilbert4d.explain",
+                             "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
+                             &hilbert_explain, hilbert_explain, PGC_USERSET, 0, NULL, NULL, NULL);
+    DefineCustomBoolVariable("hilbert4d.simd",
+                             "Searches pages with AVX2 where the processor has it.", NULL,
+                             &use_simd, use_simd, PGC_USERSET, 0, NULL, assign_simd, NULL);
+    DefineCustomBoolVariable("hilbert4d.curve_pruning",
+                             "Skips leaves of points whose stretch of the curve misses the window.",
+                             NULL, &hilbert_curve_pruning, hilbert_curve_pruning, PGC_USERSET, 0,
+                             NULL, NULL, NULL);
+    DefineCustomBoolVariable("hilbert4d.shape_search",
+                             "Searches by the shape of an argument, and not only by its box.", NULL,
+                             &hilbert_shape_search, hilbert_shape_search, PGC_USERSET, GUC_EXPLAIN,
+                             NULL, NULL, NULL);
+}

@@ -1,0 +1,15 @@
+/* The settings that switch parts of a search on and off. am/options.c has those of a build. */
+#ifndef HILBERT_SETTINGS_H
+#define HILBERT_SETTINGS_H
+
+#include "pg/compat.h"
+
+extern bool hilbert_enable_search;
+extern bool hilbert_enable_nearest;
+extern bool hilbert_shape_search;
+extern bool hilbert_curve_pruning;
+extern bool hilbert_explain;
+
+void hilbert_define_settings(void);
+
+#endif

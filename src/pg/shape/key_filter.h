@@ -1,0 +1,65 @@
+/*
+ * A search key, and the filter that looks closer at what the key's box lets through.
+ *
+ * A search keeps a key's filter over all its rescans, and calls it only under an MVCC snapshot and
+ * with no page locked, so a filter may allocate, detoast and be cancelled. It reads no row by
+ * itself, and calls nothing that can raise an error on a value. It is asked about ordinary entries
+ * alone: the others are left to the user's clause.
+ */
+#ifndef HILBERT_KEY_FILTER_H
+#define HILBERT_KEY_FILTER_H
+
+#include "pg/types/type.h"
+
+typedef enum {
+    KEY_OPERATOR,  /* `scan` is the condition, as in any index */
+    KEY_PREDICATE, /* one of PostGIS's. `scan` is && with its other geometry. */
+    KEY_RADIUS     /* a distance is below `radius`, or at most that. `scan` is the distance. */
+} KeyKind;
+
+typedef struct {
+    KeyKind kind;
+    ScanKey scan; /* is SK_ISNULL if the radius is NULL */
+    double radius;
+    int predicate;       /* see predicates.h */
+    bool is_swapped;     /* the column is the predicate's second argument */
+    bool may_be_derived; /* from a distance, so that && must reach vertices outside a row's box */
+    bool is_deferred;    /* its argument is not known yet, so it narrows nothing */
+} SearchKey;
+
+/* Whether a row satisfies a key. NEEDS_ROW is a MAYBE that the filter may settle from the row's
+ * value. Arrays of them are of uint8. */
+typedef enum { MATCH_MAYBE, MATCH_NO, MATCH_NEEDS_ROW, MATCH_YES } Match;
+
+/* What is known of the ordinary entries that a narrowed query holds. */
+typedef enum { ALL_MAYBE, ALL_YES, ASK_FILTER } Narrowing;
+
+/* A row that the search's snapshot sees. */
+typedef struct {
+    hc_tid tid;    /* as its entry has it */
+    Datum value;   /* of the key's column: not NULL, and perhaps toasted */
+    Buffer buffer; /* its page of a heap, pinned, or InvalidBuffer */
+} FetchedRow;
+
+typedef struct KeyFilter KeyFilter;
+
+/* The first member of each kind of filter, which lives in the memory context that it was made in.
+ * Boxes follow each other, 2 * dims doubles each. */
+struct KeyFilter {
+    /* Takes the key's new argument, which is not NULL and lasts until the next call, and narrows
+     * the query as HilbertType.narrow does. */
+    Narrowing (*start)(KeyFilter *filter, const SearchKey *key, hc_query *query);
+    /* Gives each cover a match that holds for every entry inside it that the query holds. It is
+     * also asked about the covers of a leaf's groups. May be NULL. */
+    void (*covers)(KeyFilter *filter, const double *boxes, int count, uint8 *matches);
+    /* Gives a match to each of up to HC_MAX_ENTRIES entries of a leaf, mostly in curve order. */
+    void (*entries)(KeyFilter *filter, const double *boxes, const hc_tid *tids, int count,
+                    uint8 *matches);
+    /* For an entry that was NEEDS_ROW, once its row has passed every clause that comes before the
+     * key's. Gives any other match. May be NULL. */
+    Match (*row)(KeyFilter *filter, const FetchedRow *row);
+    /* Its answers count in EXPLAIN's Rows Accepted by Shape and Rows Rejected by Shape. */
+    bool by_shape;
+};
+
+#endif

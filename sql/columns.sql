@@ -86,7 +86,7 @@ INSERT INTO notes SELECT point(n % 10, n), pg_temp.noise(n * 25), CASE WHEN n % 
 FROM generate_series(0, 100) n;
 INSERT INTO notes VALUES (point(1, 1), repeat('a', 100000)), (NULL, 'nowhere'), (point(2, 2), NULL);
 INSERT INTO notes VALUES (point(1, 1), pg_temp.noise(4000));
-CALL force_scan('Index Only Scan');
+CALL force_scan('Index Only Search');
 VACUUM notes;
 SELECT * FROM versus_seqscan($$SELECT * FROM notes WHERE p <@ box '(0,0),(5,200)'$$);
 SELECT * FROM versus_seqscan($$SELECT * FROM notes WHERE p IS NULL$$);

@@ -192,10 +192,11 @@ BEGIN
 
     FOREACH tree IN ARRAY '{inserted,built}'::text[] LOOP
         PERFORM hilbert4d_check('subject_index', true);
-        FOREACH scan IN ARRAY CASE WHEN tree = 'built' THEN ARRAY['Index Scan']
+        FOREACH scan IN ARRAY CASE WHEN tree = 'built' THEN ARRAY['Search', 'Index Scan']
                                    WHEN returned IS NULL THEN ARRAY['Bitmap Index Scan']
-                                   ELSE ARRAY['Index Only Scan'] END LOOP
+                                   ELSE ARRAY['Index Only Search', 'Index Only Scan'] END LOOP
             FOR p IN TABLE truths LOOP
+                CONTINUE WHEN p.distance IS NOT NULL AND scan IN ('Index Scan', 'Index Only Scan');
                 CALL force_scan(CASE WHEN p.distance IS NOT NULL AND scan LIKE 'Bitmap%' THEN 'Index Scan'
                                      WHEN p.condition LIKE '%ANY%' THEN 'Bitmap Index Scan' ELSE scan END);
                 EXECUTE pg_temp.answers(p, item) INTO answers USING p.usable;

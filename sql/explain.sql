@@ -19,10 +19,16 @@ BEGIN
     END LOOP;
 END $$;
 
--- On the query that loads the library.
+-- On the query that loads the library. A node shows them itself, and a plain scan gets a child.
 \c
 SET enable_seqscan = off;
 SELECT analyzed($$SELECT id FROM one_page WHERE p <@ box '(0,0),(2,2)'$$);
+SELECT analyzed($$SELECT p FROM explained WHERE p[0] > 7 ORDER BY point(7.1, 7.2) <-> p LIMIT 2$$);
+\c
+SET enable_seqscan = off;
+SET hilbert4d.enable_search = off;
+SELECT analyzed($$SELECT id FROM one_page WHERE p <@ box '(0,0),(2,2)'$$);
+RESET hilbert4d.enable_search;
 
 CREATE FUNCTION pg_temp.explain(options text, query text) RETURNS SETOF text LANGUAGE plpgsql AS $$
 DECLARE
@@ -66,6 +72,8 @@ WHERE node->>'Node Type' = 'Bitmap Index Scan';
 
 -- The other scans read the same pages, and a search reads just those whose boxes it meets.
 SELECT pages_read(:'probes') AS by_bitmap \gset
+CALL force_scan('Search');
+SELECT pages_read(:'probes')::text = :'by_bitmap' AS search;
 CALL force_scan('Index Scan');
 SELECT pages_read(:'probes')::text = :'by_bitmap' AS index_scan;
 CALL force_scan('Index Only Scan');
@@ -73,12 +81,31 @@ SELECT pages_read(replace(:'probes', 'count(id)', 'count(p)'))::text = :'by_bitm
 SELECT (pages_read('SELECT count(*) FROM explained')) = (leaf_pages, inner_pages) AS whole_index
 FROM hilbert4d_stats('explained_idx');
 
--- Workers' counts are missing, and the output says so.
-BEGIN;
-SELECT FROM pg_settings, set_config(name, 'on', true)
-WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
-SELECT analyzed(:'small');
-COMMIT;
+-- The workers' counts are included, whether they share a scan or each has its own.
+CREATE TABLE centres WITH (parallel_workers = 2) AS SELECT point(i % 90, i / 9) AS p FROM generate_series(1, 900) i;
+ANALYZE centres;
+CREATE FUNCTION pg_temp.counters(query text, workers integer, OUT plan text, OUT counts bigint[])
+SET parallel_setup_cost = 0 SET parallel_tuple_cost = 0 SET min_parallel_table_scan_size = 0
+SET min_parallel_index_scan_size = 0 SET parallel_leader_participation = off SET enable_material = off
+SET max_parallel_workers_per_gather = 0 LANGUAGE sql AS $$
+    SELECT set_config('max_parallel_workers_per_gather', workers::text, true);
+    SELECT string_agg(kind_of(node), ', ') FILTER (WHERE node ? 'Index Name' OR node ? 'Workers Planned'),
+           ARRAY[sum((node->'Leaf Pages Read')::bigint), sum((node->'Inner Pages Read')::bigint),
+                 sum((node->'Rows Accepted by Shape')::bigint), sum((node->'Rows Rejected by Shape')::bigint)]
+    FROM plan_nodes(query, 'ANALYZE') node
+$$;
+CREATE TEMP VIEW in_workers AS
+SELECT name, shared.plan, shared.counts = alone.counts AND 0 < ALL (alone.counts) AS same
+FROM (VALUES ('one scan', $$SELECT sum(id) FROM explained WHERE p <@ circle '<(50,50),40>'$$),
+             ('a scan each', 'SELECT sum(id) FROM centres c LEFT JOIN explained e ON e.p <@ circle(c.p, 3)'))
+     queries (name, query), pg_temp.counters(query, 0) alone, pg_temp.counters(query, 2) shared;
+CALL force_scan('Search');
+SET enable_seqscan = on;
+SET cpu_tuple_cost = 1;
+TABLE in_workers;
+SET hilbert4d.enable_search = off;
+TABLE in_workers;
 
-DROP TABLE explained, one_page;
+DROP VIEW in_workers;
+DROP TABLE explained, one_page, centres;
 DROP FUNCTION analyzed;

@@ -1,16 +1,63 @@
--- Other conditions keep PostGIS from the rows on which it would raise an error.
+-- Other conditions keep a function from the rows on which it would raise an error, as they do in a
+-- sequential scan.
 CALL need_extension('hilbert_rtree_postgis');
+CREATE SCHEMA guarded;
+SET search_path = guarded, public;
+SET client_min_messages = warning;
+\set VERBOSITY sqlstate
 CREATE TABLE layers AS
-SELECT id, id % 2 AS layer, ST_SetSRID(ST_Point(id % 70, id / 70), CASE id % 2 WHEN 0 THEN 4326 ELSE 4269 END) AS g
+SELECT id, id % 2 AS layer, ST_Point(id % 70, id / 70, CASE id % 2 WHEN 0 THEN 4326 ELSE 4269 END) AS g,
+       CASE id % 2 WHEN 0 THEN point(id % 70, id / 70) ELSE point(-1.7e308, id) END AS p,
+       CASE id % 2 WHEN 0 THEN id ELSE -2147483648 END AS n
 FROM generate_series(0, 4899) id;
 CREATE INDEX ON layers USING hilbert4d (g);
-ANALYZE layers;
-CALL force_scan('Index Scan');
-SELECT guard, result.*
-FROM unnest(ARRAY['layer = 0', 'ST_SRID(g) = 4326']) guard,
-     versus_seqscan(format($$SELECT id FROM layers
-         WHERE ST_Intersects(g, 'SRID=4326;POLYGON((1 1,9 1,1 9,1 1))') AND %s$$, guard)) result;
-\set VERBOSITY sqlstate
-SELECT count(id) FROM layers WHERE ST_Intersects(g, 'SRID=4326;POLYGON((1 1,9 1,1 9,1 1))') AND layer = 1;
-CALL force_scan('any');
-DROP TABLE layers;
+CREATE INDEX ON layers USING hilbert4d (p);
+CREATE INDEX ON layers USING hilbert4d (n);
+CREATE TABLE wanted AS SELECT 0 AS layer;
+ANALYZE layers, wanted;
+CALL force_scan('Search');
+SET enable_seqscan = on;
+\set triangle '''SRID=4326;POLYGON((1 1,9 1,1 9,1 1))''::geometry'
+
+-- In a search.
+SELECT guard, condition, result.*
+FROM unnest(ARRAY['layer = 0', 'ST_SRID(g) = 4326', 'layer NOT IN (SELECT 1 - layer FROM wanted)']) guard,
+     unnest(ARRAY['ST_Intersects(g, %L)', 'ST_Distance(%L, g) < 0.5']) condition,
+     versus_seqscan(format('SELECT id FROM layers WHERE %s AND %s', format(condition, :triangle), guard)) result;
+SELECT count(id) FROM layers WHERE ST_Intersects(g, :triangle) AND layer = 1;
+-- A predicate is a guard too. Rows in the triangle's box and outside it are at a distance above 0.
+SELECT * FROM versus_seqscan(format($$SELECT id FROM layers WHERE layer = 0 AND ST_Intersects(g, %1$L)
+    AND 1 / (1 - sign(ST_Distance(ST_Buffer(g, 0.001), ST_Buffer(%1$L::geometry, 0.001)))) > 0$$, :triangle));
+
+-- In an order, by a filter and by a join.
+SET enable_seqscan = off;
+SELECT source, distance, split_part(result.scans, ', ', 1) AS scan, result.rows, result.same
+FROM unnest(ARRAY['layers WHERE layer = 0', 'layers JOIN wanted USING (layer)']) source,
+     unnest(ARRAY['g <-> ST_Point(9, 9, 4326)', 'p <-> point(1e308, 0)', 'n <-> 77']) distance,
+     versus_seqscan(format('SELECT id FROM %s ORDER BY %s, id LIMIT 3', source, distance)) result;
+-- Such a row that does pass raises its error.
+UPDATE wanted SET layer = 1;
+SELECT id FROM layers JOIN wanted USING (layer) ORDER BY g <-> ST_Point(9, 9, 4326), id LIMIT 3;
+SELECT id FROM layers JOIN wanted USING (layer) ORDER BY n <-> 77 LIMIT 3;
+SELECT id FROM layers WHERE layer = 1 ORDER BY p <-> point(1e308, 0) LIMIT 3;
+
+-- An argument is not evaluated unless a row reaches its clause.
+CREATE TABLE askers AS SELECT * FROM (VALUES (0, 2), (7, 0), (0, 1)) asker (layer, divisor);
+SELECT result.*
+FROM unnest(ARRAY['WHERE layer = a.layer AND g <-> ST_Point(9, 9, 4326) < 4 / a.divisor',
+                  'WHERE layer = a.layer AND g <-> ST_Point(9 / a.divisor, 9, 4326) < 2',
+                  'WHERE layer = a.layer AND g <-> ST_Point(9, 9, 4326) < (SELECT 4 / a.divisor)']) search,
+     versus_seqscan(format('SELECT ARRAY(SELECT id FROM layers %s ORDER BY id) FROM askers a', search)) result;
+SELECT ARRAY(SELECT id FROM layers WHERE layer = 0 AND g <-> ST_Point(9, 9, 4326) < 4 / a.divisor) FROM askers a;
+
+-- A guard in an outer join's own condition may name only the other side. A search tests it
+-- first if it cannot raise an error itself.
+CREATE TABLE even AS SELECT id, g FROM layers WHERE layer = 0;
+CREATE INDEX ON even USING hilbert4d (g);
+ANALYZE even;
+SELECT guard, result.scans ~ 'Search' AS searches, result.rows, result.same
+FROM unnest(ARRAY['(SELECT * FROM layers WHERE id < 6) l LEFT JOIN even e ON l.layer = 0 AND',
+                  '(SELECT * FROM layers WHERE id < 6) l LEFT JOIN even e ON ST_SRID(l.g) = 4326 AND',
+                  '(SELECT * FROM layers WHERE id < 6 AND layer = 0) l LEFT JOIN even e ON']) guard,
+     versus_seqscan(format('SELECT l.id, e.id FROM %s ST_Distance(e.g, l.g) < 1.5', guard)) result;
+DROP SCHEMA guarded CASCADE;

@@ -24,6 +24,9 @@ FROM (VALUES ('SELECT point_send(p) FROM covered'),
      ) queries (query), versus_seqscan(query), plan_nodes(query, 'ANALYZE') node
 WHERE node ? 'Heap Fetches';
 TABLE outcomes;
+CALL force_scan('Index Only Search');
+SELECT * FROM outcomes WHERE scans ~ 'Search';
+CALL force_scan('Index Only Scan');
 
 -- Deleted rows stay away, before VACUUM and after their places are reused.
 DELETE FROM covered WHERE id % 2 = 1;

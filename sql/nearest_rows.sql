@@ -66,7 +66,7 @@ FROM unnest(ARRAY['p <-> point(-3, -7)', 'b <-> point(-3, -7)', 'c <-> point(-3,
 
 -- Other ties are all measured. They wait in a file, and each comes back once, in order.
 SET work_mem = '64kB';
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 BEGIN;
 DECLARE nearest CURSOR FOR SELECT id, tied FROM tied ORDER BY inexact <-> ST_Point(-3, -7);
 MOVE 1 FROM nearest;

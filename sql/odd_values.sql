@@ -28,7 +28,7 @@ FROM unnest(ARRAY[
      format('SELECT id FROM odd %s', search) query, versus_seqscan(query) result;
 
 -- Those that can match them still do.
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 SELECT search, result.rows, result.same
 FROM unnest(ARRAY[
     $$g && ST_Point('Infinity', 'Infinity')$$, 'g ~= ST_Point(-1e300, 1e300)', 'g >> ST_Point(1e30, 0)',
@@ -50,7 +50,7 @@ SELECT ST_MakeEnvelope(i % 100, i / 100, i % 100 + 0.5, i / 100 + 0.5)::geometry
 FROM generate_series(0, 9999) i
 UNION ALL VALUES ('POLYGON((5 90,6 90,6 91,5 90),(49.6 49.7,49.9 49.7,49.9 49.8,49.6 49.7))'::geometry(Polygon));
 CREATE INDEX ON strays USING hilbert4d (g);
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 SELECT * FROM versus_seqscan($$SELECT * FROM strays WHERE ST_Intersects('LINESTRING(0 0,99 99)', g)$$);
 CALL force_scan('any');
 DROP TABLE strays;

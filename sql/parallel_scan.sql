@@ -15,14 +15,12 @@ SET min_parallel_index_scan_size = 0 SET enable_material = off SET enable_seqsca
 SET enable_indexscan = on SET max_parallel_workers_per_gather = 0 AS $$
 DECLARE
     summed text := format('SELECT count(*), sum(hashtextextended(q::text, 0)) FROM (%s) q', query);
-    line text;
     found numeric;
     truth record;
 BEGIN
     PERFORM set_config('max_parallel_workers_per_gather', workers::text, true);
-    FOR line IN EXECUTE 'EXPLAIN ' || summed LOOP
-        plan := concat(plan, substring(line FROM '((Parallel )?Index (Only )?Scan) using'));
-    END LOOP;
+    SELECT CASE node->'Parallel Aware' WHEN 'true' THEN 'Parallel ' ELSE '' END || kind_of(node) INTO plan
+    FROM plan_nodes(summed) node WHERE node ? 'Index Name';
     EXECUTE summed INTO rows, found;
     SET LOCAL enable_indexscan = off;
     SET LOCAL enable_seqscan = on;
@@ -43,6 +41,9 @@ FROM (VALUES ('window', $$SELECT id FROM spread WHERE p <@ box '(0.1,0.1),(0.9,0
      unnest('{0,2}'::integer[]) workers, spread_scan(query, workers)
 ORDER BY 1, 2;
 TABLE spread_scans;
+SET hilbert4d.enable_search = off;
+TABLE spread_scans;
+RESET hilbert4d.enable_search;
 
 SET work_mem = '64kB';
 SET parallel_leader_participation = off;
@@ -61,6 +62,9 @@ BEGIN
            BETWEEN 1 AND 3000 + 4 * pg_relation_size('spread') / 8192;
 END $$;
 SELECT spread_touches();
+SET hilbert4d.enable_search = off;
+SELECT spread_touches();
+RESET hilbert4d.enable_search;
 
 DROP VIEW spread_scans;
 DROP FUNCTION spread_scan, spread_touches;

@@ -17,7 +17,7 @@ SELECT hilbert4d_stats('zones_idx');
 \c
 EXPLAIN (COSTS OFF) SELECT id FROM zones WHERE ST_Intersects(g, 'POINT(5 5)');
 
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 \x on
 SELECT * FROM versus_seqscan('SELECT id FROM zones WHERE ST_DWithin(g, ST_Point(30, 30), 5)');
 SELECT * FROM versus_seqscan('SELECT id FROM zones WHERE ST_DWithin(g, ST_Point(30, 30), 5) AND id < 2000');

@@ -19,7 +19,7 @@ EXPLAIN (COSTS OFF) SELECT id FROM parcels WHERE ST_Intersects(g, 'POINT(40 40)'
 
 -- Each function, with the column on each side. ~= has no commutator, so that ST_Equals and
 -- ST_OrderingEquals use an index for their first argument only, with GiST as well.
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 SET client_min_messages = warning;
 SELECT name, first.scans = second.scans AS both_orders, split_part(first.scans, ', ', 2) AS scan,
        first.same AND second.same AS same, first.rows > 0 AND second.rows > 0 AS found
@@ -32,11 +32,15 @@ FROM (VALUES ('ST_Intersects', ''), ('ST_Touches', ''), ('ST_Overlaps', ''), ('S
              WHERE s.id > 0', name, more) query,
      versus_seqscan(format(query, 'p.g, s.g')) first, versus_seqscan(format(query, 's.g, p.g')) second;
 
--- PostGIS 3.5 gives ST_DFullyWithin a condition that loses rows through any index.
+-- From 3.5, PostGIS gives ST_DFullyWithin a condition that can lose rows. No plan may rely on it.
 SELECT scans_of($$SELECT id FROM parcels WHERE ST_DFullyWithin(g, 'POINT(9 9)', 4)$$);
+CALL force_scan('any');
+SELECT bool_and(same) AS same, bool_or(rows > 1) AS found
+FROM unnest('{"g, %s","%s, g"}'::text[]) arguments,
+     unnest(ARRAY['ST_Point(9, 9)', 'ST_MakeEnvelope(8, 8, 10, 10)']) other,
+     versus_seqscan(format('SELECT id FROM parcels WHERE ST_DFullyWithin(%s, 4) OR g IS NULL', format(arguments, other)));
 
 -- Shapes of plan, at default settings.
-CALL force_scan('any');
 \set here 'ST_MakeEnvelope(40, 40, 42, 42)'
 SELECT shape, scans ~ 'parcels_idx' AND scans !~ 'Seq Scan on parcels' AS indexed, rows, same
 FROM (VALUES
@@ -66,7 +70,7 @@ CREATE INDEX centres_idx ON parcels USING hilbert4d (ST_Centroid(g)) WHERE id % 
 SELECT scans ~ 'centres_idx' AS indexed, rows, same FROM versus_seqscan(format(
     'SELECT id FROM parcels WHERE id %% 3 = 0 AND ST_Intersects(ST_Centroid(g), %s)', :'here'));
 
--- A class that lacks some of PostGIS's operators is not offered its conditions.
+-- A class that lacks some of PostGIS's operators is not offered its conditions. The search node needs only &&.
 BEGIN;
 DROP INDEX parcels_idx;
 CREATE OPERATOR CLASS overlap_ops FOR TYPE geometry USING hilbert4d AS

@@ -34,7 +34,7 @@ FROM unnest(ARRAY['JOIN reached r ON r.p <-> d.p < d.radius', 'LEFT JOIN reached
      versus_seqscan(format('SELECT d.id, r.id FROM depots d %s', condition)) result;
 
 -- Radii that are no ordinary numbers, and conditions that are no reach.
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 SELECT condition, result.rows, result.same
 FROM unnest(ARRAY[$$p <-> point(9, 9) <= 'NaN'$$, $$p <-> point(9, 9) < 'Infinity'$$, 'p <-> point(9, 9) < -1',
                   'p <-> point(9, 9) < (SELECT NULL::float8)', $$g <-> 'POINT EMPTY' < 5$$,

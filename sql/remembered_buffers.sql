@@ -1,6 +1,6 @@
 -- A backend pins much-used pages by the buffer that it remembers. That must change no answer, and no
 -- count of buffers.
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 CREATE TABLE remembered WITH (autovacuum_enabled = off, fillfactor = 70) AS
 SELECT i AS id, 0 AS version, point(i * 37 % 100, i * 91 % 101) AS p FROM generate_series(1, 5000) i;
 CREATE INDEX remembered_idx ON remembered USING hilbert4d (p);

@@ -29,7 +29,10 @@ BEGIN
 END $$;
 
 SELECT outcome.* FROM (VALUES
-    ('Index Scan', 'SELECT id FROM rescanned WHERE p ~= point(i, i)', 1000000),
+    ('Index Scan', 'SELECT id FROM rescanned WHERE p ~= point(i, i)', 50000),
+    ('Search', 'SELECT id FROM rescanned WHERE p ~= point(i, i)', 1000000),
+    ('Search', 'SELECT id FROM rescanned WHERE ST_DWithin(g, ST_Buffer(ST_Point(i, i), 0.1, 1), 0.1)', 20000),
+    ('Search', 'SELECT id FROM rescanned WHERE id = i AND g <-> ST_Point(i, i) < 0.5', 20000),
     ('Index Only Scan', 'SELECT p[0] FROM rescanned WHERE p ~= point(i, i)', 50000),
     ('Bitmap Index Scan', 'SELECT id FROM rescanned WHERE p ~= point(i, i)', 50000),
     ('Index Only Scan', 'SELECT p[0] FROM rescanned ORDER BY p <-> point(i, i) LIMIT 1', 50000),

@@ -17,6 +17,8 @@ SELECT condition, scans, rows, same FROM (VALUES
     ('box ''(0,0),(9,9)'' @> b'),
     ('point(3, 3) <@ b')
     ) conditions (condition), versus_seqscan('SELECT id FROM keyed WHERE ' || condition);
+CALL force_scan('Search');
+TABLE outcomes;
 CALL force_scan('Index Scan');
 TABLE outcomes;
 CALL force_scan('Bitmap Index Scan');
@@ -42,9 +44,13 @@ WHERE node ? 'Lossy Heap Blocks';
 RESET work_mem;
 
 -- An UPDATE that moves rows ahead of its own scan changes each once.
+\set move 'WITH moved AS (UPDATE keyed SET b = b + point(7, 7) WHERE b && ''(0,0),(200,200)'' RETURNING id) SELECT count(*), count(DISTINCT id) FROM moved'
+BEGIN;
 CALL force_scan('Index Scan');
-WITH moved AS (UPDATE keyed SET b = b + point(7, 7) WHERE b && '(0,0),(200,200)' RETURNING id)
-SELECT count(*), count(DISTINCT id) FROM moved;
+:move;
+ROLLBACK;
+CALL force_scan('Search');
+:move;
 
 -- The index cannot step back, so a scrollable cursor keeps the rows.
 BEGIN;

@@ -11,14 +11,16 @@ END $$;
 
 ---- Plans ----
 
--- Leaves the planner one way to read a table: 'Seq Scan', 'Index Scan', 'Index Only Scan' or
--- 'Bitmap Index Scan'. With 'any' it is free again.
+-- Leaves the planner one way to read a table: 'Seq Scan', 'Index Scan', 'Index Only Scan',
+-- 'Bitmap Index Scan', 'Search' or 'Index Only Search'. The nearest node goes with any that has
+-- enable_indexscan. With 'any' the planner is free again.
 CREATE PROCEDURE force_scan(scan text) LANGUAGE sql AS $$
     SELECT set_config(setting, (scan = 'any' OR scan = ANY (scans))::text, false)
     FROM (VALUES ('enable_seqscan', '{Seq Scan}'::text[]),
-                 ('enable_indexscan', '{Index Scan,Index Only Scan}'),
-                 ('enable_indexonlyscan', '{Index Only Scan}'),
-                 ('enable_bitmapscan', '{Bitmap Index Scan}')) s (setting, scans);
+                 ('enable_indexscan', '{Index Scan,Index Only Scan,Search,Index Only Search}'),
+                 ('enable_indexonlyscan', '{Index Only Scan,Index Only Search}'),
+                 ('enable_bitmapscan', '{Bitmap Index Scan}'),
+                 ('hilbert4d.enable_search', '{Search,Index Only Search}')) s (setting, scans);
     -- A disabled scan costs enough to start the compiler.
     SET jit = off;
 $$;
@@ -33,9 +35,16 @@ BEGIN
     RETURN QUERY SELECT jsonb_path_query(plan::jsonb, 'strict $.** ? (exists (@."Node Type"))');
 END $$;
 
--- How a query reads its tables, such as 'Index Scan on t_b_idx'.
+-- A node's type. Ours are 'Search', 'Nearest', 'Index Only Search' and 'Index Only Nearest'.
+CREATE FUNCTION kind_of(node jsonb) RETURNS text LANGUAGE sql AS $$
+    SELECT coalesce(CASE node->'Index Only' WHEN 'true' THEN 'Index Only ' ELSE '' END ||
+                    initcap(substring(node->>'Custom Plan Provider' FROM '^hilbert4d (.*)')),
+                    node->>'Node Type')
+$$;
+
+-- How a query reads its tables, such as 'Search on t_b_idx'.
 CREATE FUNCTION scans_of(query text) RETURNS text LANGUAGE sql AS $$
-    SELECT string_agg(node->>'Node Type' || ' on ' ||
+    SELECT string_agg(public.kind_of(node) || ' on ' ||
                       coalesce(node->>'Index Name', node->>'Relation Name'), ', ')
     FROM plan_nodes(query) node
     WHERE node ? 'Index Name' OR node->>'Node Type' = 'Seq Scan'
@@ -68,6 +77,7 @@ BEGIN
     EXECUTE digest INTO rows, answer;
     BEGIN
         CALL force_scan('Seq Scan');
+        ASSERT NOT EXISTS (SELECT FROM plan_nodes(digest) node WHERE node ? 'Custom Plan Provider');
         EXECUTE digest INTO rows, truth;
         RAISE SQLSTATE 'UNDO0';
     EXCEPTION WHEN SQLSTATE 'UNDO0' THEN
@@ -180,8 +190,8 @@ BEGIN
 END $$;
 
 /*
- * Compares index, index-only and bitmap scans with a sequential scan, and returns a verdict for
- * each probe: 'ok', or the first thing that went wrong.
+ * Compares the nodes, and index, index-only and bitmap scans, with a sequential scan, and returns a
+ * verdict for each probe: 'ok', or the first thing that went wrong.
  *
  * `stored` and each of `arguments` is a table (id integer, v), with ids from 1. There must be a
  * table of arguments for each type that an operator takes. An argument is left out of a probe if
@@ -238,8 +248,8 @@ BEGIN
         PERFORM hilbert4d_check('subject_index', heapallindexed => true);
 
         FOR p IN SELECT * FROM probes WHERE failure IS NULL LOOP
-            FOREACH scan IN ARRAY '{Index Scan,Bitmap Index Scan,Index Only Scan}'::text[] LOOP
-                CONTINUE WHEN scan = 'Bitmap Index Scan' AND p.distances IS NOT NULL;
+            FOREACH scan IN ARRAY '{Search,Index Scan,Bitmap Index Scan,Index Only Scan}'::text[] LOOP
+                CONTINUE WHEN scan IN ('Index Scan', 'Bitmap Index Scan') AND p.distances IS NOT NULL;
                 CONTINUE WHEN scan = 'Index Only Scan' AND
                               NOT pg_index_column_has_property('subject_index', 1, 'returnable');
                 IF scan = 'Index Only Scan' AND p.by_value IS NULL THEN
@@ -251,9 +261,9 @@ BEGIN
                 query := differential_query('subject', p,
                                             CASE scan WHEN 'Index Only Scan' THEN bytes ELSE 'id' END);
                 problem := 'the index does not serve the whole probe';
-                IF (SELECT bool_or(node->>'Node Type' = scan AND
-                                   node ? 'Order By' = (p.distances IS NOT NULL)) AND
-                           NOT bool_or(node ? 'Filter')
+                IF (SELECT bool_or(kind_of(node) = CASE WHEN p.distances IS NULL THEN scan
+                                   ELSE regexp_replace(scan, 'Scan|Search', 'Nearest') END) AND
+                           NOT bool_or(node ? 'Filter' AND node->'Filter' IS DISTINCT FROM node->'Index Cond')
                     FROM plan_nodes(replace(query, '$1', 'ARRAY[1, 2]')) node
                     WHERE 'subject' = node->>'Relation Name' OR node ? 'Index Name') THEN
                     BEGIN

@@ -128,9 +128,9 @@ BEGIN
         CALL force_scan('Seq Scan');
         EXECUTE pairs || format(probe, a, 'a', b, 'b', condition) INTO truth;
         matched := matched OR truth IS NOT NULL;
-        FOR query, scan IN VALUES (format(probe, a, 'a', b, 'b', condition), 'Index Scan'),
+        FOR query, scan IN VALUES (format(probe, a, 'a', b, 'b', condition), 'Search'),
                                   (format(probe, a, 'a', b, 'b', condition), 'Bitmap Index Scan'),
-                                  (format(probe, b, 'b', a, 'a', condition), 'Index Scan')
+                                  (format(probe, b, 'b', a, 'a', condition), 'Search')
         LOOP
             CALL force_scan(scan);
             EXECUTE pairs || query INTO answer;
@@ -176,7 +176,7 @@ SELECT * FROM compare('big', 'points', '{Intersects}');
 RESET work_mem;
 
 -- The radius may change from row to row.
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 SELECT same, rows > 0 AS found FROM versus_seqscan($$
     SELECT p.id, s.id FROM points p, LATERAL (
         SELECT id FROM shapes WHERE ST_DWithin(g, p.g, nullif(p.id / 100 % 4, 3)) OFFSET 0) s$$);

@@ -50,11 +50,10 @@ BEGIN
         CASE WHEN has_radius THEN ', 2' END) INTO verdict;
     RETURN verdict;
 END $$;
-SELECT count(*), bool_and(operator_is_right(amopopr))
-FROM pg_amop JOIN pg_opfamily f ON f.oid = amopfamily
-WHERE opfname = 'hilbert4d_geometry_ops_2d' AND amopstrategy >= 200;
+SELECT count(*), bool_and(operator_is_right(oid))
+FROM pg_operator WHERE oprname ~ '^#|#$' AND obj_description(oid, 'pg_operator') LIKE 'ST\_%';
 
-CALL force_scan('Index Scan');
+CALL force_scan('Search');
 SET enable_material = off;
 SELECT kind, outcome.* FROM (VALUES
     ('inner', 'SELECT z.id, s.id FROM zones z JOIN stops s ON ST_Contains(z.g, s.g)'),
@@ -141,7 +140,7 @@ CREATE TABLE regions AS
 SELECT i AS id, ST_Buffer(ST_Point(i % 8 * 9, i / 8 * 9, 4326), 9, 500) AS g FROM generate_series(0, 63) i;
 CREATE INDEX ON regions USING hilbert4d (g);
 CREATE FUNCTION kept_now() RETURNS numeric LANGUAGE sql AS $$
-    SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name = 'hilbert4d kept rows'
+    SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name = 'hilbert4d row cache'
 $$;
 CREATE FUNCTION kept_bytes(setting text) RETURNS numeric SET work_mem = '64kB' LANGUAGE plpgsql AS $$
 BEGIN

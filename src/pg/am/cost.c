@@ -19,6 +19,7 @@
 
 #include "pg/planner/row_estimate.h"
 #include "pg/planner/visibility.h"
+#include "pg/shape/predicates.h"
 
 /* Searching a page takes about as long as this many calls of a simple operator. */
 #define OPERATORS_PER_PAGE 2
@@ -86,14 +87,34 @@ static Cost lost_visibility_cost(PlannerInfo *root, PlannedIndex *index, double 
            index_pages_fetched(rows * loop_count, rel->pages, index->info->pages, root);
 }
 
-static bool narrows_nothing(const PlannedIndex *index, const IndexClause *clause) {
+/* The strategy of a clause's first condition, in the index's own family. 0 if it has no operator.
+ */
+static int strategy_of(const PlannedIndex *index, const IndexClause *clause) {
     const Expr *condition = linitial_node(RestrictInfo, clause->indexquals)->clause;
     Oid opno = IsA(condition, OpExpr)              ? ((const OpExpr *)condition)->opno
                : IsA(condition, ScalarArrayOpExpr) ? ((const ScalarArrayOpExpr *)condition)->opno
                                                    : InvalidOid;
 
-    return opno >= FirstNormalObjectId &&
-           get_op_opfamily_strategy(opno, index->families[clause->indexcol]) > LAST_STRATEGY;
+    return OidIsValid(opno) ? get_op_opfamily_strategy(opno, index->families[clause->indexcol]) : 0;
+}
+
+/* From PostGIS 3.5, ST_DFullyWithin offers a condition of containment, which loses rows in one
+ * order of its arguments or the other. A scan cannot refuse it, but by its price. */
+static bool may_lose_rows(const PlannedIndex *index, List *clauses) {
+    ListCell *cell;
+
+    foreach (cell, clauses) {
+        const IndexClause *clause = lfirst(cell);
+        const FuncExpr *call = (const FuncExpr *)clause->rinfo->clause;
+
+        if (IsA(call, FuncExpr) && list_length(call->args) == 3 &&
+            (strategy_of(index, clause) == RTContainsStrategyNumber ||
+             strategy_of(index, clause) == RTContainedByStrategyNumber) &&
+            hilbert_predicate_called(call->funcid, index->columns.key[clause->indexcol].type_oid) ==
+                PREDICATE_dfullywithin)
+            return true;
+    }
+    return false;
 }
 
 /* The clauses to estimate by. Sets `is_counted` if we have a selectivity of our own for each. */
@@ -112,7 +133,7 @@ static List *priced_clauses(PlannerInfo *root, PlannedIndex *index, List *given,
             clause->indexquals =
                 hilbert_conditions_like(root, index, clause->indexcol, selectivity);
         }
-        if (!narrows_nothing(index, clause))
+        if (strategy_of(index, clause) <= LAST_STRATEGY)
             priced = lappend(priced, clause);
     }
     return priced;
@@ -150,6 +171,10 @@ void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count
                        *startup_cost);
     if (index != NULL && path->path.pathtype == T_IndexOnlyScan)
         *total_cost += lost_visibility_cost(root, index, rows, loop_count);
+    if (index != NULL && may_lose_rows(index, path->indexclauses)) {
+        *startup_cost += 2 * disable_cost;
+        *total_cost += 2 * disable_cost;
+    }
     *selectivity = is_counted || costs.indexSelectivity < NEARLY_ALL ? costs.indexSelectivity : 1;
     *correlation = costs.indexCorrelation;
     /* This sets the number of workers. Pages that hold more rows should not get fewer. */

@@ -21,17 +21,26 @@ static ExprState *init_unless_constant(ScanNode *node, Expr *expression) {
                : ExecInitExpr(expression, &node->css.ss.ps);
 }
 
+static bool find_parameters(Node *node, void *found) {
+    if (node != NULL && IsA(node, Param) && ((Param *)node)->paramkind == PARAM_EXEC)
+        *(Bitmapset **)found = bms_add_member(*(Bitmapset **)found, ((Param *)node)->paramid);
+    return expression_tree_walker(node, find_parameters, found);
+}
+
 /* A volatile clause must not run twice, so a row that reaches one is taken to pass the rest. */
 static void find_guards(const ScanPlan *plan, const PlanKey *key, NodeKey *state) {
-    state->are_guards_fixed = true;
-    for (; state->guards < key->qual; state->guards++) {
-        Expr *guard = list_nth(plan->quals, state->guards);
+    Bitmapset *parameters = NULL;
+    bool has_subplans = false;
 
-        if (contain_volatile_functions((Node *)guard))
+    for (; state->guards < key->qual; state->guards++) {
+        Node *guard = list_nth(plan->quals, state->guards);
+
+        if (contain_volatile_functions(guard))
             break;
-        state->are_guards_fixed &=
-            bms_is_empty(pull_paramids(guard)) && !contain_subplans((Node *)guard);
+        find_parameters(guard, &parameters);
+        has_subplans |= contain_subplans(guard);
     }
+    state->are_guards_fixed = bms_is_empty(parameters) && !has_subplans;
 }
 
 static void init_key(ScanNode *node, int number) {
@@ -57,14 +66,17 @@ static void init_key(ScanNode *node, int number) {
         state->attribute = ((const Var *)indexed)->varattno;
     else if (key->is.kind == KEY_PREDICATE || number >= node->plan.key_count)
         state->indexed = ExecInitExpr(key->indexed, &node->css.ss.ps);
-    if (key->is.is_beyond_gist && (state->argument != NULL || state->radius != NULL))
+    if (key->is.is_beyond_gist && (state->argument != NULL || state->radius != NULL)) {
+        find_parameters((Node *)list_make2(key->argument, key->radius), &state->parameters);
         find_guards(&node->plan, key, state);
+    }
 }
 
 void hilbert_init_arguments(ScanNode *node) {
     int count = node->plan.key_count + node->plan.distance_count;
 
     node->argument_context = CreateExprContext(node->css.ss.ps.state);
+    node->join_guards = ExecInitQual(node->plan.join_guards, &node->css.ss.ps);
     node->keys = palloc0(count * sizeof(NodeKey));
     node->scan_keys = palloc(count * sizeof(ScanKeyData));
     node->search_keys = palloc(count * sizeof(SearchKey));
@@ -104,17 +116,13 @@ static void evaluate_key(ScanNode *node, int number) {
     MemoryContextSwitchTo(caller);
 }
 
-/* A parameter can, if it is the result of a subquery that has yet to run. */
-static bool may_raise(const ScanNode *node, const Expr *expression) {
-    while (expression != NULL && IsA(expression, RelabelType))
-        expression = ((const RelabelType *)expression)->arg;
-    if (expression == NULL || IsA(expression, Const))
-        return false;
-    const Param *parameter = (const Param *)expression;
-
-    return !IsA(expression, Param) ||
-           (parameter->paramkind == PARAM_EXEC &&
-            node->argument_context->ecxt_param_exec_vals[parameter->paramid].execPlan != NULL);
+/* A parameter may be the result of a subquery that has yet to run. */
+static bool may_raise(const ScanNode *node, int key) {
+    for (int id = -1; (id = bms_next_member(node->keys[key].parameters, id)) >= 0;) {
+        if (node->argument_context->ecxt_param_exec_vals[id].execPlan != NULL)
+            return true;
+    }
+    return node->plan.keys[key].arguments_may_raise;
 }
 
 /* The search is this process's own, by the keys that are known so far. It removes no row from the
@@ -145,11 +153,10 @@ bool hilbert_evaluate_arguments(ScanNode *node) {
     bool has_deferred = false;
 
     ResetExprContext(node->argument_context);
+    if (!ExecQual(node->join_guards, node->argument_context))
+        return false;
     for (int i = 0; i < count; i++) {
-        const PlanKey *key = &node->plan.keys[i];
-
-        if (key->is.is_beyond_gist &&
-            (may_raise(node, key->argument) || may_raise(node, key->radius)))
+        if (may_raise(node, i))
             has_deferred = node->search_keys[i].is_deferred = true;
         else
             evaluate_key(node, i);

@@ -76,7 +76,8 @@ static List *conditions_of(PlannerInfo *root, PlannedIndex *index, const Planned
     if (selectivity != NO_ESTIMATE)
         return hilbert_conditions_like(root, index, key->is.column, selectivity);
     if (key->is.kind == KEY_PREDICATE &&
-        hilbert_match_support(root, index, key->is.column, key->clause->clause, &by_box))
+        hilbert_match_support(root, index, key->is.column, key->clause->clause, &by_box) &&
+        (key->radius == NULL || by_box.is.strategy == RTOverlapStrategyNumber))
         key = &by_box;
     if (key->argument == NULL)
         return list_make1(key->clause);
@@ -136,7 +137,7 @@ static Cost predicates_cost(PlannerInfo *root, const ScanRecipe *recipe) {
         const PlannedKey *key = lfirst(cell);
         QualCost call;
 
-        if (key->is.kind == KEY_PREDICATE) {
+        if (key->is.kind == KEY_PREDICATE && key->is.is_exact) {
             cost_qual_eval_node(&call, (Node *)key->clause, root);
             cost += call.per_tuple;
         }

@@ -4,11 +4,12 @@
 #include "nodes/makefuncs.h"
 
 #include "pg/nodes/scan_path.h"
+#include "pg/planner/guards.h"
 #include "pg/planner/match.h"
 
 /*
  * custom_private is the options, then each key less its expressions. custom_exprs is the list of
- * clauses, then three expressions for each key.
+ * clauses, that of the join's guards, then three expressions for each key.
  */
 #define KEY_BYTES offsetof(PlanKey, indexed)
 
@@ -27,7 +28,10 @@ static void from_node(const Const *node, void *data, Size size) {
 }
 
 static void add_key(CustomScan *scan, const PlannedKey *key, int qual) {
-    PlanKey stored = {.is = key->is, .qual = qual};
+    PlanKey stored = {.is = key->is,
+                      .qual = qual,
+                      .arguments_may_raise =
+                          key->is.is_beyond_gist && hilbert_arguments_may_raise(key)};
 
     scan->custom_private = lappend(scan->custom_private, as_node(&stored, KEY_BYTES));
     scan->custom_exprs = lappend(scan->custom_exprs,
@@ -43,7 +47,7 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     PlanOptions options = {index->info->indexoid, priced->path.pathtype == T_IndexOnlyScan,
                            passes_failing_rows};
     CustomScan *scan = makeNode(CustomScan);
-    List *quals = NIL;
+    List *quals = NIL, *join_guards = NIL;
     ListCell *cell;
 
     scan->scan.plan.targetlist = tlist;
@@ -61,22 +65,26 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
 
         if (key != NULL)
             add_key(scan, key, list_length(quals));
+        if (key != NULL && key->is.is_beyond_gist)
+            hilbert_find_join_guards(path->path.parent, clause, &join_guards);
         quals = lappend(quals, clause->clause);
     }
     foreach (cell, distances)
         add_key(scan, lfirst(cell), list_length(quals));
-    scan->custom_exprs = lcons(quals, scan->custom_exprs);
+    scan->custom_exprs =
+        list_concat(list_make2(quals, copyObject(join_guards)), scan->custom_exprs);
     return &scan->scan.plan;
 }
 
 void hilbert_read_scan_plan(const CustomScan *scan, ScanPlan *plan) {
     int count = list_length(scan->custom_private) - 1;
 
-    *plan =
-        (ScanPlan){.quals = linitial(scan->custom_exprs), .keys = palloc(count * sizeof(PlanKey))};
+    *plan = (ScanPlan){.quals = linitial(scan->custom_exprs),
+                       .join_guards = lsecond(scan->custom_exprs),
+                       .keys = palloc(count * sizeof(PlanKey))};
     from_node(linitial(scan->custom_private), &plan->options, sizeof plan->options);
     for (int i = 0; i < count; i++) {
-        List *expressions = list_nth(scan->custom_exprs, 1 + i);
+        List *expressions = list_nth(scan->custom_exprs, 2 + i);
         PlanKey *key = &plan->keys[i];
 
         from_node(list_nth(scan->custom_private, 1 + i), key, KEY_BYTES);

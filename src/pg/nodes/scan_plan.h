@@ -21,12 +21,14 @@ typedef struct {
 typedef struct {
     KeyDescription is;
     int qual; /* the place of its clause. For a distance, the number of clauses. */
+    bool arguments_may_raise;
     Expr *indexed, *argument, *radius;
 } PlanKey;
 
 typedef struct {
     PlanOptions options;
-    List *quals; /* all that the node enforces, in the planner's order */
+    List *quals;       /* all that the node enforces, in the planner's order */
+    List *join_guards; /* see planner/guards.h */
     int key_count, distance_count;
     PlanKey *keys; /* the distances follow the others */
 } ScanPlan;

@@ -24,6 +24,7 @@ typedef struct {
     /* For arguments that wait until a row reaches their clause: see arguments.c. */
     int guards;            /* the clauses that the row must pass, from the first */
     bool are_guards_fixed; /* they give the same answers after a rescan */
+    Bitmapset *parameters; /* that the arguments take from other parts of the plan */
     bool has_reached;
     hc_tid reached; /* the last row that passed them */
 } NodeKey;
@@ -34,6 +35,7 @@ typedef struct {
     Relation index; /* NULL if the plan is only explained */
     NodeQual *quals;
     int qual_count;
+    ExprState *join_guards;
 
     /* One of each for every key, and then for every distance. */
     NodeKey *keys;

@@ -16,8 +16,7 @@ bool hilbert_match_predicate(PlannerInfo *root, const PlannedIndex *index, int c
     const FuncExpr *call = (const FuncExpr *)clause;
     Oid geometry = index->columns.key[column].type_oid;
 
-    if (!hilbert_shape_search || !IsA(clause, FuncExpr) ||
-        !is_planar_geometry(&index->columns.key[column]) ||
+    if (!IsA(clause, FuncExpr) || !is_planar_geometry(&index->columns.key[column]) ||
         !hilbert_match_operands(root, index, column, call->args, key))
         return false;
     key->is.predicate = hilbert_predicate_called(call->funcid, geometry);
@@ -29,7 +28,7 @@ bool hilbert_match_predicate(PlannerInfo *root, const PlannedIndex *index, int c
             return false;
     }
     key->is.kind = KEY_PREDICATE;
-    key->is.is_exact = true;
+    key->is.is_exact = hilbert_shape_search;
     return hilbert_use_operator(
         index,
         get_opfamily_member(index->families[column], geometry, geometry, RTOverlapStrategyNumber),

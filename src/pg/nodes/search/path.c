@@ -1,11 +1,13 @@
 #include "pg/nodes/search/search_node.h"
 
+#include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
 
 #include "pg/nodes/scan_path.h"
+#include "pg/planner/guards.h"
 #include "pg/planner/match.h"
 #include "pg/planner/row_estimate.h"
 #include "pg/planner/workers.h"
@@ -104,21 +106,6 @@ static double loop_count_for(PlannerInfo *root, Relids outer) {
     return Max(loops, 1);
 }
 
-/* `LEFT JOIN t ON o.is_placed AND ST_Distance(t.g, o.g) < 1`: the first clause names only the outer
- * side, so it stays in the join, and would run after the second if that moved into the scan. */
-static bool is_guarded_in_join(const RelOptInfo *rel, const RestrictInfo *clause) {
-    ListCell *cell;
-
-    foreach (cell, clause->is_pushed_down ? NIL : rel->joininfo) {
-        const RestrictInfo *other = lfirst(cell);
-
-        if (!other->is_pushed_down && bms_equal(other->required_relids, clause->required_relids) &&
-            !bms_overlap(other->clause_relids, rel->relids))
-            return true;
-    }
-    return false;
-}
-
 typedef struct {
     IndexOptInfo *info;
     int column;
@@ -151,7 +138,7 @@ static List *join_keys(PlannerInfo *root, PlannedIndex *index) {
     foreach (cell, keys) {
         const PlannedKey *key = lfirst(cell);
 
-        if (key->is.is_beyond_gist && is_guarded_in_join(rel, key->clause))
+        if (key->is.is_beyond_gist && !hilbert_find_join_guards(rel, key->clause, &(List *){NIL}))
             keys = foreach_delete_current(keys, cell);
     }
     return keys;
@@ -186,6 +173,27 @@ static List *outer_sets(const RelOptInfo *rel, List *keys) {
     return sets;
 }
 
+/* Before each search, rows are fetched until one passes the join's other clauses: see arguments.c.
+ */
+static Cost deferral_cost(PlannerInfo *root, const RelOptInfo *rel, List *clauses, List *keys) {
+    List *others = list_copy(clauses);
+    bool is_deferred = false;
+    ListCell *cell;
+
+    foreach (cell, keys) {
+        const PlannedKey *key = lfirst(cell);
+
+        is_deferred |= key->is.is_beyond_gist && hilbert_arguments_may_raise(key);
+        others = list_delete_ptr(others, key->clause);
+    }
+    if (!is_deferred || others == NIL)
+        return 0;
+    double passing =
+        rel->tuples * clauselist_selectivity(root, others, (int)rel->relid, JOIN_INNER, NULL);
+
+    return (cpu_index_tuple_cost + cpu_tuple_cost) * rel->tuples / clamp_row_est(passing);
+}
+
 /* The keys come from the very clauses that a scan with these parameters must enforce. */
 static void add_parameterized_path(PlannerInfo *root, ScanRecipe recipe, Relids outer) {
     RelOptInfo *rel = recipe.index->info->rel;
@@ -202,8 +210,11 @@ static void add_parameterized_path(PlannerInfo *root, ScanRecipe recipe, Relids 
 
     if (path != NULL && has_radius(keys)) {
         double rows = clamp_row_est(hilbert_priced_path(path)->indexselectivity * rel->tuples);
+        Cost deferral = deferral_cost(root, rel, parameters->ppi_clauses, keys);
 
         path->path.rows = parameters->ppi_rows = Min(parameters->ppi_rows, rows);
+        path->path.startup_cost += deferral;
+        path->path.total_cost += deferral;
     }
     foreach (cell, keys) {
         const PlannedKey *key = lfirst(cell);

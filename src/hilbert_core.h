@@ -80,7 +80,8 @@ typedef struct {
 /* These two need packed links. Silhouettes also need two dimensions, and no payloads. */
 #define HC_FEATURE_FLOAT_COVERS 16U /* every column of every entry is a float */
 #define HC_FEATURE_SILHOUETTES 32U
-#define HC_KNOWN_FEATURES 63U
+#define HC_FEATURE_CHECKED_VERTICES 64U /* the metapage has hc_overhangs */
+#define HC_KNOWN_FEATURES 127U
 
 /* What a build freezes in the metapage. */
 typedef struct {
@@ -171,16 +172,28 @@ typedef struct {
     hc_notches notches[2];
 } hc_summary;
 
+/* A bound is 0 or a power of two, so it can be raised only so often. */
+#define HC_MAX_RAISES (HC_MAX_DIMS * 2100)
+
+typedef struct {
+    /* For each key column, how far a vertex of an ordinary row may lie outside its entry's box. */
+    double bound[HC_MAX_DIMS];
+    uint32_t raises; /* since the build */
+    uint32_t unused;
+} hc_overhangs;
+
 typedef struct {
     uint32_t version, features;
     hc_config config;
     hc_summary summary;
+    hc_overhangs overhangs; /* zeros without HC_FEATURE_CHECKED_VERTICES */
 } hc_meta;
 
 typedef enum { HC_META_READ, HC_META_DAMAGED, HC_META_UNKNOWN_FORMAT } hc_meta_status;
 
 hc_meta_status hc_meta_read(const void *page, hc_meta *meta);
-void hc_meta_write(const hc_config *config, const hc_summary *summary, void *page);
+/* The version and the features follow from the configuration. */
+void hc_meta_write(const hc_meta *meta, void *page);
 
 /* Starts from the root. Then add every inner page, the root too. */
 void hc_summary_begin(const hc_config *config, const void *root, hc_summary *summary);
@@ -604,6 +617,19 @@ bool hc_outline_read(const void *bytes, size_t size, hc_outline *outline);
 bool hc_outline_of_polygon(const void *points, size_t count, hc_outline *outline);
 /* The box of all vertices. Returns false if one is NaN, or too large to reason about. */
 bool hc_outline_extent(const hc_outline *outline, double *box);
+
+/* What a pass over all parts of a PostGIS value finds. */
+typedef struct {
+    /* The least and greatest of each ordinate that vertices have, NaNs aside. It holds the arcs. */
+    double extent[8];
+    double without_holes[4]; /* the same for X and Y, leaving out the holes of polygons */
+    bool curved;             /* a part is made of arcs, or cannot be read */
+    bool one_place;          /* every vertex has the same X and Y */
+    uint8_t nans;            /* a bit for each ordinate that may be NaN somewhere */
+} hc_survey;
+
+/* Takes any bytes as a value of any type, less its length word. */
+void hc_survey_value(const void *bytes, size_t size, hc_survey *survey);
 
 /* ---- Prepared shapes ---- */
 

@@ -20,8 +20,8 @@ void for_each_fitting(Test test) {
 TEST(Fitting, OfAnySampleMakesAValidMetapageOfFormat2) {
     for_each_fitting([](const hc_config &config, Samples &) {
         Page page;
-        hc_meta meta{};
-        hc_meta_write(&config, &meta.summary, &page);
+        hc_meta meta{.config = config};
+        hc_meta_write(&meta, &page);
         ASSERT_EQ(hc_meta_read(&page, &meta), HC_META_READ);
         EXPECT_EQ(meta.version, 2);
     });

@@ -79,7 +79,8 @@ TEST(Metapage, KeepsTheConfigurationAndTheSums) {
     Page page{};
     hc_meta meta;
     EXPECT_EQ(hc_meta_read(&page, &meta), HC_META_DAMAGED);
-    hc_meta_write(&config, &summary, &page);
+    meta = {.config = config, .summary = summary};
+    hc_meta_write(&meta, &page);
     ASSERT_EQ(hc_meta_read(&page, &meta), HC_META_READ);
     EXPECT_EQ(meta.version, 1);
     using Bytes = std::array<uint8_t, sizeof config>;
@@ -102,10 +103,9 @@ TEST(Metapage, RefusesAConfigurationThatNoBuildWrites) {
         {{2}, 50, HC_FEATURE_PACKED_LINKS | HC_FEATURE_SILHOUETTES | HC_FEATURE_PAYLOADS},
         {{2, HC_H4CD, HC_HAVERKORT, {0, 5000}}, 50}};
     for (const hc_config &config : impossible) {
-        const hc_summary summary{};
         Page page;
-        hc_meta meta;
-        hc_meta_write(&config, &summary, &page);
+        hc_meta meta{.config = config};
+        hc_meta_write(&meta, &page);
         EXPECT_EQ(hc_meta_read(&page, &meta), HC_META_DAMAGED) << &config - impossible;
     }
 }

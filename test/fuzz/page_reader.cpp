@@ -235,8 +235,8 @@ void damage(Page &page, const uint8_t *edits, size_t size) {
 
 void try_metapage(const Seed &seed, const uint8_t *edits, size_t size) {
     const auto page = std::make_unique<Page>();
-    hc_meta meta{};
-    hc_meta_write(&seed.config, &meta.summary, page.get());
+    hc_meta meta{.config = seed.config};
+    hc_meta_write(&meta, page.get());
     damage(*page, edits, size);
     if (hc_meta_read(page.get(), &meta) != HC_META_READ)
         return;

@@ -59,7 +59,9 @@ void exercise(const hc_outline &outline, uint32_t seed) {
 
 void read_value(const std::vector<char> &bytes, uint32_t seed) {
     hc_outline outline;
+    hc_survey survey;
 
+    hc_survey_value(bytes.data(), bytes.size(), &survey);
     if (hc_outline_read(bytes.data(), bytes.size(), &outline))
         exercise(outline, seed);
 }

@@ -115,7 +115,7 @@ push @cases,
 
 my @formats = (
     { name => 'version', version => 3, edit => sub { $_[0]->put(META, version => 3) } },
-    { name => 'features', version => 2, edit => sub { $_[0]->put(META, features => 64) } });
+    { name => 'features', version => 2, edit => sub { $_[0]->put(META, features => 1 << 30) } });
 
 for my $case (@cases, @formats) {
     my $table = $case->{table} = "t_$case->{name}";

@@ -2,6 +2,7 @@
 use strict;
 use warnings FATAL => 'all';
 
+use Hilbert::IndexFile;
 use Hilbert::Server;
 use IO::Uncompress::Gunzip qw(gunzip $GunzipError);
 use PostgreSQL::Test::Utils;
@@ -74,6 +75,22 @@ sub verify_format2 {
     return;
 }
 
+sub verify_overhang {
+    my ($node, $when) = @_;
+    is(sql($node, "SELECT hilbert4d_check('$_', true)"), '', "$_ is sound $when") for qw(lone compound);
+    compare($node, $_, 'Index Scan',
+        "SELECT moved::text FROM moved WHERE g && 'LINESTRING(1000 1000,1000.5 1000.5)' ORDER BY id", $when)
+      for qw(lone compound);
+
+    my $nearest = <<~'END';
+        SELECT ARRAY(SELECT g <-> p FROM moved ORDER BY g <-> p LIMIT 5)
+        FROM generate_series(0, 30) n, ST_Point(1000 + n / 31.0, 1000 + n * 7 % 31 / 31.0) p
+        END
+    is(sql($node, "SET enable_seqscan = off; $nearest"), sql($node, "SET enable_indexscan = off; $nearest"),
+        "the nearest rows are right $when");
+    return;
+}
+
 my $node = server_with(format1 => "SELECT unnest(ARRAY[name, name || '_idx']) FROM stored");
 verify_format1($node, 'as stored');
 sql($node, <<~'END');
@@ -92,6 +109,32 @@ sql($node, 'INSERT INTO mixed SELECT * FROM source WHERE id > 250');
 is(sql($node, $height), 2, 'and does so now');
 sql($node, 'DELETE FROM mixed WHERE id % 7 > 2; VACUUM mixed');
 verify_format2($node, 'after inserts and VACUUM');
+
+# An index that was built without checking vertices goes on without, until it is rebuilt.
+sql($node, <<~'END');
+    INSERT INTO mixed (geometry)
+    SELECT ST_QuantizeCoordinates('LINESTRING(1000.9 1000.9,1003 1001,1005 1004)', digits)
+    FROM generate_series(-3, 0) digits;
+    VACUUM mixed;
+    END
+for my $case ([0, 'as it was built'], [1 / 32, 'after REINDEX']) {
+    my ($least, $when) = @$case;
+    sql($node, 'REINDEX INDEX geometries') if $least > 0;
+    is(sql($node, "SELECT hilbert4d_check('geometries', true)"), '', "quantized rows are sound $when");
+    my $path = index_file($node, 'geometries');
+    $node->stop;
+    my $file = Hilbert::IndexFile->load($path);
+    is($file->get(0, 'features') & 64, $least > 0 ? 64 : 0, "the flag is right $when");
+    cmp_ok($file->get(0, 'overhang'), $least > 0 ? '>=' : '==', $least, "so is the bound $when");
+    $node->start;
+}
+$node->stop;
+
+$node = server_with(overhang => "SELECT name FROM stored UNION ALL SELECT 'moved'");
+verify_overhang($node, 'as stored');
+sql($node, 'INSERT INTO moved SELECT * FROM source WHERE id > 300');
+sql($node, 'DELETE FROM moved WHERE id % 7 > 2; VACUUM moved');
+verify_overhang($node, 'after inserts and VACUUM');
 $node->stop;
 
 done_testing();

@@ -30,8 +30,8 @@ hc_meta_status hc_meta_read(const void *page, hc_meta *meta) {
     return read_meta(page, *meta);
 }
 
-void hc_meta_write(const hc_config *config, const hc_summary *summary, void *page) {
-    write_meta(*config, *summary, page);
+void hc_meta_write(const hc_meta *meta, void *page) {
+    write_meta(*meta, page);
 }
 
 void hc_summary_begin(const hc_config *config, const void *root, hc_summary *summary) {

@@ -3,6 +3,7 @@
 #include <new>
 
 #include "core/shape/map.h"
+#include "core/shape/survey.h"
 #include "core/shape/trace.h"
 #include "hilbert_core.h"
 
@@ -33,6 +34,10 @@ bool hc_outline_extent(const hc_outline *outline, double *box) {
 
     std::memcpy(box, &extent, sizeof extent);
     return extent.is_moderate();
+}
+
+void hc_survey_value(const void *bytes, size_t size, hc_survey *survey) {
+    survey_value(static_cast<const char *>(bytes), size, *survey);
 }
 
 size_t hc_shape_size(const hc_outline *outline, size_t budget) {

@@ -18,9 +18,10 @@ struct MetaPage {
     uint32_t magic;
     hc_meta meta;
 };
-static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 312);
+static_assert(offsetof(MetaPage, meta) == 32 && sizeof(MetaPage) == 384);
 // Release 1.0 wrote no notches, which read as zeros.
 constexpr int kLeastMetaBytes = 280;
+constexpr int kBytesBeforeOverhangs = 312;
 
 inline uint32_t version_for(uint32_t features) {
     return features != 0 ? 2 : 1;
@@ -48,6 +49,16 @@ inline bool is_valid(const hc_config &config) {
                        [](int scale) { return scale >= -kMaxScale && scale <= kMaxScale; });
 }
 
+inline bool has_overhangs(const hc_config &config) {
+    return (config.features & HC_FEATURE_CHECKED_VERTICES) != 0;
+}
+
+inline bool is_valid(const hc_overhangs &overhangs) {
+    return overhangs.raises <= HC_MAX_RAISES &&
+           std::all_of(overhangs.bound, overhangs.bound + HC_MAX_DIMS,
+                       [](double bound) { return bound >= 0 && std::isfinite(bound); });
+}
+
 inline hc_meta_status read_meta(const void *page, hc_meta &meta) {
     const auto &stored = view<MetaPage>(page);
     if (stored.tag != Tag::kMeta || stored.magic != kMagic)
@@ -55,16 +66,21 @@ inline hc_meta_status read_meta(const void *page, hc_meta &meta) {
     meta = stored.meta;
     if (meta.version != version_for(meta.features) || (meta.features & ~HC_KNOWN_FEATURES) != 0)
         return HC_META_UNKNOWN_FORMAT;
-    const bool sound = envelope_holds(stored.envelope, kLeastMetaBytes) && is_valid(meta.config) &&
-                       meta.config.features == meta.features;
+    if (!has_overhangs(meta.config))
+        meta.overhangs = {};
+    const int least = has_overhangs(meta.config) ? sizeof(MetaPage) : kLeastMetaBytes;
+    const bool sound = envelope_holds(stored.envelope, least) && is_valid(meta.config) &&
+                       meta.config.features == meta.features && is_valid(meta.overhangs);
     return sound ? HC_META_READ : HC_META_DAMAGED;
 }
 
-inline void write_meta(const hc_config &config, const hc_summary &summary, void *page) {
-    format_page(page, Tag::kMeta, sizeof(MetaPage));
+inline void write_meta(const hc_meta &meta, void *page) {
+    const hc_config &config = meta.config;
+    format_page(page, Tag::kMeta, has_overhangs(config) ? sizeof(MetaPage) : kBytesBeforeOverhangs);
     auto &stored = edit<MetaPage>(page);
     stored.magic = kMagic;
-    stored.meta = {version_for(config.features), config.features, config, summary};
+    stored.meta = {version_for(config.features), config.features, config, meta.summary,
+                   has_overhangs(config) ? meta.overhangs : hc_overhangs{}};
 }
 
 } // namespace hilbert

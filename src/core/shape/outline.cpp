@@ -1,24 +1,13 @@
-// A value is an SRID of 3 bytes and the flags; perhaps 8 more bytes of flags; perhaps a box; then a
-// type and a count. A point or a line goes on with its vertices, and a multi with its members. A
-// polygon gives the size of each ring, padded to 8 bytes, and then all their vertices.
-
 #include "core/shape/outline.h"
+
+#include "core/shape/stored.h"
 
 namespace hilbert::shape {
 namespace {
 
-enum Flag : uint8_t { z = 1, m = 2, boxed = 4, geodetic = 8, extended = 16, version_2 = 64 };
-
 // PostGIS numbers points, lines and polygons as hc_outline_kind does, and then their multis.
 constexpr uint32_t kinds = 3;
-constexpr size_t word = sizeof(uint32_t);
 constexpr size_t largest_value = size_t{1} << 30;
-
-uint32_t word_at(const char *bytes) {
-    uint32_t value;
-    std::memcpy(&value, bytes, sizeof value);
-    return value;
-}
 
 // Whether a path has so many vertices, not counting those that repeat the one before.
 bool has_distinct_vertices(const hc_outline &outline, const Path &path, uint32_t wanted) {
@@ -82,9 +71,7 @@ bool peek_outline(const char *bytes, size_t size, hc_outline &outline) {
 
     auto byte = [&](int at) { return uint32_t{static_cast<uint8_t>(bytes[at])}; };
     uint32_t flags = byte(3);
-    uint32_t axes = 2 + ((flags & z) != 0) + ((flags & m) != 0);
-    size_t at = word + ((flags & version_2) && (flags & extended) ? 8 : 0) +
-                (flags & boxed ? sizeof(float) * 2 * axes : 0);
+    size_t at = type_offset(flags);
 
     // The SRID is a signed number of 21 bits.
     outline.srid = static_cast<int32_t>((byte(0) << 16 | byte(1) << 8 | byte(2)) << 11) >> 11;
@@ -98,7 +85,7 @@ bool peek_outline(const char *bytes, size_t size, hc_outline &outline) {
     outline.data = bytes;
     outline.size = size;
     outline.start = at + (is_multi ? 2 * word : 0);
-    outline.stride = axes * sizeof(double);
+    outline.stride = ordinates_of(flags) * sizeof(double);
     outline.is_point = type == HC_POINTS;
     outline.parts = is_multi ? count : 1;
     outline.kind = static_cast<hc_outline_kind>(is_multi ? type - kinds : type);

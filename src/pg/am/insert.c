@@ -10,6 +10,7 @@
 #include "pg/am/options.h"
 #include "pg/store/axis_scale.h"
 #include "pg/store/dead.h"
+#include "pg/store/overhang.h"
 #include "pg/store/siblings.h"
 #include "pg/types/payload.h"
 
@@ -144,14 +145,17 @@ bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid
     HilbertTree tree;
     hc_entry labelled, entry;
     Payload payload;
+    double overhangs[HC_MAX_DIMS] = {0};
     bool cleared = false;
 
     hilbert_open(index, &tree);
-    hilbert_read_entry(&tree.columns, values, isnull, tid, &labelled);
+    hilbert_read_entry(&tree.columns, values, isnull, tid, &labelled, overhangs);
     if (tree.columns.in_payload != 0) {
         hilbert_pack_payload(index, &tree.columns, values, isnull, &payload);
         labelled.payload = payload.bytes;
     }
+    if (tree.config.features & HC_FEATURE_CHECKED_VERTICES)
+        hilbert_admit_overhang(&tree, overhangs);
     for (bool is_placed = false;;) {
         bool provisional = tree.config.order.provisional;
 

@@ -38,6 +38,7 @@ typedef struct {
     HeapPrefetch lookahead;
     Runs *runs;
     int64 entries;
+    hc_overhangs overhangs;
     int count;
     hc_entry batch[RUN_BATCH];
     Payload *payloads; /* one for each of the batch, or NULL */
@@ -63,7 +64,7 @@ static void take_row(Relation index, ItemPointer tid, Datum *values, bool *isnul
     hc_entry *entry = &intake->batch[intake->count];
 
     hilbert_read_ahead(&intake->lookahead, intake->heap, tid);
-    hilbert_read_entry(columns, values, isnull, tid, entry);
+    hilbert_read_entry(columns, values, isnull, tid, entry, intake->overhangs.bound);
     if (intake->payloads != NULL) {
         hilbert_pack_payload(index, columns, values, isnull, &intake->payloads[intake->count]);
         entry->payload = intake->payloads[intake->count].bytes;
@@ -86,7 +87,8 @@ BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const Ind
     store_batch(&intake);
     pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORT);
     hilbert_runs_finish(runs);
-    return (BuildTotals){heap_tuples, (double)intake.entries, own.ii_BrokenHotChain};
+    return (BuildTotals){heap_tuples, (double)intake.entries, own.ii_BrokenHotChain,
+                         intake.overhangs};
 }
 
 void hilbert_report_packing(double entries) {
@@ -214,11 +216,12 @@ static void open_for_build(Relation index, HilbertTree *tree) {
     hilbert_set_config(tree, &config);
 }
 
-static void write_meta(HilbertTree *tree, const hc_summary *summary, void *page) {
-    hc_config config = tree->config;
+static void write_meta(HilbertTree *tree, const hc_summary *summary, const hc_overhangs *overhangs,
+                       void *page) {
+    hc_meta meta = {.config = tree->config, .summary = *summary, .overhangs = *overhangs};
 
-    config.order.provisional = summary->height == 1 && hilbert_may_refit(tree);
-    hc_meta_write(&config, summary, page);
+    meta.config.order.provisional = summary->height == 1 && hilbert_may_refit(tree);
+    hc_meta_write(&meta, page);
 }
 
 /* Bounds that have no place all look alike, and their index finds nothing faster than the table. */
@@ -270,7 +273,7 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
 
     char *meta = hilbert_allocate_pages(1);
     hilbert_measure(&tree, &summary);
-    write_meta(&tree, &summary, meta);
+    write_meta(&tree, &summary, &totals.overhangs, meta);
     hilbert_write_pages(index, MAIN_FORKNUM, HC_META_BLOCK, meta, 1);
     hilbert_sync_pages(index, MAIN_FORKNUM, redo);
 
@@ -292,7 +295,7 @@ void hilbert_build_empty(Relation index) {
     hilbert_fit_order(&tree, NULL, 0);
     hc_empty_root(&tree.config, pages + BLCKSZ);
     hc_summary_begin(&tree.config, pages + BLCKSZ, &summary);
-    write_meta(&tree, &summary, pages);
+    write_meta(&tree, &summary, &(hc_overhangs){{0}}, pages);
     hilbert_write_pages(index, INIT_FORKNUM, HC_META_BLOCK, pages, 2);
     hilbert_sync_pages(index, INIT_FORKNUM, redo);
 }

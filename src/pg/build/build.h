@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     double heap_tuples, entries;
     bool broken_hot_chain;
+    hc_overhangs overhangs;
 } BuildTotals;
 
 typedef struct {

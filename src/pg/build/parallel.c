@@ -93,6 +93,14 @@ void hilbert4d_build_worker(dsm_segment *segment, shm_toc *toc) {
                           &shared->wal_usage[ParallelWorkerNumber]);
 }
 
+static void add_totals(BuildTotals *totals, const BuildTotals *share) {
+    totals->heap_tuples += share->heap_tuples;
+    totals->entries += share->entries;
+    totals->broken_hot_chain |= share->broken_hot_chain;
+    for (int i = 0; i < HC_MAX_DIMS; i++)
+        totals->overhangs.bound[i] = Max(totals->overhangs.bound[i], share->overhangs.bound[i]);
+}
+
 static BuildTotals lead(ParallelContext *context, Shared *shared, Relation heap,
                         const HilbertTree *tree, IndexInfo *info, ParallelTableScanDesc scan) {
     const BuildPlan *plan = &shared->plan;
@@ -101,11 +109,8 @@ static BuildTotals lead(ParallelContext *context, Shared *shared, Relation heap,
     Writer writer = shared_writer(shared, tree, -1);
     BuildTotals totals = {0};
 
-    for (int p = 0; p < processes; p++) {
-        totals.heap_tuples += shared->totals[p].heap_tuples;
-        totals.entries += shared->totals[p].entries;
-        totals.broken_hot_chain |= shared->totals[p].broken_hot_chain;
-    }
+    for (int p = 0; p < processes; p++)
+        add_totals(&totals, &shared->totals[p]);
     hilbert_report_packing(totals.entries);
     hilbert_pack_partition(&writer, plan, runs, 0, processes);
     WaitForParallelWorkersToFinish(context);

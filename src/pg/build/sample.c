@@ -14,7 +14,8 @@
 
 static void add_row(Sample *sample, const HilbertTree *tree, const Datum *values,
                     const bool *isnull, ItemPointer tid) {
-    hilbert_read_entry(&tree->columns, values, isnull, tid, &sample->entries[sample->count++]);
+    hilbert_read_entry(&tree->columns, values, isnull, tid, &sample->entries[sample->count++],
+                       (double[HC_MAX_DIMS]){0});
     if (tree->columns.in_payload != 0) {
         Payload payload;
 
@@ -38,7 +39,11 @@ Sample hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info) {
     TupleTableSlot *slot = context->ecxt_scantuple = table_slot_create(heap, NULL);
     ExprState *predicate = ExecPrepareQual(info->ii_Predicate, estate);
     TableScanDesc scan = NULL;
+    HilbertTree by_boxes = *tree;
 
+    /* A sample needs only boxes, so it fetches no long value. */
+    for (int i = 0; i < tree->columns.count; i++)
+        by_boxes.columns.key[i].checks_vertices = false;
     for (uint64 pick = 0; pick < picks; pick++) {
         BlockNumber block = (2 * pick + 1) * blocks / (2 * picks);
         ItemPointerData first, last;
@@ -60,7 +65,7 @@ Sample hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info) {
             if (!ExecQual(predicate, context))
                 continue;
             FormIndexDatum(info, slot, estate, values, isnull);
-            add_row(&sample, tree, values, isnull, &slot->tts_tid);
+            add_row(&sample, &by_boxes, values, isnull, &slot->tts_tid);
         }
     }
     table_endscan(scan);

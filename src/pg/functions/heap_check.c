@@ -24,6 +24,7 @@ typedef struct {
 struct HeapCheck {
     Inspection *inspection;
     Snapshot snapshot;
+    hc_overhangs overhangs; /* as they were after the snapshot was taken */
     Runs *runs;
     Size box_bytes;
     hc_matches matches;
@@ -36,6 +37,7 @@ struct HeapCheck {
 HeapCheck *hilbert_heap_check_begin(Inspection *inspection) {
     HeapCheck *check = palloc(sizeof *check);
     Relation index = inspection->tree.index;
+    hc_meta meta;
 
     check->inspection = inspection;
     check->snapshot = RegisterSnapshot(GetTransactionSnapshot());
@@ -47,6 +49,8 @@ HeapCheck *hilbert_heap_check_begin(Inspection *inspection) {
                 errmsg("index \"%s\" is newer than this transaction's snapshot",
                        RelationGetRelationName(index)));
 
+    hilbert_read_meta(index, &meta);
+    check->overhangs = meta.overhangs;
     check->box_bytes = sizeof(double) * 2 * inspection->tree.config.order.dims;
     SortPlan plan =
         hilbert_sort_plan((int)((sizeof(Record) + check->box_bytes) / sizeof(uint64)),
@@ -55,11 +59,15 @@ HeapCheck *hilbert_heap_check_begin(Inspection *inspection) {
     return check;
 }
 
+static inline uint64 tid_number(ItemPointer tid) {
+    return (uint64)ItemPointerGetBlockNumber(tid) << 16 | ItemPointerGetOffsetNumber(tid);
+}
+
 static void add_record(HeapCheck *check, ItemPointer tid, BlockNumber block, hc_kind kind,
                        const double *box, uint64 digest) {
     Record *record = (Record *)hilbert_runs_add(check->runs, 1);
 
-    record->tid = (uint64)ItemPointerGetBlockNumber(tid) << 16 | ItemPointerGetOffsetNumber(tid);
+    record->tid = tid_number(tid);
     record->block = block;
     record->kind = kind;
     record->digest = digest;
@@ -105,14 +113,35 @@ void hilbert_heap_check_leaf(HeapCheck *check, BlockNumber block, const void *le
                        : 0);
 }
 
+static void report(const HeapCheck *check, uint64 tid, hc_kind kind, const double *box,
+                   const char *problem) {
+    const HilbertTree *tree = &check->inspection->tree;
+    hc_entry entry;
+
+    /* Name the leaf in which the row's entry belongs. */
+    memcpy(entry.box, box, check->box_bytes);
+    hc_entry_label(&entry, kind, tid >> 16, (uint16)tid);
+    hc_entry_place(&tree->config.order, &entry);
+    Buffer leaf = hilbert_descend(&check->inspection->tree, &entry.position, 0, BUFFER_LOCK_SHARE);
+    hilbert_corrupt_because(
+        tree->index, BufferGetBlockNumber(leaf), HC_BAD_HEAP,
+        psprintf("Row (%u,%u) of the table %s.", (uint32)(tid >> 16), (uint16)tid, problem));
+}
+
 static void add_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool alive,
                     void *state) {
     HeapCheck *check = state;
     const HilbertTree *tree = &check->inspection->tree;
+    double overhangs[HC_MAX_DIMS] = {0};
     hc_entry entry;
 
-    hilbert_read_entry(&tree->columns, values, isnull, tid, &entry);
+    hilbert_read_entry(&tree->columns, values, isnull, tid, &entry, overhangs);
     hc_entry_place(&tree->config.order, &entry);
+    for (int i = 0; i < tree->columns.count; i++) {
+        if (overhangs[i] > check->overhangs.bound[i])
+            report(check, tid_number(tid), hc_position_kind(&entry.position), entry.box,
+                   "lies farther outside its box than the metapage allows");
+    }
     add_record(check, tid, FROM_TABLE, hc_position_kind(&entry.position), entry.box,
                digest_values(tree, values, isnull));
 }
@@ -129,20 +158,6 @@ static void add_rows(HeapCheck *check) {
     table_index_build_scan(heap, index, info, true, false, add_row, check,
                            table_beginscan_strat(heap, check->snapshot, 0, NULL, true, true));
     hilbert_end_expressions(&caller);
-}
-
-static void report(const HeapCheck *check, const Record *row, const char *problem) {
-    const HilbertTree *tree = &check->inspection->tree;
-    hc_entry entry;
-
-    /* Name the leaf in which the row's entry belongs. */
-    memcpy(entry.box, row->box, check->box_bytes);
-    hc_entry_label(&entry, row->kind, row->tid >> 16, (uint16)row->tid);
-    hc_entry_place(&tree->config.order, &entry);
-    Buffer leaf = hilbert_descend(&check->inspection->tree, &entry.position, 0, BUFFER_LOCK_SHARE);
-    hilbert_corrupt_because(tree->index, BufferGetBlockNumber(leaf), HC_BAD_HEAP,
-                            psprintf("Row (%u,%u) of the table %s.", (uint32)(row->tid >> 16),
-                                     (uint16)row->tid, problem));
 }
 
 void hilbert_heap_check_finish(HeapCheck *check) {
@@ -164,12 +179,13 @@ void hilbert_heap_check_finish(HeapCheck *check) {
                 memcpy(entry, record, size);
                 entries++;
             } else if (entries != 1) {
-                report(check, record, entries == 0 ? "has no entry" : "has several entries");
+                report(check, record->tid, record->kind, record->box,
+                       entries == 0 ? "has no entry" : "has several entries");
             } else if (record->kind != entry->kind ||
                        (entry->digest != 0 && record->digest != entry->digest) ||
                        (record->kind != HC_NULL &&
                         memcmp(record->box, entry->box, check->box_bytes) != 0)) {
-                report(check, record, "differs from its entry");
+                report(check, record->tid, record->kind, record->box, "differs from its entry");
             }
         }
     }

@@ -28,8 +28,7 @@ enum {
     COLLECTION,
     ARCS,
     MULTISURFACE = 12,
-    TRIANGLE = 14,
-    TIN
+    TIN = 15
 };
 
 static inline bool is_known_type(uint32 type) {
@@ -274,70 +273,14 @@ bool hilbert_serialized_point(Datum value, double *point) {
     return head[0] == POINT && head[1] == 1;
 }
 
-typedef struct {
-    Survey survey;
-    int stride;
-    bool has_first;
-    double first[2];
-} Surveying;
-
-static void survey_vertices(Surveying *state, const char *at, Size count) {
-    for (; count > 0; count--, at += state->stride * sizeof(double)) {
-        double vertex[4] = {0};
-
-        memcpy(vertex, at, state->stride * sizeof(double));
-        if (!state->has_first)
-            memcpy(state->first, vertex, sizeof state->first);
-        state->has_first = true;
-        state->survey.one_place &= vertex[0] == state->first[0] && vertex[1] == state->first[1];
-        for (int i = 0; i < state->stride; i++)
-            state->survey.nans |= (isnan(vertex[i]) != 0) << i;
-    }
-}
-
-/* The members of a collection follow its type and count, so one pass meets every part. Returns
- * false at one that it cannot read. */
-static bool survey_parts(Surveying *state, const char *data, Size at, Size size) {
-    for (uint32 head[2]; at + sizeof head <= size;) {
-        memcpy(head, data + at, sizeof head);
-        at += sizeof head;
-        if (!is_known_type(head[0]))
-            return false;
-        state->survey.curved |= is_curved_type(head[0]);
-
-        bool has_vertices =
-            head[0] == POINT || head[0] == LINE || head[0] == ARCS || head[0] == TRIANGLE;
-        Size vertices = has_vertices ? head[1] : 0;
-        /* A polygon gives the size of each ring, padded to 8 bytes, before its vertices. */
-        for (uint32 ring = 0; head[0] == POLYGON && ring < head[1] && at + sizeof ring <= size;
-             ring++) {
-            uint32 ring_vertices;
-
-            memcpy(&ring_vertices, data + at, sizeof ring_vertices);
-            at += sizeof ring_vertices;
-            vertices += ring_vertices;
-        }
-        at += head[0] == POLYGON ? head[1] % 2 * sizeof(uint32) : 0;
-        if (at > size || vertices > (size - at) / (state->stride * sizeof(double)))
-            return false;
-        survey_vertices(state, data + at, vertices);
-        at += vertices * state->stride * sizeof(double);
-    }
-    return true;
-}
-
 Survey hilbert_serialized_survey(Datum value) {
     struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
-    const char *data = VARDATA_ANY(plain);
-    Size size = VARSIZE_ANY_EXHDR(plain);
-    uint8 flags = size > FLAGS_OFFSET ? data[FLAGS_OFFSET] : 0;
-    Surveying state = {{.one_place = true}, stride_of(flags)};
+    Survey survey;
 
-    if (!survey_parts(&state, data, type_offset(flags), size))
-        state.survey = (Survey){.curved = true, .nans = UINT8_MAX};
+    hc_survey_value(VARDATA_ANY(plain), VARSIZE_ANY_EXHDR(plain), &survey);
     if ((Pointer)plain != DatumGetPointer(value))
         pfree(plain);
-    return state.survey;
+    return survey;
 }
 
 bool hilbert_serialized_is_curved(Datum value) {

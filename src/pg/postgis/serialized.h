@@ -64,13 +64,9 @@ bool hilbert_serialized_point(Datum value, double *point);
 /* From longitude and latitude to X, Y and Z on the unit sphere. */
 void hilbert_place_on_sphere(const double *degrees, double *place);
 
-/* What a pass over all parts of a value finds. */
-typedef struct {
-    bool curved;    /* a part is made of arcs, or is of a type that we do not know */
-    bool one_place; /* every vertex has the same X and Y */
-    uint8 nans;     /* a bit for each of a vertex's ordinates that may be NaN somewhere */
-} Survey;
+typedef hc_survey Survey;
 
+/* Reads the whole value, however long. */
 Survey hilbert_serialized_survey(Datum value);
 /* The survey's `curved`, which seldom needs the whole value. */
 bool hilbert_serialized_is_curved(Datum value);

@@ -83,10 +83,12 @@ void hilbert_refit_order(HilbertTree *tree, Buffer leaf) {
     fit_to_leaf(tree, BufferGetPage(leaf), &config);
     hc_leaf_unsort(BufferGetPage(leaf), &unsorted);
     config.order.provisional = false;
-    hilbert_read_meta(tree->index, &meta);
-    hc_meta_write(&config, &meta.summary, image.data);
 
-    Buffer metapage = hilbert_lock_block(tree, HC_META_BLOCK, BUFFER_LOCK_EXCLUSIVE);
+    /* The rest of the metapage is read under its lock, since others change it without the leaf's.
+     */
+    Buffer metapage = hilbert_lock_meta(tree, BUFFER_LOCK_EXCLUSIVE, &meta);
+    meta.config = config;
+    hc_meta_write(&meta, image.data);
     hilbert_change_pages(tree->index,
                          (PageChange[]){{leaf, NULL, &unsorted}, {metapage, image.data, NULL}}, 2);
     UnlockReleaseBuffer(metapage);

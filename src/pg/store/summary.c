@@ -27,11 +27,10 @@ void hilbert_refresh_summary(HilbertTree *tree) {
 
     hilbert_measure(tree, &summary);
 
-    /* The order may have been fitted meanwhile. */
-    Buffer buffer = hilbert_lock_block(tree, HC_META_BLOCK, BUFFER_LOCK_EXCLUSIVE);
-    if (hc_meta_read(BufferGetPage(buffer), &meta) != HC_META_READ)
-        hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
-    hc_meta_write(&meta.config, &summary, image.data);
+    /* The order may have been fitted meanwhile, and an overhang raised. */
+    Buffer buffer = hilbert_lock_meta(tree, BUFFER_LOCK_EXCLUSIVE, &meta);
+    meta.summary = summary;
+    hc_meta_write(&meta, image.data);
     hilbert_change_pages(tree->index, &(PageChange){buffer, image.data, NULL}, 1);
     UnlockReleaseBuffer(buffer);
 }

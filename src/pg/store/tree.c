@@ -52,11 +52,22 @@ static void begin_tree(Relation index, HilbertTree *tree) {
 
 void hilbert_set_config(HilbertTree *tree, const hc_config *config) {
     tree->config = *config;
-    for (int i = 0; i < tree->columns.count; i++)
-        tree->columns.key[i].exact_entries = (config->features & HC_FEATURE_EXACT_ENTRIES) != 0;
+    for (int i = 0; i < tree->columns.count; i++) {
+        HilbertColumn *column = &tree->columns.key[i];
+
+        column->exact_entries = (config->features & HC_FEATURE_EXACT_ENTRIES) != 0;
+        column->checks_vertices =
+            (config->features & column->type->features & HC_FEATURE_CHECKED_VERTICES) != 0;
+    }
 }
 
-static void read_config(HilbertTree *tree) {
+void hilbert_set_overhangs(HilbertTree *tree, const hc_overhangs *overhangs) {
+    for (int i = 0; i < tree->columns.count; i++)
+        tree->columns.key[i].overhang = overhangs->bound[i];
+    tree->overhang_raises = overhangs->raises;
+}
+
+static hc_meta read_config(HilbertTree *tree) {
     const HilbertColumns *columns = &tree->columns;
     hc_meta meta;
 
@@ -66,6 +77,7 @@ static void read_config(HilbertTree *tree) {
         (columns->in_payload != 0) != ((meta.features & HC_FEATURE_PAYLOADS) != 0))
         hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
     hilbert_set_config(tree, &meta.config);
+    return meta;
 }
 
 void hilbert_follow_order(HilbertTree *tree) {
@@ -82,7 +94,8 @@ void hilbert_open(Relation index, HilbertTree *tree) {
         return;
     }
     begin_tree(index, tree);
-    read_config(tree);
+    hc_meta meta = read_config(tree);
+    hilbert_set_overhangs(tree, &meta.overhangs);
 
     HilbertTree *cached = MemoryContextAlloc(index->rd_indexcxt, sizeof *cached);
     *cached = *tree;
@@ -132,6 +145,14 @@ Buffer hilbert_lock_block(HilbertTree *tree, BlockNumber block, int mode) {
     LockBuffer(buffer, mode);
     if (mode == BUFFER_LOCK_EXCLUSIVE && block != HC_META_BLOCK)
         hilbert_follow_order(tree);
+    return buffer;
+}
+
+Buffer hilbert_lock_meta(HilbertTree *tree, int mode, hc_meta *meta) {
+    Buffer buffer = hilbert_lock_block(tree, HC_META_BLOCK, mode);
+
+    if (hc_meta_read(BufferGetPage(buffer), meta) != HC_META_READ)
+        hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
     return buffer;
 }
 

@@ -14,6 +14,7 @@ typedef struct {
     bool reads_keys;    /* under share locks too, so it must know the order of a lone leaf */
     BlockNumber blocks; /* the relation has at least this many */
     BufferAccessStrategy strategy; /* NULL for the default */
+    uint32 overhang_raises;        /* the metapage's, when the columns' overhangs were read */
 } HilbertTree;
 
 /* Reads the metapage once for each relation cache entry. */
@@ -21,10 +22,13 @@ void hilbert_open(Relation index, HilbertTree *tree);
 /* For a build: drops what was cached of the old contents. The caller sets the configuration. */
 void hilbert_open_unbuilt(Relation index, HilbertTree *tree);
 void hilbert_set_config(HilbertTree *tree, const hc_config *config);
+void hilbert_set_overhangs(HilbertTree *tree, const hc_overhangs *overhangs);
 /* If the order was provisional, reads it again. It cannot change while a page of the tree is
  * locked, and the functions that lock one call this wherever the order matters. */
 void hilbert_follow_order(HilbertTree *tree);
 void hilbert_read_meta(Relation index, hc_meta *meta);
+/* Locks the metapage and reads it. The caller waits for no other page while it holds this one. */
+Buffer hilbert_lock_meta(HilbertTree *tree, int mode, hc_meta *meta);
 
 _Noreturn void hilbert_corrupt_because(Relation index, BlockNumber block, hc_fault fault,
                                        const char *detail);

@@ -63,8 +63,9 @@ void hilbert_read_columns(Relation index, HilbertColumns *columns) {
     columns->in_payload = payload_columns(index, columns);
 }
 
-static hc_kind read_column(const HilbertColumn *column, Datum value, double *box) {
-    hc_kind kind = column->type->read(column, value, box);
+static hc_kind read_column(const HilbertColumn *column, Datum value, double *box,
+                           double *overhang) {
+    hc_kind kind = hilbert_read_value(column, value, box, overhang);
 
     for (int c = 0; c < 2 * column->dims && kind == HC_ORDINARY; c += 2)
         kind = box[c] <= box[c + 1] ? kind : HC_IRREGULAR;
@@ -78,7 +79,7 @@ static hc_kind read_column(const HilbertColumn *column, Datum value, double *box
 }
 
 void hilbert_read_compound(const HilbertColumns *columns, const Datum *values, const bool *isnull,
-                           ItemPointer tid, hc_entry *entry) {
+                           ItemPointer tid, hc_entry *entry, double *overhangs) {
     uint32 kinds = 0;
 
     for (int i = 0; i < columns->count; i++) {
@@ -88,7 +89,7 @@ void hilbert_read_compound(const HilbertColumns *columns, const Datum *values, c
         for (int c = 0; c < 2 * column->dims && isnull[i]; c++)
             box[c] = HC_NULL_PLACE;
         if (!isnull[i])
-            kinds |= HC_KIND_BIT(read_column(column, values[i], box));
+            kinds |= HC_KIND_BIT(read_column(column, values[i], box, &overhangs[i]));
     }
     for (int c = 2 * columns->axes; c < 2 * columns->dims; c++)
         entry->box[c] = 0;

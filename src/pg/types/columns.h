@@ -23,19 +23,27 @@ typedef struct {
 /* Raises an error if the index needs more axes than there are. */
 void hilbert_read_columns(Relation index, HilbertColumns *columns);
 
-/* Labels an entry and sets its box. */
+static inline hc_kind hilbert_read_value(const HilbertColumn *column, Datum value, double *box,
+                                         double *overhang) {
+    return column->checks_vertices ? column->type->read_checked(column, value, box, overhang)
+                                   : column->type->read(column, value, box);
+}
+
+/* These label an entry, set its box, and raise each key column's overhang to what the row needs. */
 void hilbert_read_compound(const HilbertColumns *columns, const Datum *values, const bool *isnull,
-                           ItemPointer tid, hc_entry *entry);
+                           ItemPointer tid, hc_entry *entry, double *overhangs);
 
 static inline void hilbert_read_entry(const HilbertColumns *columns, const Datum *values,
-                                      const bool *isnull, ItemPointer tid, hc_entry *entry) {
+                                      const bool *isnull, ItemPointer tid, hc_entry *entry,
+                                      double *overhangs) {
     const HilbertColumn *column = columns->key;
 
     if (columns->compound)
-        hilbert_read_compound(columns, values, isnull, tid, entry);
+        hilbert_read_compound(columns, values, isnull, tid, entry, overhangs);
     else
         hc_entry_label(
-            entry, isnull[0] ? HC_NULL : column->type->read(column, values[0], entry->box),
+            entry,
+            isnull[0] ? HC_NULL : hilbert_read_value(column, values[0], entry->box, overhangs),
             ItemPointerGetBlockNumberNoCheck(tid), ItemPointerGetOffsetNumberNoCheck(tid));
 }
 

@@ -9,6 +9,8 @@
 
 #include <float.h>
 
+#include "access/detoast.h"
+
 #include "pg/postgis/serialized.h"
 
 enum { DISTANCE = 13, BOX_DISTANCE = 14 };
@@ -19,6 +21,15 @@ enum { DISTANCE = 13, BOX_DISTANCE = 14 };
 #define BOX_DISTANCE_ERROR 1e-6
 
 #define NAN_IN_PLANE 3
+
+/*
+ * ST_QuantizeCoordinates and ST_AsMVTGeom move vertices and keep the stored box. Every search by
+ * shape or distance allows for the greatest overhang of an ordinary row, so that is limited to a
+ * share of the row's largest coordinate. Near a tile's origin that would be less than what snapping
+ * to integers does, which is therefore allowed too.
+ */
+#define GREATEST_OVERHANG 0x1p-8
+#define SNAPPING_OVERHANG 0.5
 
 /* For a value that should have a stored box and has none. PostGIS widens NaNs to FLT_MAX here. */
 static bool ask_postgis(const HilbertColumn *column, Datum value, double *box) {
@@ -33,16 +44,19 @@ static bool ask_postgis(const HilbertColumn *column, Datum value, double *box) {
     return found;
 }
 
-/* The box that the operators compare, unless it is not ordinary. */
-static inline hc_kind find_box(const HilbertColumn *column, Datum value, double *box,
-                               uint8 *flags) {
-    BoxSearch search = hilbert_serialized_box(value, 2, box, flags);
-
+static inline hc_kind kind_of_box(const HilbertColumn *column, Datum value, BoxSearch search,
+                                  double *box) {
     if ((search == BOX_FOUND || (search == BOX_UNKNOWN && ask_postgis(column, value, box))) &&
         box[X_LOW] <= box[X_HIGH] && box[Y_LOW] <= box[Y_HIGH])
         return HC_ORDINARY;
     memset(box, 0, 4 * sizeof *box);
     return search == BOX_EMPTY ? HC_EMPTY : HC_IRREGULAR;
+}
+
+/* The box that the operators compare, unless it is not ordinary. */
+static inline hc_kind find_box(const HilbertColumn *column, Datum value, double *box,
+                               uint8 *flags) {
+    return kind_of_box(column, value, hilbert_serialized_box(value, 2, box, flags), box);
 }
 
 /* A box does not bound <-> if it leaves out a NaN vertex. One in Z or M is common and harmless. */
@@ -53,8 +67,24 @@ static inline bool has_nan_vertex(Datum value, uint8 flags, bool exact_entries) 
            (hilbert_serialized_survey(value).nans & NAN_IN_PLANE) != 0;
 }
 
+static inline double clamp(double value, double low, double high) {
+    return Min(Max(value, low), high);
+}
+
 static inline double farthest_side(const double *box) {
     return Max(-Min(box[X_LOW], box[Y_LOW]), Max(box[X_HIGH], box[Y_HIGH]));
+}
+
+static inline hc_kind irregular(double *box) {
+    memset(box, 0, 4 * sizeof *box);
+    return HC_IRREGULAR;
+}
+
+static void open_farthest_sides(double *box) {
+    for (int c = 0; c < 4; c += 2) {
+        box[c] = box[c] == -FLT_MAX ? -INFINITY : box[c];
+        box[c + 1] = box[c + 1] == FLT_MAX ? INFINITY : box[c + 1];
+    }
 }
 
 static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *box) {
@@ -68,16 +98,82 @@ static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *b
     if (unlikely(has_nan_vertex(value, flags, column->exact_entries) || farthest > FLT_MAX ||
                  (farthest == FLT_MAX && !column->exact_entries) ||
                  (column->exact_entries && (flags & SERIALIZED_BOX) && kind == HC_ORDINARY &&
-                  hilbert_serialized_has_stray_hole(value, box)))) {
-        memset(box, 0, 4 * sizeof *box);
-        return HC_IRREGULAR;
+                  hilbert_serialized_has_stray_hole(value, box))))
+        return irregular(box);
+    if (unlikely(farthest == FLT_MAX) && !hilbert_serialized_survey(value).one_place)
+        open_farthest_sides(box);
+    return kind;
+}
+
+static inline bool holds(const double *box, const double *extent) {
+    return box[X_LOW] <= extent[X_LOW] && extent[X_HIGH] <= box[X_HIGH] &&
+           box[Y_LOW] <= extent[Y_LOW] && extent[Y_HIGH] <= box[Y_HIGH];
+}
+
+/*
+ * For a row whose vertices its box does not hold. Returns false if it is to be irregular. The
+ * overhang is rounded up to the next power of two, which also makes up for the subtraction's error.
+ */
+static bool measure_overhang(const Survey *survey, const double *box, double *overhang) {
+    bool on_integers = true;
+    double most = 0;
+    int exponent;
+
+    for (int c = 0; c < 4; c++) {
+        double side = clamp(survey->extent[c], -FLT_MAX, FLT_MAX);
+        double beyond = c == X_LOW || c == Y_LOW ? box[c] - side : side - box[c];
+
+        /* Only a stray hole reaches farther than the shells. */
+        if (beyond > 0 && survey->extent[c] != survey->without_holes[c])
+            return false;
+        most = Max(most, beyond);
+        on_integers &= side == floor(side);
     }
-    if (unlikely(farthest == FLT_MAX) && !hilbert_serialized_survey(value).one_place) {
-        for (int c = 0; c < 4; c += 2) {
-            box[c] = box[c] == -FLT_MAX ? -INFINITY : box[c];
-            box[c + 1] = box[c + 1] == FLT_MAX ? INFINITY : box[c + 1];
-        }
-    }
+    if (most == 0)
+        return true;
+    if (farthest_side(box) >= FLT_MAX ||
+        most > Max(farthest_side(box) * GREATEST_OVERHANG, on_integers ? SNAPPING_OVERHANG : 0))
+        return false;
+    frexp(most, &exponent);
+    *overhang = Max(*overhang, ldexp(1, exponent));
+    return true;
+}
+
+/* The value is not toasted. */
+static hc_kind check_vertices(const HilbertColumn *column, Datum value, double *box,
+                              double *overhang) {
+    uint8 flags;
+    BoxSearch search = hilbert_serialized_box(value, 2, box, &flags);
+    hc_kind kind = kind_of_box(column, value, search, box);
+    double farthest = farthest_side(box);
+    Survey survey;
+
+    /* A box that is not stored has just been drawn round the one or two vertices. */
+    if (search == BOX_FOUND && !(flags & SERIALIZED_BOX) && farthest < FLT_MAX)
+        return kind;
+    hc_survey_value(VARDATA_ANY(DatumGetPointer(value)), VARSIZE_ANY_EXHDR(DatumGetPointer(value)),
+                    &survey);
+    if (unlikely((survey.nans & NAN_IN_PLANE) != 0 || farthest > FLT_MAX))
+        return irregular(box);
+    if (kind == HC_ORDINARY && !holds(box, survey.extent) &&
+        !measure_overhang(&survey, box, overhang))
+        return irregular(box);
+    if (unlikely(farthest == FLT_MAX) && !survey.one_place)
+        open_farthest_sides(box);
+    return kind;
+}
+
+static hc_kind read_checked_geometry(const HilbertColumn *column, Datum value, double *box,
+                                     double *overhang) {
+    if (hilbert_serialized_plain_point(value, box))
+        return HC_ORDINARY;
+    struct varlena *stored = (struct varlena *)DatumGetPointer(value);
+    bool is_toasted = VARATT_IS_EXTERNAL(stored) || VARATT_IS_COMPRESSED(stored);
+    struct varlena *plain = is_toasted ? detoast_attr(stored) : stored;
+    hc_kind kind = check_vertices(column, PointerGetDatum(plain), box, overhang);
+
+    if (is_toasted)
+        pfree(plain);
     return kind;
 }
 
@@ -111,10 +207,6 @@ static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *
     return false;
 }
 
-static double clamp(double value, double low, double high) {
-    return Min(Max(value, low), high);
-}
-
 static hc_rank distance_to(const DistanceBounds *bounds, int count, const double *coordinates) {
     DummyGeometry row = hilbert_dummy_geometry(bounds->key->sk_argument, count, coordinates);
 
@@ -126,17 +218,31 @@ static hc_rank box_at_least(const DistanceBounds *bounds, const double *box) {
     return distance_to(bounds, 2, (double[]){box[X_LOW], box[Y_LOW], box[X_HIGH], box[Y_HIGH]});
 }
 
-/* The same holds between points. */
-static hc_rank point_at_least(const DistanceBounds *bounds, const double *box) {
-    const double *from = bounds->target.box;
+/* Writes a box that holds the vertices of the ordinary rows in a cover. */
+static inline void allow_for_overhang(const DistanceBounds *bounds, const double *cover,
+                                      double *box) {
+    for (int c = 0; c < 4; c += 2) {
+        box[c] = cover[c] - bounds->column->overhang;
+        box[c + 1] = cover[c + 1] + bounds->column->overhang;
+    }
+}
 
+/* As with <#>, the distance between points grows with the gaps. */
+static hc_rank point_at_least(const DistanceBounds *bounds, const double *cover) {
+    const double *from = bounds->target.box;
+    double box[4];
+
+    allow_for_overhang(bounds, cover, box);
     return distance_to(bounds, 1,
                        (double[]){clamp(from[X_LOW], box[X_LOW], box[X_HIGH]),
                                   clamp(from[Y_LOW], box[Y_LOW], box[Y_HIGH])});
 }
 
-static hc_rank point_at_most(const DistanceBounds *bounds, const double *box) {
+static hc_rank point_at_most(const DistanceBounds *bounds, const double *cover) {
     const double *from = bounds->target.box;
+    double box[4];
+
+    allow_for_overhang(bounds, cover, box);
     double x = Max(box[X_HIGH] - from[X_LOW], from[X_LOW] - box[X_LOW]);
     double y = Max(box[Y_HIGH] - from[Y_LOW], from[Y_LOW] - box[Y_LOW]);
     double distance = sqrt(x * x + y * y) * (1 + DISTANCE_ERROR) + FLT_MIN;
@@ -145,7 +251,10 @@ static hc_rank point_at_most(const DistanceBounds *bounds, const double *box) {
 }
 
 /* Boxes are rounded outwards, so one with no sides is exactly where its rows are. */
-static hc_rank place_at_least(const DistanceBounds *bounds, const double *box) {
+static hc_rank place_at_least(const DistanceBounds *bounds, const double *cover) {
+    double box[4];
+
+    allow_for_overhang(bounds, cover, box);
     bool is_place =
         box[X_LOW] == box[X_HIGH] && box[Y_LOW] == box[Y_HIGH] && farthest_side(box) < FLT_MAX;
 
@@ -176,6 +285,17 @@ static void bound_from_shape(DistanceBounds *bounds, const double *box) {
     target->side_slack = SIDE_ERROR;
     target->slack =
         SIDE_ERROR * (width + height) + 1e-14 * (fabs(box[X_LOW]) + fabs(box[Y_LOW])) + FLT_MIN;
+    /* An overhang on both axes brings a row nearer by the diagonal, and lengthens its sides. */
+    target->slack += 1.5 * bounds->column->overhang;
+}
+
+/* Widens the argument's box to its vertices. Returns false if no box bounds its distances. */
+static bool find_true_extent(const Survey *survey, double *box) {
+    for (int c = 0; c < 4; c += 2) {
+        box[c] = Min(box[c], survey->extent[c]);
+        box[c + 1] = Max(box[c + 1], survey->extent[c + 1]);
+    }
+    return (survey->nans & NAN_IN_PLANE) == 0 && farthest_side(box) < FLT_MAX;
 }
 
 /* <-> is NULL from EMPTY, and wherever it is not below FLT_MAX. */
@@ -183,8 +303,7 @@ static void bound_geometry(DistanceBounds *bounds) {
     Datum argument = bounds->key->sk_argument;
     bool only_points = hilbert_only_points(bounds->column);
     double box[4], point[2];
-    uint8 flags;
-    hc_kind kind = find_box(bounds->column, argument, box, &flags);
+    hc_kind kind = find_box(bounds->column, argument, box, &(uint8){0});
 
     if (bounds->key->sk_strategy == BOX_DISTANCE) {
         bound_from_box(bounds, kind, box);
@@ -196,8 +315,10 @@ static void bound_geometry(DistanceBounds *bounds) {
     if (kind == HC_EMPTY || (is_point && isnan(point[0]) && isnan(point[1])) ||
         (is_point && only_points && !(isfinite(point[0]) && isfinite(point[1]))))
         bounds->least = HC_RANK_NULL;
-    if (kind != HC_ORDINARY || farthest_side(box) >= FLT_MAX ||
-        has_nan_vertex(argument, flags, true))
+    if (kind != HC_ORDINARY)
+        return;
+    Survey survey = hilbert_serialized_survey(argument);
+    if (!find_true_extent(&survey, box))
         return;
 
     bound_from_shape(bounds, is_point ? (double[]){point[0], point[0], point[1], point[1]} : box);
@@ -209,9 +330,12 @@ static void bound_geometry(DistanceBounds *bounds) {
     }
     if (is_point)
         return;
-    bounds->has_shape = !hilbert_serialized_is_curved(argument);
-    if (!bounds->has_shape && !only_points)
+    bounds->has_shape = !survey.curved;
+    if (survey.curved && !only_points) {
         hilbert_allow_for_arcs(&bounds->target);
+        /* That takes off a row's two sides, each of which may overhang at both ends. */
+        bounds->target.slack += 4 * bounds->column->overhang;
+    }
 }
 
 static DistanceErrors distance_errors(const HilbertColumn *column, StrategyNumber strategy) {
@@ -230,11 +354,13 @@ static const HilbertStrategy strategies[] = {BOX_STRATEGIES("~", "@"),
 static const HilbertType geometry_type = {.name = "geometry",
                                           .dims = 2,
                                           .storage = HC_AS_FLOATS,
-                                          .features = HC_FEATURE_EXACT_ENTRIES,
+                                          .features = HC_FEATURE_EXACT_ENTRIES |
+                                                      HC_FEATURE_CHECKED_VERTICES,
                                           .strategies = strategies,
                                           .unbounded_limit = FLT_MAX,
                                           .gist_family = "gist_geometry_ops_2d",
                                           .read = read_geometry,
+                                          .read_checked = read_checked_geometry,
                                           .narrow = narrow_geometry,
                                           .bound_distance = bound_geometry,
                                           .distance_errors = distance_errors,

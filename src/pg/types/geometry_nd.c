@@ -29,6 +29,26 @@ static hc_rank place_at_least(const DistanceBounds *bounds, const double *box) {
     return hilbert_distance_to(bounds, PointerGetDatum(&row));
 }
 
+/* The stored box may miss some vertices. Returns false if no box bounds their distances. */
+static bool widen_to_vertices(Datum argument, const Survey *survey, double *box) {
+    uint8 flags;
+
+    hilbert_serialized_box(argument, 2, (double[4]){0}, &flags);
+    const bool has_axis[] = {true, true, flags & SERIALIZED_Z, flags & SERIALIZED_M};
+    const double *extent = survey->extent;
+
+    for (int c = 0; c < 8; c += 2) {
+        if (!has_axis[c / 2])
+            continue;
+        if (Max(-extent[0], extent[1]) > GIDX_LARGEST_DISTANCE)
+            return false;
+        box[c] = Min(box[c], extent[0]);
+        box[c + 1] = Max(box[c + 1], extent[1]);
+        extent += 2;
+    }
+    return true;
+}
+
 static void bound_geometry_nd(DistanceBounds *bounds) {
     hc_target *target = &bounds->target;
     /* To |=|, M is time and no part of the distance. */
@@ -37,10 +57,13 @@ static void bound_geometry_nd(DistanceBounds *bounds) {
 
     if (hilbert_read_gidx_argument(bounds, box) != HC_ORDINARY)
         return;
+    Survey survey = hilbert_serialized_survey(bounds->key->sk_argument);
+    if (!widen_to_vertices(bounds->key->sk_argument, &survey, box))
+        return;
     memcpy(target->box, box, columns * sizeof *box);
     target->most = GIDX_LARGEST_DISTANCE;
     target->side_slack = DBL_MIN;
-    if (hilbert_serialized_is_curved(bounds->key->sk_argument))
+    if (survey.curved)
         hilbert_allow_for_arcs(target);
     if (bounds->key->sk_strategy == DISTANCE &&
         hilbert_serialized_point(bounds->key->sk_argument, (double[2]){0}))

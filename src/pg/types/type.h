@@ -95,6 +95,9 @@ struct HilbertType {
     bool (*bind)(HilbertColumn *column, Oid value_type);
     /* Sets all 2 * dims columns, whatever kind it returns. */
     hc_kind (*read)(const HilbertColumn *column, Datum value, double *box);
+    /* Instead of `read` if the column checks vertices. Raises *overhang to what the row needs. */
+    hc_kind (*read_checked)(const HilbertColumn *column, Datum value, double *box,
+                            double *overhang);
     /*
      * Narrows a query to hold every row that satisfies a key, whose argument is not NULL. Returns
      * true if every ordinary entry that is left does satisfy it. Other kinds are always rechecked.

@@ -17,6 +17,8 @@ my %fields = (
     version => [32, 'L<'],
     features => [36, 'L<'],
     provisional => [87, 'C'],
+    overhang => [312, 'd<'],
+    raises => [376, 'L<'],
     # Leaves and inner pages
     tag => [24, 'C'],
     level => [26, 'C'],

@@ -7,23 +7,34 @@
 
 namespace hilbert {
 
-// The least cover of what a page holds.
 template <int D>
-Cover<D> exact_cover(const void *page) {
-    const auto &head = view<Head>(page);
+Cover<D> cover_of_links(const Inner<D> &inner) {
     auto cover = Cover<D>::none();
-    if (head.level > 0) {
-        for (int slot = 0; slot < head.count; slot++)
-            cover.add(view<Inner<D>>(page).child_cover(slot));
-        return cover;
-    }
-    const LeafReader<D> reader(page);
-    for (int slot = 0; slot < head.count; slot++) {
+    for (int slot = 0; slot < inner.count; slot++)
+        cover.add(inner.child_cover(slot));
+    return cover;
+}
+
+// Gives the link to a leaf the least cover of its entries, and their silhouette if it has one.
+template <int D>
+void fit_to_entries(const void *leaf, Link<D> &link) {
+    const LeafReader<D> reader(leaf);
+    double boxes[HC_MAX_ENTRIES][4]; // the cells are known only after the last entry
+    int ordinary = 0;
+    link.cover = Cover<D>::none();
+    for (int slot = 0; slot < reader.leaf.count; slot++) {
         Row<D> row;
         reader.row(slot, row);
-        cover.add(row);
+        link.cover.add(row);
+        if (D == 2 && kind_of(row.position) == HC_ORDINARY)
+            std::copy_n(row.box, 4, boxes[ordinary++]);
     }
-    return cover;
+    if (link.silhouette.form == kNoSilhouette)
+        return;
+    SilhouetteMaker maker(link.cover.box);
+    for (int i = 0; i < ordinary; i++)
+        maker.add(boxes[i]);
+    link.silhouette = maker.finish();
 }
 
 // The silhouette of a leaf's entries in a new cover, to which more may be added.
@@ -102,11 +113,12 @@ void widen(const hc_family &family, const Row<D> &row, hc_patch &parent_patch, h
 template <int D>
 bool tighten(const hc_family &family, bool still_shrunk, hc_patch &parent_patch, hc_patch &patch) {
     const void *const page = family.member[0];
-    Link<D> link = link_to<D>(page, 0);
-    link.cover = exact_cover<D>(page);
-    if (link.silhouette.form != kNoSilhouette)
-        link.silhouette = trace_entries(page, link.cover).finish();
     const Link<D> old = link_to<D>(page, 0);
+    Link<D> link = old;
+    if (view<Head>(page).level > 0)
+        link.cover = cover_of_links(view<Inner<D>>(page));
+    else
+        fit_to_entries(page, link);
     const bool is_smaller = !link.cover.equals(old.cover);
     patch_cover(family, link, still_shrunk ? kShrunk : 0, still_shrunk || is_smaller ? kShrunk : 0,
                 parent_patch, patch);

@@ -74,27 +74,21 @@ public:
     }
 
     hc_silhouette with(hc_silhouette silhouette, const double *box) const {
-        const int along = along_column(silhouette);
-        const int across = 2 - along;
-        const int first = of(box[along], along);
-        const int last = of(box[along + 1], along);
-        for (int s = of(box[across], across), end = of(box[across + 1], across); s <= end; s++) {
+        const Block block = block_of(silhouette, box);
+        for (int s = block.first_strip; s <= block.last_strip; s++) {
             uint8_t &strip = silhouette.strips[s];
-            strip =
-                strip_between(std::min(first, first_cell(strip)), std::max(last, last_cell(strip)));
+            strip = strip_between(std::min(block.first, first_cell(strip)),
+                                  std::max(block.last, last_cell(strip)));
         }
         return silhouette;
     }
 
     bool holds(const hc_silhouette &silhouette, const double *box) const {
-        const int along = along_column(silhouette);
-        const int across = 2 - along;
-        const int first = of(box[along], along);
-        const int last = of(box[along + 1], along);
+        const Block block = block_of(silhouette, box);
         bool inside = true;
-        for (int s = of(box[across], across), end = of(box[across + 1], across); s <= end; s++)
-            inside &= first_cell(silhouette.strips[s]) <= first &&
-                      last <= last_cell(silhouette.strips[s]);
+        for (int s = block.first_strip; s <= block.last_strip; s++)
+            inside &= first_cell(silhouette.strips[s]) <= block.first &&
+                      block.last <= last_cell(silhouette.strips[s]);
         return inside;
     }
 
@@ -123,6 +117,18 @@ public:
     }
 
 private:
+    // The cells that a box touches: from `first` to `last` in each of some strips.
+    struct Block {
+        int first, last, first_strip, last_strip;
+    };
+
+    Block block_of(const hc_silhouette &silhouette, const double *box) const {
+        const int along = along_column(silhouette);
+        const int across = 2 - along;
+        return {of(box[along], along), of(box[along + 1], along), of(box[across], across),
+                of(box[across + 1], across)};
+    }
+
     // The low column of the axis that the strips run along.
     static int along_column(const hc_silhouette &silhouette) {
         return silhouette.form == kInColumns ? 2 : 0;

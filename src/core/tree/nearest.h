@@ -139,9 +139,7 @@ hc_rank rank_silhouette(const Inner<D> &inner, int slot, const hc_query &query, 
     hc_rank ranks[kCells];
     const int count = Cells(cover.box).bound_strips(silhouette, columns);
     rank_boxes<double>({columns[0], kCells, count, 2}, target, ranks);
-    hc_rank least = HC_RANK_NONE;
-    for (int s = 0; s < count; s++)
-        least = std::min(least, ranks[s]);
+    const hc_rank least = count > 0 ? ranks[find_least(ranks, count)] : HC_RANK_NONE;
     return rank_kinds(cover.kinds & query.kinds, least, target);
 }
 

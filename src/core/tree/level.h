@@ -22,6 +22,15 @@ inline double leaf_fraction(const Shape &shape, int count, int payload_bytes) {
                     static_cast<double>(count) / HC_MAX_ENTRIES);
 }
 
+// Writes a leaf in the layout that suits its rows, with no silhouette yet.
+template <int D>
+void write_anew(void *page, const Place &place, const LeafLoad<D> &load, bool headroom,
+                const Row<D> *rows) {
+    Layout<D> layout = load.layout(headroom);
+    fit_linear_sketches(layout, rows, load.count);
+    write_leaf(page, place, load.cover, layout, rows, load.count);
+}
+
 template <int D>
 struct LeafLevel {
     static constexpr int kDims = D;
@@ -53,9 +62,7 @@ struct LeafLevel {
 
     static void write(const hc_config &config, void *page, const Place &place, const Load &load,
                       bool headroom, const Item *items) {
-        Layout<D> layout = load.layout(headroom);
-        fit_linear_sketches(layout, items, load.count);
-        write_leaf(page, place, load.cover, layout, items, load.count);
+        write_anew(page, place, load, headroom, items);
         set_silhouette(page, silhouette_of(config, load.cover, items, load.count));
     }
 };

@@ -306,34 +306,38 @@ private:
         const typename Level::Item *items = cut.items + cut.first_item;
         for (int p = 0; p < cut.pages; p++) {
             const auto &load = cut.load[p];
-            const void *const old = targets[p].old;
-            void *const image = targets[p].image;
             place.low = place.high;
             place.high = p + 1 < cut.pages
                              ? Level::fence(items[load.count - 1], items[load.count])
                              : view<Head>(family.member[skipped_ + members_ - 1]).high;
-            place.stamp = view<Head>(old).stamp + 1;
-            if constexpr (std::is_same_v<Level, LeafLevel<D>>) {
-                const auto member = static_cast<int>(
-                    std::find(family.member, family.member + family.count, old) - family.member);
-                if ((kept_layouts_ >> p & 1) != 0)
-                    write_leaf(image, place, load.cover, view<Leaf<D>>(&first).layout, items,
-                               load.count);
-                else if (is_merge_)
-                    Level::write(config, image, place, load, true, items);
-                else if (member < family.count && layout_suits(view<Leaf<D>>(old), load, items)) {
-                    int sources[HC_MAX_ENTRIES];
-                    find_sources(family, member, static_cast<int>(items - cut.items), sources);
-                    write_in_place(old, sources, image, place, load, items, spare_);
-                } else
-                    write_to_last(image, place, load, items);
-                if (!view<Leaf<D>>(image).has_silhouette())
-                    set_silhouette(image, silhouette_of(config, load.cover, items, load.count));
-            } else {
-                Level::write(config, image, place, load, true, items);
-            }
+            place.stamp = view<Head>(targets[p].old).stamp + 1;
+            if constexpr (std::is_same_v<Level, LeafLevel<D>>)
+                write_leaf_page(config, family, p, targets[p], place, items);
+            else
+                Level::write(config, targets[p].image, place, load, true, items);
             items += load.count;
         }
+    }
+
+    // Page p of the plan. Where it can, a leaf keeps its layout, so that little of it is logged.
+    void write_leaf_page(const hc_config &config, const hc_family &family, int p,
+                         const Target &target, const Place &place, const Row<D> *rows) {
+        const LeafLoad<D> &load = leaves_.load[p];
+        const auto member = static_cast<int>(
+            std::find(family.member, family.member + family.count, target.old) - family.member);
+        if ((kept_layouts_ >> p & 1) != 0) {
+            write_leaf(target.image, place, load.cover,
+                       view<Leaf<D>>(family.member[skipped_]).layout, rows, load.count);
+        } else if (is_merge_) {
+            write_anew(target.image, place, load, true, rows);
+        } else if (member < family.count && layout_suits(view<Leaf<D>>(target.old), load, rows)) {
+            int sources[HC_MAX_ENTRIES];
+            find_sources(family, member, static_cast<int>(rows - leaves_.items), sources);
+            write_in_place(target.old, sources, target.image, place, load, rows, spare_);
+        } else {
+            write_to_last(target.image, place, load, rows);
+        }
+        set_silhouette(target.image, silhouette_of(config, load.cover, rows, load.count));
     }
 
     // The parent keeps its cover, which still holds; VACUUM tightens it if it is marked.

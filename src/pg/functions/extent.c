@@ -26,26 +26,17 @@
 #include "utils/syscache.h"
 
 #include "pg/am/callbacks.h"
+#include "pg/postgis/catalog.h"
 
 static needs_fmgr_hook_type previous_needs_hook;
 static fmgr_hook_type previous_hook;
 static PGFunction postgis_estimate;
 
-static bool is_geometry(Oid type) {
-    HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type));
-
-    if (!HeapTupleIsValid(tuple))
-        elog(ERROR, "cache lookup failed for type %u", type);
-    bool matches = strcmp(NameStr(((Form_pg_type)GETSTRUCT(tuple))->typname), "geometry") == 0;
-    ReleaseSysCache(tuple);
-    return matches;
-}
-
 /* The first key column that is a geometry and, unless `attribute` is 0, is that one. Or -1. */
 static int geometry_column(Relation index, AttrNumber attribute) {
     for (int i = 0; i < IndexRelationGetNumberOfKeyAttributes(index); i++) {
         if ((attribute == 0 || index->rd_index->indkey.values[i] == attribute) &&
-            is_geometry(index->rd_opcintype[i]))
+            hilbert_is_geometry(index->rd_opcintype[i]))
             return i;
     }
     return -1;
@@ -180,23 +171,8 @@ static Datum estimate(PG_FUNCTION_ARGS) {
     return extent != NULL ? as_result(fcinfo, extent) : fallback(fcinfo);
 }
 
-/* Only a superuser can make a function in C, so no user's namesake is taken for it. */
-static bool is_estimated_extent(Oid function) {
-    HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
-
-    if (!HeapTupleIsValid(tuple))
-        return false;
-    Form_pg_proc form = (Form_pg_proc)GETSTRUCT(tuple);
-    bool matches = form->prolang == ClanguageId && form->proisstrict && form->pronargs >= 2 &&
-                   form->pronargs <= 4 && strcmp(NameStr(form->proname), "st_estimatedextent") == 0;
-    for (int i = 0; matches && i < form->pronargs; i++)
-        matches = form->proargtypes.values[i] == (i < 3 ? TEXTOID : BOOLOID);
-    ReleaseSysCache(tuple);
-    return matches;
-}
-
 static bool needs_hook(Oid function) {
-    return is_estimated_extent(function) ||
+    return hilbert_is_estimated_extent(function) ||
            (previous_needs_hook != NULL && previous_needs_hook(function));
 }
 
@@ -205,7 +181,7 @@ static void on_call(FmgrHookEventType event, FmgrInfo *function, Datum *state) {
         previous_hook(event, function, state);
     if (function->fn_addr == estimate) {
         function->fn_addr = postgis_estimate;
-    } else if (event == FHET_START && is_estimated_extent(function->fn_oid)) {
+    } else if (event == FHET_START && hilbert_is_estimated_extent(function->fn_oid)) {
         postgis_estimate = function->fn_addr;
         function->fn_addr = estimate;
     }

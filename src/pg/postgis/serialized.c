@@ -4,13 +4,6 @@
 #include <math.h>
 
 #include "access/detoast.h"
-#include "access/gist.h"
-#include "access/htup_details.h"
-#include "catalog/pg_proc.h"
-#include "catalog/pg_type.h"
-#include "utils/builtins.h"
-#include "utils/memutils.h"
-#include "utils/syscache.h"
 
 /* After the length: an SRID of 3 bytes and the flags; perhaps 8 more bytes of flags; perhaps the
  * box; then a type and a count, for each level of nesting, and the coordinates. */
@@ -335,49 +328,4 @@ bool hilbert_has_column_srid(const HilbertColumn *column, Datum value) {
     int32 srid = hilbert_typmod_srid(column->typmod);
 
     return srid != 0 && srid == hilbert_serialized_srid(value);
-}
-
-Oid hilbert_type_schema(Oid type_oid) {
-    HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type_oid));
-
-    if (!HeapTupleIsValid(tuple))
-        elog(ERROR, "cache lookup failed for type %u", type_oid);
-    Oid schema = ((Form_pg_type)GETSTRUCT(tuple))->typnamespace;
-    ReleaseSysCache(tuple);
-    return schema;
-}
-
-static Oid postgis_function(const HilbertColumn *column, const char *name) {
-    oidvector *arguments = buildoidvector(&(Oid){INTERNALOID}, 1);
-    Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
-                                   PointerGetDatum(arguments),
-                                   ObjectIdGetDatum(hilbert_type_schema(column->type_oid)));
-
-    pfree(arguments);
-    if (!OidIsValid(function))
-        ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
-                errmsg("this version of PostGIS has no function %s(internal)", name));
-    return function;
-}
-
-Size hilbert_postgis_key(const HilbertColumn *column, const char *compress, Datum value, void *key,
-                         Size room, bool is_varlena) {
-    MemoryContext scratch =
-        AllocSetContextCreate(CurrentMemoryContext, "hilbert4d box", ALLOCSET_DEFAULT_SIZES);
-    MemoryContext caller = MemoryContextSwitchTo(scratch);
-    GISTENTRY entry;
-    Size size = 0;
-
-    gistentryinit(entry, value, NULL, NULL, 0, true);
-    const GISTENTRY *result = (const GISTENTRY *)DatumGetPointer(
-        OidFunctionCall1(postgis_function(column, compress), PointerGetDatum(&entry)));
-    const char *made = DatumGetPointer(result->key);
-
-    if (result->key != value && made != NULL) {
-        size = is_varlena ? Min(VARSIZE_ANY_EXHDR(made), room) : room;
-        memcpy(key, is_varlena ? VARDATA_ANY(made) : made, size);
-    }
-    MemoryContextSwitchTo(caller);
-    MemoryContextDelete(scratch);
-    return size;
 }

@@ -2,6 +2,7 @@
 #ifndef HILBERT_SERIALIZED_H
 #define HILBERT_SERIALIZED_H
 
+#include "pg/postgis/catalog.h"
 #include "pg/postgis/typmod.h"
 #include "pg/types/distance.h"
 
@@ -72,14 +73,5 @@ Survey hilbert_serialized_survey(Datum value);
 bool hilbert_serialized_is_curved(Datum value);
 /* For a target that is the box of a curved value. */
 void hilbert_allow_for_arcs(hc_target *target);
-
-/*
- * Copies the key that one of PostGIS's GiST compress functions gives: `room` bytes, or up to so
- * many of a varlena's data. Returns how many, which is 0 if it gives no key.
- */
-Size hilbert_postgis_key(const HilbertColumn *column, const char *compress, Datum value, void *key,
-                         Size room, bool is_varlena);
-
-Oid hilbert_type_schema(Oid type_oid);
 
 #endif

@@ -1,0 +1,19 @@
+/* PostGIS's types and functions, found by name in the catalogs, since it may be in any schema. */
+#ifndef HILBERT_CATALOG_H
+#define HILBERT_CATALOG_H
+
+#include "pg/types/type.h"
+
+Oid hilbert_type_schema(Oid type_oid);
+bool hilbert_is_geometry(Oid type);
+/* Whether a function is one of PostGIS's ST_EstimatedExtent. */
+bool hilbert_is_estimated_extent(Oid function);
+
+/*
+ * Copies the key that one of PostGIS's GiST compress functions gives: `room` bytes, or up to so
+ * many of a varlena's data. Returns how many, which is 0 if it gives no key.
+ */
+Size hilbert_postgis_key(const HilbertColumn *column, const char *compress, Datum value, void *key,
+                         Size room, bool is_varlena);
+
+#endif

@@ -7,20 +7,19 @@
 #include "catalog/namespace.h"
 #include "catalog/pg_namespace.h"
 #include "miscadmin.h"
-#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/rls.h"
 #include "utils/syscache.h"
 
 #include "pg/am/callbacks.h"
+#include "pg/privileges.h"
 
 static void check_privileges(Oid heap) {
     AclResult result = pg_class_aclcheck(heap, GetUserId(), ACL_SELECT);
 
     if (result != ACLCHECK_OK)
         aclcheck_error(result, OBJECT_TABLE, get_rel_name(heap));
-    if (check_enable_rls(heap, InvalidOid, true) == RLS_ENABLED)
+    if (hilbert_hides_rows(heap, GetUserId()))
         ereport(
             ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
             errmsg("cannot inspect an index of table \"%s\"", get_rel_name(heap)),

@@ -1,4 +1,4 @@
-/* The extent of an index on geometry, for PostGIS. */
+/* Answering PostGIS's ST_EstimatedExtent from an index. */
 #ifndef HILBERT_EXTENT_H
 #define HILBERT_EXTENT_H
 

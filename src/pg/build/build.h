@@ -33,7 +33,7 @@ typedef struct {
 /* sample.c: reads a few rows from all over the table. */
 Sample hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info);
 
-/* build.c: scans the table, or this process's share if `scan` is a parallel one, into `runs`. */
+/* phases.c: scans the table, or this process's share if `scan` is a parallel one, into `runs`. */
 BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const IndexInfo *info,
                                const BuildPlan *plan, TableScanDesc scan, Runs *runs);
 /* Packs the leaves of one partition. */

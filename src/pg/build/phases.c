@@ -1,0 +1,86 @@
+/* The work of a build that each process does, alone or beside others. */
+#include "pg/build/build.h"
+
+#include "access/tableam.h"
+#include "commands/progress.h"
+#include "pgstat.h"
+
+#include "pg/build/payload_records.h"
+#include "pg/store/heap_prefetch.h"
+
+/* Keys are computed a batch at a time, which hides the latency of their look-ups. */
+typedef struct {
+    const HilbertTree *tree;
+    Relation heap;
+    HeapPrefetch lookahead;
+    Runs *runs;
+    int64 entries;
+    hc_overhangs overhangs;
+    int count;
+    hc_entry batch[RUN_BATCH];
+    Payload *payloads; /* one for each of the batch, or NULL */
+} Intake;
+
+static void store_batch(Intake *intake) {
+    const HilbertTree *tree = intake->tree;
+
+    if (intake->payloads != NULL)
+        hilbert_store_carriers(tree, intake->batch, intake->count, intake->runs);
+    else
+        hc_records_store(&tree->config.order, tree->columns.storage, intake->batch, intake->count,
+                         hilbert_runs_add(intake->runs, intake->count));
+    intake->entries += intake->count;
+    intake->count = 0;
+    pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, intake->entries);
+}
+
+static void take_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool alive,
+                     void *state) {
+    Intake *intake = state;
+    const HilbertColumns *columns = &intake->tree->columns;
+    hc_entry *entry = &intake->batch[intake->count];
+
+    hilbert_read_ahead(&intake->lookahead, intake->heap, tid);
+    hilbert_read_entry(columns, values, isnull, tid, entry, intake->overhangs.bound);
+    if (intake->payloads != NULL) {
+        hilbert_pack_payload(index, columns, values, isnull, &intake->payloads[intake->count]);
+        entry->payload = intake->payloads[intake->count].bytes;
+    }
+    if (++intake->count == RUN_BATCH)
+        store_batch(intake);
+}
+
+BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const IndexInfo *info,
+                               const BuildPlan *plan, TableScanDesc scan, Runs *runs) {
+    Intake intake = {.tree = tree, .heap = heap, .runs = runs};
+    IndexInfo own = *info;
+
+    own.ii_Concurrent = plan->by_snapshot;
+    if (tree->columns.in_payload != 0)
+        intake.payloads = palloc(RUN_BATCH * sizeof *intake.payloads);
+    pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
+    double heap_tuples =
+        table_index_build_scan(heap, tree->index, &own, true, true, take_row, &intake, scan);
+    store_batch(&intake);
+    pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORT);
+    hilbert_runs_finish(runs);
+    return (BuildTotals){heap_tuples, (double)intake.entries, own.ii_BrokenHotChain,
+                         intake.overhangs};
+}
+
+void hilbert_report_packing(double entries) {
+    const int fields[] = {PROGRESS_CREATEIDX_SUBPHASE, PROGRESS_CREATEIDX_TUPLES_TOTAL,
+                          PROGRESS_CREATEIDX_TUPLES_DONE};
+    const int64 values[] = {PHASE_LEAVES, (int64)entries, 0};
+
+    pgstat_progress_update_multi_param(lengthof(fields), fields, values);
+}
+
+void hilbert_pack_partition(Writer *writer, const BuildPlan *plan, Runs *runs, int partition,
+                            int processes) {
+    Merge *merge = hilbert_merge_begin(runs, partition, processes);
+
+    hilbert_write_leaves(writer, merge, plan->sort.words, &plan->sort.bounds[partition],
+                         &plan->sort.bounds[partition + 1]);
+    hilbert_merge_end(merge);
+}

@@ -6,8 +6,8 @@
  *
  * Memory is aligned to 8 and need not be initialised. A page is HC_PAGE_SIZE bytes. A function that
  * reads a page needs one that hc_page_match has accepted, and that has not changed since; it is
- * then safe on any bytes. A box is 2 * dims doubles, its columns: low and high of axis 0, low and
- * high of axis 1, ...
+ * then safe on any bytes. A box is 2 * dims doubles, its coordinates: low and high of axis 0, low
+ * and high of axis 1, ...
  */
 #ifndef HILBERT_CORE_H
 #define HILBERT_CORE_H

@@ -8,7 +8,7 @@ namespace {
 
 // TIDs and the bits of boxes, in the order of the leaves.
 std::vector<uint64_t> contents(const Tree &tree) {
-    const int columns = 2 * tree.config.order.dims;
+    const int coordinates = 2 * tree.config.order.dims;
     std::vector<uint64_t> words;
     std::vector<double> boxes(HC_MAX_ENTRIES * HC_MAX_COORDINATES);
     uint8_t kinds[HC_MAX_ENTRIES];
@@ -18,8 +18,8 @@ std::vector<uint64_t> contents(const Tree &tree) {
         hc_leaf_boxes(&tree.config, &tree.pages[block], &entries, boxes.data(), kinds);
         for (int i = 0; i < entries.count; i++) {
             words.push_back(tid_of(entries.tid[i]));
-            for (int c = 0; c < columns; c++)
-                words.push_back(std::bit_cast<uint64_t>(boxes[i * columns + c]));
+            for (int c = 0; c < coordinates; c++)
+                words.push_back(std::bit_cast<uint64_t>(boxes[i * coordinates + c]));
         }
     }
     return words;

@@ -68,7 +68,7 @@ typedef struct {
 #define HC_FEATURE_PAYLOADS 4U
 #define HC_FEATURE_PACKED_LINKS 8U
 /* These two need packed links. Silhouettes also need two dimensions, and no payloads. */
-#define HC_FEATURE_FLOAT_COVERS 16U /* every column of every entry is a float */
+#define HC_FEATURE_FLOAT_COVERS 16U /* every coordinate of every entry is a float */
 #define HC_FEATURE_SILHOUETTES 32U
 #define HC_FEATURE_CHECKED_VERTICES 64U /* the metapage has hc_overhangs */
 #define HC_KNOWN_FEATURES 127U

@@ -52,7 +52,8 @@ void hc_inner_follow(const hc_config *config, const void *page, const hc_visit *
 
 /* ---- Searching ---- */
 
-/* Ordinary entries match when every column lies in [low, high]; other kinds match by `kinds`. */
+/* Ordinary entries match when every coordinate lies in [low, high]; other kinds match by `kinds`.
+ */
 typedef struct {
     double low[HC_MAX_COORDINATES], high[HC_MAX_COORDINATES];
     uint32_t kinds;

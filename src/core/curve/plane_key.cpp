@@ -19,7 +19,7 @@ struct Scales {
         : x(scale_factor(order.scale[0])), y(scale_factor(order.scale[1])) {}
 };
 
-// Mapped boxes, by column so that the compiler can prepare their look-ups in vectors.
+// Mapped boxes, by coordinate so that the compiler can prepare their look-ups in vectors.
 template <int Dims, int Lanes>
 struct Batch {
     uint32_t grid[Dims][Lanes];

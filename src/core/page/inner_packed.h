@@ -1,9 +1,9 @@
 // Packed inner pages.
 //
-// The links' boxes stand in columns, for the vector kernels. The rest of each link is a record at
-// the page's end, with its fence cut short after the last byte that is not zero. Two small arrays
-// in key order lead to the box and the record, which stay where they are when a link is added, so
-// that little is logged.
+// The links' boxes stand in an array for each coordinate, for the vector kernels. The rest of each
+// link is a record at the page's end, with its fence cut short after the last byte that is not
+// zero. Two small arrays in key order lead to the box and the record, which stay where they are
+// when a link is added, so that little is logged.
 #pragma once
 
 #include <utility>
@@ -99,7 +99,7 @@ private:
     const uint8_t *bytes_;
 };
 
-// `Side` is float or double. A link's box is at its `place` in the columns.
+// `Side` is float or double. A link's box is at its `place` in the arrays.
 template <int D, class Side>
 struct PackedInner : Node<D> {
     static constexpr int kStart = (sizeof(Node<D>) + 31) / 32 * 32;
@@ -140,7 +140,7 @@ struct PackedInner : Node<D> {
         return bytes == this->record_bytes;
     }
 
-    BoxColumns<Side> boxes() const { return {sides(), stride(), this->count, D}; }
+    BoxArrays<Side> boxes() const { return {sides(), stride(), this->count, D}; }
     int place(int slot) const { return std::min<int>(places()[slot], this->count - 1); }
 
     // Returns -1 in a damaged page.

@@ -1,4 +1,4 @@
-// The inner pages of format 1: links in order, stored as columns of a fixed capacity.
+// The inner pages of format 1: links in order, stored as arrays of a fixed capacity.
 #pragma once
 
 #include "core/page/head.h"
@@ -14,7 +14,7 @@ struct PlainInner : Node<D> {
     static constexpr int kCapacity = (kPageSize - sizeof(Node<D>) - kPadding) / kLinkBytes / 4 * 4;
 
     uint8_t padding[kPadding];
-    double column[2 * D][kCapacity];
+    double coordinate[2 * D][kCapacity];
     hc_position fences[kCapacity];
     uint32_t children[kCapacity];
     uint8_t kinds_below[kCapacity];
@@ -23,20 +23,20 @@ struct PlainInner : Node<D> {
         return this->record_bytes == 0 && envelope_holds(this->envelope, sizeof(PlainInner));
     }
 
-    BoxColumns<double> boxes() const { return {column[0], kCapacity, this->count, D}; }
+    BoxArrays<double> boxes() const { return {coordinate[0], kCapacity, this->count, D}; }
     hc_position fence(int slot) const { return fences[slot]; }
     uint32_t child(int slot) const { return children[slot]; }
     unsigned child_kinds(int slot) const { return kinds_below[slot]; }
 
     void read_box(int slot, double *box) const {
         for (int c = 0; c < 2 * D; c++)
-            box[c] = column[c][slot];
+            box[c] = coordinate[c][slot];
     }
 
     void patch_link(int slot, const Link<D> &link, PatchWriter &writer) const {
         writer.set(kinds_below[slot], static_cast<uint8_t>(link.cover.kinds));
         for (int c = 0; c < 2 * D; c++)
-            writer.set(column[c][slot], link.cover.box[c]);
+            writer.set(coordinate[c][slot], link.cover.box[c]);
     }
 
     // Into a page that has its header.
@@ -44,7 +44,7 @@ struct PlainInner : Node<D> {
         this->envelope.lower = sizeof(PlainInner);
         for (int slot = 0; slot < this->count; slot++) {
             for (int c = 0; c < 2 * D; c++)
-                column[c][slot] = links[slot].cover.box[c];
+                coordinate[c][slot] = links[slot].cover.box[c];
             fences[slot] = links[slot].position;
             children[slot] = links[slot].block;
             kinds_below[slot] = static_cast<uint8_t>(links[slot].cover.kinds);

@@ -7,9 +7,9 @@
 
 namespace hilbert {
 
-// Inclusive intervals for columns of HC_GROUP_SIZE bytes. An interval may be empty.
+// Inclusive intervals for arrays of HC_GROUP_SIZE bytes. An interval may be empty.
 struct SketchTest {
-    int columns;
+    int coordinates;
     uint8_t low[HC_MAX_COORDINATES], high[HC_MAX_COORDINATES];           // outside: no match
     uint8_t sure_low[HC_MAX_COORDINATES], sure_high[HC_MAX_COORDINATES]; // inside: a match
 };
@@ -21,9 +21,10 @@ struct Verdict {
 
 constexpr int kLinkMaskWords = (HC_MAX_LINKS + 63) / 64;
 
-// Columns, `stride` apart, readable up to the next multiple of 4 after `count`.
+// An array for each coordinate, `stride` apart, readable up to the next multiple of 4 after
+// `count`.
 template <class Side>
-struct BoxColumns {
+struct BoxArrays {
     const Side *values;
     int stride, count, dims;
 };
@@ -32,9 +33,9 @@ struct BoxColumns {
 template <class Side>
 struct BoxKernels {
     // Sets a bit for each box that meets the query, and perhaps some past `count`.
-    void (*test)(const BoxColumns<Side> &boxes, const hc_query &query, uint64_t *mask);
+    void (*test)(const BoxArrays<Side> &boxes, const hc_query &query, uint64_t *mask);
     // Writes the squared Euclidean distance of each box from `target`, and perhaps 3 more.
-    void (*square_distances)(const BoxColumns<Side> &boxes, const double *target, double *squares);
+    void (*square_distances)(const BoxArrays<Side> &boxes, const double *target, double *squares);
 };
 
 struct Kernels {
@@ -45,8 +46,8 @@ struct Kernels {
     BoxKernels<double> doubles;
     BoxKernels<float> floats;
 
-    const BoxKernels<double> &of(const BoxColumns<double> & /*boxes*/) const { return doubles; }
-    const BoxKernels<float> &of(const BoxColumns<float> & /*boxes*/) const { return floats; }
+    const BoxKernels<double> &of(const BoxArrays<double> & /*boxes*/) const { return doubles; }
+    const BoxKernels<float> &of(const BoxArrays<float> & /*boxes*/) const { return floats; }
 };
 
 extern const Kernels kPortableKernels;

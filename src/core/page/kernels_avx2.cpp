@@ -25,11 +25,11 @@ AVX2 void test_sketches(const uint8_t *first, int stride, uint32_t groups, const
                         Verdict *verdicts) {
     for (; groups != 0; groups &= groups - 1) {
         const ptrdiff_t group = std::countr_zero(groups);
-        const auto *column = reinterpret_cast<const __m256i *>(first + group * stride);
+        const auto *coordinate = reinterpret_cast<const __m256i *>(first + group * stride);
         __m256i missed = _mm256_setzero_si256();
         __m256i unsure = missed;
-        for (int c = 0; c < test.columns; c++) {
-            const __m256i bytes = _mm256_loadu_si256(column + c);
+        for (int c = 0; c < test.coordinates; c++) {
+            const __m256i bytes = _mm256_loadu_si256(coordinate + c);
             missed = _mm256_or_si256(missed, excess(bytes, test.low[c], test.high[c]));
             unsure = _mm256_or_si256(unsure, excess(bytes, test.sure_low[c], test.sure_high[c]));
         }
@@ -53,7 +53,7 @@ AVX2 __m256d meets_axis(const Side *low, int stride, __m256d at_most, __m256d at
 
 // Takes two axes at a time, so that the bounds stay in registers. An odd last axis counts twice.
 template <class Side>
-AVX2 void test_boxes(const BoxColumns<Side> &boxes, const hc_query &query, uint64_t *mask) {
+AVX2 void test_boxes(const BoxArrays<Side> &boxes, const hc_query &query, uint64_t *mask) {
     const int stride = boxes.stride;
     for (int start = 0; start < boxes.count; start += 64) {
         const int count = boxes.count - start < 64 ? boxes.count - start : 64;
@@ -80,7 +80,7 @@ AVX2 void test_boxes(const BoxColumns<Side> &boxes, const hc_query &query, uint6
 
 // _mm256_max_pd returns its second operand when the first is NaN.
 template <class Side>
-AVX2 void square_distances(const BoxColumns<Side> &boxes, const double *target, double *squares) {
+AVX2 void square_distances(const BoxArrays<Side> &boxes, const double *target, double *squares) {
     for (int i = 0; i < boxes.count; i += 4) {
         const Side *low = boxes.values + i;
         __m256d sum = _mm256_setzero_pd();

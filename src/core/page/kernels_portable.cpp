@@ -42,11 +42,11 @@ void test_sketches(const uint8_t *first, int stride, uint32_t groups, const Sket
         const ptrdiff_t group = std::countr_zero(groups);
         Verdict verdict{};
         for (int half = 0; half < HC_GROUP_SIZE; half += 16) {
-            const uint8_t *column = first + group * stride + half;
+            const uint8_t *coordinate = first + group * stride + half;
             ByteMask maybe = ~ByteMask{};
             ByteMask sure = maybe;
-            for (int c = 0; c < test.columns; c++, column += HC_GROUP_SIZE) {
-                const auto bytes = load<Bytes>(column);
+            for (int c = 0; c < test.coordinates; c++, coordinate += HC_GROUP_SIZE) {
+                const auto bytes = load<Bytes>(coordinate);
                 maybe &= (bytes >= test.low[c]) & (bytes <= test.high[c]);
                 sure &= (bytes >= test.sure_low[c]) & (bytes <= test.sure_high[c]);
             }
@@ -58,7 +58,7 @@ void test_sketches(const uint8_t *first, int stride, uint32_t groups, const Sket
 }
 
 template <class Side>
-void test_boxes(const BoxColumns<Side> &boxes, const hc_query &query, uint64_t *mask) {
+void test_boxes(const BoxArrays<Side> &boxes, const hc_query &query, uint64_t *mask) {
     for (int i = 0; i < boxes.count; i += 2) {
         const Side *low = boxes.values + i;
         WordMask meets = ~WordMask{};
@@ -71,7 +71,7 @@ void test_boxes(const BoxColumns<Side> &boxes, const hc_query &query, uint64_t *
 }
 
 template <class Side>
-void square_distances(const BoxColumns<Side> &boxes, const double *target, double *squares) {
+void square_distances(const BoxArrays<Side> &boxes, const double *target, double *squares) {
     for (int i = 0; i < boxes.count; i += 2) {
         const Side *low = boxes.values + i;
         Doubles sum{};

@@ -1,7 +1,7 @@
 // Leaves, and how to read them.
 //
 // A leaf stores each coordinate without loss, as its ordinal less a base, with the trailing zero
-// bits dropped. Entries stand in groups. A group starts with its sketches: for each column that
+// bits dropped. Entries stand in groups. A group starts with its sketches: for each coordinate that
 // has one, a byte an entry that grows with the coordinate, which is what a search compares. Rows
 // of bits follow, with the TID and the rest of each coordinate. Payloads, if the index has any,
 // fill the page from its end, and each row ends with the offset of its own.
@@ -35,7 +35,7 @@ inline uint64_t low_bits(int count) {
     return count >= 64 ? UINT64_MAX : (uint64_t{1} << count) - 1;
 }
 
-struct Column {
+struct Coordinate {
     uint64_t base;
     double origin;
     int16_t exponent;
@@ -69,7 +69,7 @@ template <int D>
 struct Layout {
     uint32_t block_base;
     uint8_t block_bits, offset_bits, kind_bits, payload_bits;
-    Column column[2 * D];
+    Coordinate coordinate[2 * D];
 };
 
 // The sizes that follow from a layout.
@@ -100,9 +100,9 @@ struct Leaf : Node<D> {
     static Shape shape_of(const Layout<D> &layout) {
         const int label_bits = layout.offset_bits + layout.block_bits + layout.kind_bits;
         Shape shape{sizeof(Leaf), 0, label_bits, label_bits + layout.payload_bits};
-        for (const Column &column : layout.column) {
-            shape.sketches += column.has_sketch();
-            shape.row_bits += column.bits;
+        for (const Coordinate &coordinate : layout.coordinate) {
+            shape.sketches += coordinate.has_sketch();
+            shape.row_bits += coordinate.bits;
         }
         return shape;
     }
@@ -114,14 +114,15 @@ struct Leaf : Node<D> {
                      this->record_bytes == 0 && this->silhouette_form <= kInColumns &&
                      has_silhouette() == ((config.features & HC_FEATURE_SILHOUETTES) != 0);
         for (int c = 0; c < 2 * D; c++) {
-            const Column &column = layout.column[c];
-            const bool may_be_delta = c % 2 == 1 && layout.column[c - c % 2].has_sketch();
-            sound &= column.coding <= (may_be_delta ? Coding::kDelta : Coding::kLinear) &&
-                     column.shift < 64 && column.field_bits() <= 64 &&
-                     column.shift + column.bits <= (column.coding == Coding::kPrefix ? 63 : 64) &&
-                     (column.coding != Coding::kConstant || column.bits == 0) &&
-                     column.exponent >= -kMaxSketchExponent &&
-                     column.exponent <= kMaxSketchExponent;
+            const Coordinate &coordinate = layout.coordinate[c];
+            const bool may_be_delta = c % 2 == 1 && layout.coordinate[c - c % 2].has_sketch();
+            sound &= coordinate.coding <= (may_be_delta ? Coding::kDelta : Coding::kLinear) &&
+                     coordinate.shift < 64 && coordinate.field_bits() <= 64 &&
+                     coordinate.shift + coordinate.bits <=
+                         (coordinate.coding == Coding::kPrefix ? 63 : 64) &&
+                     (coordinate.coding != Coding::kConstant || coordinate.bits == 0) &&
+                     coordinate.exponent >= -kMaxSketchExponent &&
+                     coordinate.exponent <= kMaxSketchExponent;
         }
         const int used = shape_of(layout).bytes(this->count);
         const bool may_carry = (config.features & HC_FEATURE_PAYLOADS) != 0;
@@ -162,9 +163,9 @@ struct Leaf : Node<D> {
         return this->sorted == this->count ? groups() : this->sorted / kGroupSize;
     }
 
-    // The column whose sketches summary[c] is taken over.
-    int summary_column(int c) const {
-        return layout.column[c].coding == Coding::kDelta ? c - 1 : c;
+    // The coordinate whose sketches summary[c] is taken over.
+    int summary_coordinate(int c) const {
+        return layout.coordinate[c].coding == Coding::kDelta ? c - 1 : c;
     }
 };
 
@@ -193,19 +194,20 @@ public:
         unsigned bit = shape.label_bits;
         unsigned sketch = 0;
         for (int c = 0; c < 2 * D; c++) {
-            const Column &column = leaf.layout.column[c];
-            const bool is_prefix = column.coding == Coding::kPrefix;
-            fields_[c] = {column.base,
-                          low_bits(column.bits),
-                          is_prefix ? uint64_t{1} << column.bits : 0,
-                          column.coding == Coding::kDelta ? UINT64_MAX : 0,
+            const Coordinate &coordinate = leaf.layout.coordinate[c];
+            const bool is_prefix = coordinate.coding == Coding::kPrefix;
+            fields_[c] = {coordinate.base,
+                          low_bits(coordinate.bits),
+                          is_prefix ? uint64_t{1} << coordinate.bits : 0,
+                          coordinate.coding == Coding::kDelta ? UINT64_MAX : 0,
                           bit,
                           is_prefix ? sketch : 0,
-                          column.shift};
-            varying_columns_ = column.coding != Coding::kConstant ? c + 1 : varying_columns_;
-            has_long_field_ |= column.bits > 56;
-            bit += column.bits;
-            sketch += column.has_sketch() ? kGroupSize : 0;
+                          coordinate.shift};
+            varying_coordinates_ =
+                coordinate.coding != Coding::kConstant ? c + 1 : varying_coordinates_;
+            has_long_field_ |= coordinate.bits > 56;
+            bit += coordinate.bits;
+            sketch += coordinate.has_sketch() ? kGroupSize : 0;
         }
     }
 
@@ -230,7 +232,7 @@ public:
         for (int c = 0; c < 2 * D; c++) {
             const Field &field = fields_[c];
             // A wide tree often has axes to spare.
-            if (D > 4 && c >= varying_columns_) {
+            if (D > 4 && c >= varying_coordinates_) {
                 out[c] = field.base;
                 continue;
             }
@@ -292,7 +294,7 @@ public:
     const int group_bytes;
 
 private:
-    // A column, in a form that decodes without a branch.
+    // A coordinate, in a form that decodes without a branch.
     struct Field {
         uint64_t base, mask, sketch_weight, low_side_mask;
         unsigned bit, sketch, shift;
@@ -307,7 +309,7 @@ private:
     const uint64_t block_base_, block_mask_, offset_mask_, kind_mask_;
     const int block_shift_, kind_shift_;
     Field fields_[2 * D];
-    int varying_columns_ = 0; // the others, which follow, are constant
+    int varying_coordinates_ = 0; // the others, which follow, are constant
     bool has_long_field_ = false;
 };
 

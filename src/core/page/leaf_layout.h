@@ -22,23 +22,23 @@ struct Spread {
 
     uint64_t range() const { return greatest > least ? greatest - least : 0; }
 
-    // A column whose `bits` span the set. With headroom it spans a quarter more, so that entries
-    // that arrive later are likely to fit.
-    Column frame(bool headroom) const {
-        Column column{};
+    // A coordinate whose `bits` span the set. With headroom it spans a quarter more, so that
+    // entries that arrive later are likely to fit.
+    Coordinate frame(bool headroom) const {
+        Coordinate coordinate{};
         if (range() == 0) {
-            column.base = greatest;
-            return column;
+            coordinate.base = greatest;
+            return coordinate;
         }
         const int shift = std::countr_zero(any_bits ^ all_bits);
         const uint64_t steps = range() >> shift;
         int bits = static_cast<int>(std::bit_width(steps));
         if (headroom && bits + shift < 64 && steps / 4 > low_bits(bits) - steps)
             bits++;
-        column.base = least - (std::min((low_bits(bits) - steps) / 2, least >> shift) << shift);
-        column.shift = static_cast<uint8_t>(shift);
-        column.bits = static_cast<uint8_t>(bits);
-        return column;
+        coordinate.base = least - (std::min((low_bits(bits) - steps) / 2, least >> shift) << shift);
+        coordinate.shift = static_cast<uint8_t>(shift);
+        coordinate.bits = static_cast<uint8_t>(bits);
+        return coordinate;
     }
 };
 
@@ -104,7 +104,7 @@ struct LeafLoad {
         payload_bytes += other.payload_bytes;
     }
 
-    // Linear columns still lack their origin and exponent: see fit_linear_sketches.
+    // Linear coordinates still lack their origin and exponent: see fit_linear_sketches.
     Layout<D> layout(bool headroom) const {
         Layout<D> result{};
         if (count == 0)
@@ -120,12 +120,12 @@ struct LeafLoad {
         result.kind_bits = cover.kinds == kOrdinaryBit ? 0 : kKindBits;
         result.payload_bits = payload_bytes > 0 ? kPayloadBits : 0;
         for (int c = 0; c < 2 * D; c += 2) {
-            result.column[c] = sketched(side[c], headroom);
-            if (result.column[c].has_sketch() && suits_delta(c)) {
-                result.column[c + 1] = delta[c / 2].frame(headroom);
-                result.column[c + 1].coding = Coding::kDelta;
+            result.coordinate[c] = sketched(side[c], headroom);
+            if (result.coordinate[c].has_sketch() && suits_delta(c)) {
+                result.coordinate[c + 1] = delta[c / 2].frame(headroom);
+                result.coordinate[c + 1].coding = Coding::kDelta;
             } else {
-                result.column[c + 1] = sketched(side[c + 1], headroom);
+                result.coordinate[c + 1] = sketched(side[c + 1], headroom);
             }
         }
         return result;
@@ -133,16 +133,16 @@ struct LeafLoad {
 
 private:
     // Ordinals are logarithmic, so over many binades their top byte tells little apart.
-    static Column sketched(const Spread &spread, bool headroom) {
+    static Coordinate sketched(const Spread &spread, bool headroom) {
         constexpr uint64_t kFourBinades = uint64_t{4} << 52;
-        Column column = spread.frame(headroom);
+        Coordinate coordinate = spread.frame(headroom);
         if (spread.range() > kFourBinades) {
-            column.coding = Coding::kLinear;
+            coordinate.coding = Coding::kLinear;
         } else if (spread.range() > 0) {
-            column.coding = Coding::kPrefix;
-            column.bits = static_cast<uint8_t>(std::max(column.bits - 8, 0));
+            coordinate.coding = Coding::kPrefix;
+            coordinate.bits = static_cast<uint8_t>(std::max(coordinate.bits - 8, 0));
         }
-        return column;
+        return coordinate;
     }
 
     // Where sizes vary little beside places, a delta is shorter than the high side, and the low
@@ -157,7 +157,7 @@ private:
 template <int D>
 void fit_linear_sketches(Layout<D> &layout, const Row<D> *rows, int count) {
     for (int c = 0; c < 2 * D; c++) {
-        if (layout.column[c].coding != Coding::kLinear)
+        if (layout.coordinate[c].coding != Coding::kLinear)
             continue;
         double least = kInfinity;
         double greatest = -kInfinity;
@@ -171,8 +171,8 @@ void fit_linear_sketches(Layout<D> &layout, const Row<D> *rows, int count) {
             continue;
         int exponent = 0;
         std::frexp(greatest / 2 - least / 2, &exponent);
-        layout.column[c].origin = least;
-        layout.column[c].exponent =
+        layout.coordinate[c].origin = least;
+        layout.coordinate[c].exponent =
             static_cast<int16_t>(std::clamp(7 - exponent, -kMaxSketchExponent, kMaxSketchExponent));
     }
 }

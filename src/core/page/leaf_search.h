@@ -14,8 +14,8 @@ inline uint64_t saturating_minus(uint64_t a, uint64_t b) {
     return a > b ? a - b : 0;
 }
 
-inline uint64_t greatest_delta(const Column &column) {
-    return column.base + (low_bits(column.bits) << column.shift);
+inline uint64_t greatest_delta(const Coordinate &coordinate) {
+    return coordinate.base + (low_bits(coordinate.bits) << coordinate.shift);
 }
 
 // A query in the sketches of one leaf.
@@ -23,10 +23,10 @@ template <int D>
 class SketchQuery {
 public:
     SketchQuery(const Layout<D> &layout, const hc_query &query) {
-        entries_.columns = 0;
-        summaries_.columns = 2 * D;
+        entries_.coordinates = 0;
+        summaries_.coordinates = 2 * D;
         for (int c = 0; c < 2 * D; c += 2) {
-            const Column &high_side = layout.column[c + 1];
+            const Coordinate &high_side = layout.coordinate[c + 1];
             Interval maybe{query.low_ordinal[c], query.high_ordinal[c]};
             Interval sure = maybe;
             const Interval high{query.low_ordinal[c + 1], query.high_ordinal[c + 1]};
@@ -35,7 +35,7 @@ public:
                 maybe.narrow(high, greatest_delta(high_side), high_side.base);
                 sure.narrow(high, high_side.base, greatest_delta(high_side));
             }
-            const Bytes lows = add(layout.column[c], maybe, sure);
+            const Bytes lows = add(layout.coordinate[c], maybe, sure);
             const Bytes highs = is_delta ? lows : add(high_side, high, high);
             set(summaries_, c, {0, lows.high}, kNoBytes);
             set(summaries_, c + 1, {highs.low, 255}, kNoBytes);
@@ -82,15 +82,15 @@ private:
 
     // Returns the sketches that may match. A sketch strictly between those of the bounds is sure
     // to.
-    Bytes add(const Column &column, const Interval &maybe, const Interval &sure) {
-        if (!column.has_sketch()) {
-            possible_ &= maybe.low <= column.base && column.base <= maybe.high;
+    Bytes add(const Coordinate &coordinate, const Interval &maybe, const Interval &sure) {
+        if (!coordinate.has_sketch()) {
+            possible_ &= maybe.low <= coordinate.base && coordinate.base <= maybe.high;
             return {0, 255};
         }
-        const Bytes bytes = clip({column.sketch(maybe.low), column.sketch(maybe.high)});
+        const Bytes bytes = clip({coordinate.sketch(maybe.low), coordinate.sketch(maybe.high)});
         possible_ &= bytes.low <= bytes.high;
-        set(entries_, entries_.columns++, bytes,
-            clip({column.sketch(sure.low) + 1, column.sketch(sure.high) - 1}));
+        set(entries_, entries_.coordinates++, bytes,
+            clip({coordinate.sketch(sure.low) + 1, coordinate.sketch(sure.high) - 1}));
         return bytes;
     }
 
@@ -187,40 +187,41 @@ hc_fault search_leaf(const void *page, const hc_query &query, uint32_t wanted,
 }
 
 // An ordinal at or below every ordinary value with this sketch, and one at or above.
-inline uint64_t sketch_floor(const Column &column, int sketch) {
-    if (column.coding == Coding::kPrefix)
-        return column.base + (static_cast<uint64_t>(sketch) << (column.shift + column.bits));
+inline uint64_t sketch_floor(const Coordinate &coordinate, int sketch) {
+    if (coordinate.coding == Coding::kPrefix)
+        return coordinate.base +
+               (static_cast<uint64_t>(sketch) << (coordinate.shift + coordinate.bits));
     if (sketch == 0)
         return 0;
-    return to_ordinal(column.origin + (sketch - 0.01) * power_of_two(-column.exponent)) - 1;
+    return to_ordinal(coordinate.origin + (sketch - 0.01) * power_of_two(-coordinate.exponent)) - 1;
 }
 
-inline uint64_t sketch_ceiling(const Column &column, int sketch) {
-    if (column.coding == Coding::kPrefix) {
-        const uint64_t floor = sketch_floor(column, sketch);
-        return floor + std::min(low_bits(column.shift + column.bits), ~floor);
+inline uint64_t sketch_ceiling(const Coordinate &coordinate, int sketch) {
+    if (coordinate.coding == Coding::kPrefix) {
+        const uint64_t floor = sketch_floor(coordinate, sketch);
+        return floor + std::min(low_bits(coordinate.shift + coordinate.bits), ~floor);
     }
     if (sketch == 255)
         return UINT64_MAX;
-    return to_ordinal(column.origin + (sketch + 1.01) * power_of_two(-column.exponent)) + 1;
+    return to_ordinal(coordinate.origin + (sketch + 1.01) * power_of_two(-coordinate.exponent)) + 1;
 }
 
-// Column c of a box around the ordinary entries of each group.
+// Coordinate c of a box around the ordinary entries of each group.
 template <int D>
 class GroupBounds {
 public:
     GroupBounds(const Leaf<D> &leaf, int c)
-        : leaf_(leaf), c_(c), column_(leaf.layout.column[leaf.summary_column(c)]),
+        : leaf_(leaf), c_(c), coordinate_(leaf.layout.coordinate[leaf.summary_coordinate(c)]),
           summarised_(leaf.summarised_groups()), shape_(Leaf<D>::shape_of(leaf.layout)),
           cover_(to_ordinal(leaf.box[c])),
-          delta_(leaf.summary_column(c) != c ? greatest_delta(leaf.layout.column[c]) : 0) {}
+          delta_(leaf.summary_coordinate(c) != c ? greatest_delta(leaf.layout.coordinate[c]) : 0) {}
 
     double operator()(int group) const {
-        if (!column_.has_sketch())
+        if (!coordinate_.has_sketch())
             return leaf_.box[c_];
         if (c_ % 2 == 0)
-            return from_ordinal(std::max(cover_, sketch_floor(column_, summary(group))));
-        const uint64_t ceiling = sketch_ceiling(column_, summary(group));
+            return from_ordinal(std::max(cover_, sketch_floor(coordinate_, summary(group))));
+        const uint64_t ceiling = sketch_ceiling(coordinate_, summary(group));
         return from_ordinal(std::min(cover_, ceiling + std::min(delta_, ~ceiling)));
     }
 
@@ -236,20 +237,20 @@ private:
 
     const Leaf<D> &leaf_;
     const int c_;
-    const Column column_;
+    const Coordinate coordinate_;
     const int summarised_;
     const Shape shape_;
     const uint64_t cover_, delta_;
 };
 
-// columns[c][g] is column c of the box around group g.
+// coordinates[c][g] is coordinate c of the box around group g.
 template <int D>
-void bound_groups(const Leaf<D> &leaf, double (*columns)[kMaxGroups]) {
+void bound_groups(const Leaf<D> &leaf, double (*coordinates)[kMaxGroups]) {
     for (int c = 0; c < 2 * D; c++) {
         const GroupBounds<D> bounds(leaf, c);
-        std::fill_n(columns[c], kMaxGroups, leaf.box[c]);
+        std::fill_n(coordinates[c], kMaxGroups, leaf.box[c]);
         for (int group = 0; group < leaf.groups(); group++)
-            columns[c][group] = bounds(group);
+            coordinates[c][group] = bounds(group);
     }
 }
 

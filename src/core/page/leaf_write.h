@@ -37,12 +37,12 @@ private:
     unsigned used_;
 };
 
-// What column c stores of a row, before its base is taken off.
+// What coordinate c stores of a row, before its base is taken off.
 template <int D>
-uint64_t stored_ordinal(const Column &column, const Row<D> &row, int c) {
+uint64_t stored_ordinal(const Coordinate &coordinate, const Row<D> &row, int c) {
     const uint64_t ordinal = to_ordinal(row.box[c]);
-    return c % 2 == 1 && column.coding == Coding::kDelta ? ordinal - to_ordinal(row.box[c - 1])
-                                                         : ordinal;
+    return c % 2 == 1 && coordinate.coding == Coding::kDelta ? ordinal - to_ordinal(row.box[c - 1])
+                                                             : ordinal;
 }
 
 template <int D>
@@ -54,10 +54,10 @@ bool can_express(const Layout<D> &layout, const Row<D> &row) {
                 kind <= low_bits(layout.kind_bits) &&
                 (row.payload != nullptr) == (layout.payload_bits != 0);
     for (int c = 0; c < 2 * D && has_box(kind); c++) {
-        const Column &column = layout.column[c];
-        const uint64_t ordinal = stored_ordinal(column, row, c);
-        const uint64_t allowed = low_bits(column.field_bits()) << column.shift;
-        fits &= ordinal >= column.base && ((ordinal - column.base) & ~allowed) == 0;
+        const Coordinate &coordinate = layout.coordinate[c];
+        const uint64_t ordinal = stored_ordinal(coordinate, row, c);
+        const uint64_t allowed = low_bits(coordinate.field_bits()) << coordinate.shift;
+        fits &= ordinal >= coordinate.base && ((ordinal - coordinate.base) & ~allowed) == 0;
     }
     return fits;
 }
@@ -74,37 +74,38 @@ template <int D>
                    uint64_t{kind} << kind_shift,
                kind_shift + layout.kind_bits);
     for (int c = 0; c < 2 * D; c++) {
-        const Column &column = layout.column[c];
-        uint64_t field =
-            has_box(kind) ? (stored_ordinal(column, row, c) - column.base) >> column.shift : 0;
-        if (column.coding == Coding::kPrefix) {
-            *sketch = static_cast<uint8_t>(field >> column.bits);
+        const Coordinate &coordinate = layout.coordinate[c];
+        uint64_t field = has_box(kind) ? (stored_ordinal(coordinate, row, c) - coordinate.base) >>
+                                             coordinate.shift
+                                       : 0;
+        if (coordinate.coding == Coding::kPrefix) {
+            *sketch = static_cast<uint8_t>(field >> coordinate.bits);
             sketch += kGroupSize;
-            field &= (uint64_t{1} << column.bits) - 1;
-        } else if (column.coding == Coding::kLinear) {
-            *sketch = kind == HC_ORDINARY ? column.linear_sketch(row.box[c]) : 0;
+            field &= (uint64_t{1} << coordinate.bits) - 1;
+        } else if (coordinate.coding == Coding::kLinear) {
+            *sketch = kind == HC_ORDINARY ? coordinate.linear_sketch(row.box[c]) : 0;
             sketch += kGroupSize;
         }
-        writer.put(field, column.bits);
+        writer.put(field, coordinate.bits);
     }
     if (layout.payload_bits != 0)
         writer.put(upper, kPayloadBits);
 }
 
-// Where column c's sketches start in a group.
+// Where coordinate c's sketches start in a group.
 template <int D>
 int sketch_offset(const Layout<D> &layout, int c) {
     int offset = 0;
     for (int earlier = 0; earlier < c; earlier++)
-        offset += layout.column[earlier].has_sketch() ? kGroupSize : 0;
+        offset += layout.coordinate[earlier].has_sketch() ? kGroupSize : 0;
     return offset;
 }
 
 // summary[c] for the first `count` entries of a group.
 template <int D>
 uint8_t summarise(const Leaf<D> &leaf, const uint8_t *group, int count, int c) {
-    const int source = leaf.summary_column(c);
-    if (!leaf.layout.column[source].has_sketch())
+    const int source = leaf.summary_coordinate(c);
+    if (!leaf.layout.coordinate[source].has_sketch())
         return 0;
     const uint8_t *sketches = group + sketch_offset(leaf.layout, source);
     // Complements turn the least into the greatest.

@@ -49,7 +49,7 @@ public:
         }
     }
 
-    // The cell of a value of column c.
+    // The cell of a value of coordinate c.
     int of(double value, int c) const {
         // std::max keeps its first argument when the second is NaN.
         const double cell = std::max(0.0, (value - cover_[c & 2]) * scale_[c / 2]);
@@ -58,7 +58,7 @@ public:
 
     // False only if no box in the silhouette can match.
     bool may_match(const hc_silhouette &silhouette, const hc_query &query) const {
-        const int along = along_column(silhouette);
+        const int along = along_coordinate(silhouette);
         const int across = 2 - along;
         const int least = of(query.low[along + 1], along);
         const int most = of(query.high[along], along);
@@ -93,18 +93,18 @@ public:
     }
 
     // Writes boxes that together hold every point of the silhouette. Returns their number.
-    int bound_strips(const hc_silhouette &silhouette, double (*columns)[kCells]) const {
-        const int along = along_column(silhouette);
+    int bound_strips(const hc_silhouette &silhouette, double (*coordinates)[kCells]) const {
+        const int along = along_coordinate(silhouette);
         const int across = 2 - along;
         const double step[2] = {1 / scale_[0], 1 / scale_[1]};
         int count = 0;
         // Where an axis has no cells, these are the cover's sides.
         const auto bound = [&](int c, int first, int last) {
             constexpr double kRounding = 0.01;
-            columns[c][count] = std::max(
+            coordinates[c][count] = std::max(
                 cover_[c],
                 scale_[c / 2] == 0 ? -kInfinity : cover_[c] + (first - kRounding) * step[c / 2]);
-            columns[c + 1][count] =
+            coordinates[c + 1][count] =
                 std::min(cover_[c + 1], cover_[c] + (last + 1 + kRounding) * step[c / 2]);
         };
         for (int s = 0; s < kCells; s++) {
@@ -123,14 +123,14 @@ private:
     };
 
     Block block_of(const hc_silhouette &silhouette, const double *box) const {
-        const int along = along_column(silhouette);
+        const int along = along_coordinate(silhouette);
         const int across = 2 - along;
         return {of(box[along], along), of(box[along + 1], along), of(box[across], across),
                 of(box[across + 1], across)};
     }
 
-    // The low column of the axis that the strips run along.
-    static int along_column(const hc_silhouette &silhouette) {
+    // The low coordinate of the axis that the strips run along.
+    static int along_coordinate(const hc_silhouette &silhouette) {
         return silhouette.form == kInColumns ? 2 : 0;
     }
 

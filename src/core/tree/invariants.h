@@ -72,13 +72,13 @@ bool sketches_agree(const LeafReader<D> &reader, int slot, const Row<D> &row) {
     const int group = slot / kGroupSize;
     bool agree = can_express(leaf.layout, row);
     for (int c = 0; c < 2 * D; c++) {
-        const int source = leaf.summary_column(c);
-        const Column &column = leaf.layout.column[source];
-        if (!column.has_sketch())
+        const int source = leaf.summary_coordinate(c);
+        const Coordinate &coordinate = leaf.layout.coordinate[source];
+        if (!coordinate.has_sketch())
             continue;
         const int sketch =
             reader.group(group)[sketch_offset(leaf.layout, source) + slot % kGroupSize];
-        agree &= sketch == column.sketch(to_ordinal(row.box[source]));
+        agree &= sketch == coordinate.sketch(to_ordinal(row.box[source]));
         if (group < leaf.summarised_groups())
             agree &=
                 c % 2 == 0 ? leaf.summary[c][group] <= sketch : leaf.summary[c][group] >= sketch;

@@ -36,8 +36,8 @@ inline double angle_at_least(double chord) {
 
 // The target's metric for each box, never above the true value by more than rounding.
 template <class Side>
-void measure_boxes(const BoxColumns<Side> &boxes, const hc_target &target, double *out) {
-    const auto column = [&](ptrdiff_t c) { return boxes.values + c * boxes.stride; };
+void measure_boxes(const BoxArrays<Side> &boxes, const hc_target &target, double *out) {
+    const auto coordinate = [&](ptrdiff_t c) { return boxes.values + c * boxes.stride; };
     if (target.metric == HC_EUCLIDEAN || target.metric == HC_ARC) {
         // Outside these limits a square has lost its precision, or overflowed.
         constexpr double kLeastSquare = 1e-290;
@@ -48,17 +48,18 @@ void measure_boxes(const BoxColumns<Side> &boxes, const hc_target &target, doubl
         if (target.metric == HC_ARC)
             std::transform(out, out + boxes.count, out, angle_at_least);
     } else if (target.metric == HC_COORDINATE) {
-        std::copy_n(column(ptrdiff_t{2} * target.axis), boxes.count, out);
+        std::copy_n(coordinate(ptrdiff_t{2} * target.axis), boxes.count, out);
     } else if (target.metric == HC_NEGATED_COORDINATE) {
-        std::transform(column(2 * target.axis + 1), column(2 * target.axis + 1) + boxes.count, out,
+        std::transform(coordinate(2 * target.axis + 1),
+                       coordinate(2 * target.axis + 1) + boxes.count, out,
                        [](double high) { return -high; });
     } else {
         std::fill_n(out, boxes.count, 0.0);
         for (int c = 0; c < 2 * boxes.dims; c += 2) {
             for (int i = 0; i < boxes.count; i++) {
                 // std::max keeps its first argument when the second is NaN.
-                const double gap = std::max(std::max(0.0, column(c)[i] - target.box[c + 1]),
-                                            target.box[c] - column(c + 1)[i]);
+                const double gap = std::max(std::max(0.0, coordinate(c)[i] - target.box[c + 1]),
+                                            target.box[c] - coordinate(c + 1)[i]);
                 out[i] = target.metric == HC_TAXICAB ? out[i] + gap : std::max(out[i], gap);
             }
         }
@@ -66,7 +67,7 @@ void measure_boxes(const BoxColumns<Side> &boxes, const hc_target &target, doubl
 }
 
 template <class Side>
-void rank_boxes(BoxColumns<Side> boxes, const hc_target &target, hc_rank *ranks) {
+void rank_boxes(BoxArrays<Side> boxes, const hc_target &target, hc_rank *ranks) {
     boxes.values += ptrdiff_t{2} * target.first_axis * boxes.stride;
     boxes.dims = target.axes > 0 ? target.axes : boxes.dims;
     double measures[HC_MAX_LINKS];
@@ -135,10 +136,10 @@ hc_rank rank_silhouette(const Inner<D> &inner, int slot, const hc_query &query, 
         target.slack += std::min(side * target.side_slack, target.most_side_slack) * target.factor;
     }
     target.side_slack = 0;
-    double columns[4][kCells] = {};
+    double coordinates[4][kCells] = {};
     hc_rank ranks[kCells];
-    const int count = Cells(cover.box).bound_strips(silhouette, columns);
-    rank_boxes<double>({columns[0], kCells, count, 2}, target, ranks);
+    const int count = Cells(cover.box).bound_strips(silhouette, coordinates);
+    rank_boxes<double>({coordinates[0], kCells, count, 2}, target, ranks);
     const hc_rank least = count > 0 ? ranks[find_least(ranks, count)] : HC_RANK_NONE;
     return rank_kinds(cover.kinds & query.kinds, least, target);
 }
@@ -146,9 +147,9 @@ hc_rank rank_silhouette(const Inner<D> &inner, int slot, const hc_query &query, 
 template <int D>
 int rank_groups(const Leaf<D> &leaf, const hc_query &query, const hc_target &target,
                 hc_rank *ranks) {
-    double columns[2 * D][kMaxGroups];
-    bound_groups(leaf, columns);
-    rank_boxes<double>({columns[0], kMaxGroups, leaf.groups(), D}, target, ranks);
+    double coordinates[2 * D][kMaxGroups];
+    bound_groups(leaf, coordinates);
+    rank_boxes<double>({coordinates[0], kMaxGroups, leaf.groups(), D}, target, ranks);
     for (int group = 0; group < leaf.groups(); group++)
         ranks[group] = rank_kinds(leaf.kinds & query.kinds, ranks[group], target);
     return leaf.groups();
@@ -159,12 +160,12 @@ void rank_entries(const double *boxes, const uint8_t *kinds, int count, const hc
                   hc_rank *ranks) {
     for (int first = 0; first < count; first += kGroupSize) {
         const int size = std::min(kGroupSize, count - first);
-        double columns[2 * D][kGroupSize];
+        double coordinates[2 * D][kGroupSize];
         for (int i = 0; i < (size + 3) / 4 * 4; i++) {
             for (int c = 0; c < 2 * D; c++)
-                columns[c][i] = i < size ? boxes[(first + i) * 2 * D + c] : 0;
+                coordinates[c][i] = i < size ? boxes[(first + i) * 2 * D + c] : 0;
         }
-        rank_boxes<double>({columns[0], kGroupSize, size, D}, target, ranks + first);
+        rank_boxes<double>({coordinates[0], kGroupSize, size, D}, target, ranks + first);
     }
     for (int i = 0; i < count; i++)
         ranks[i] = kinds[i] == HC_ORDINARY ? ranks[i] : target.kind_rank[kinds[i]];

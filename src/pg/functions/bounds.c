@@ -65,8 +65,8 @@ static bool add_box(Extent *extent, const double *box, uint32 kinds) {
 
 static void add_entries(Extent *extent, BlockNumber block, const void *leaf) {
     const hc_config *config = &extent->tree->config;
-    Size columns = (Size)2 * config->order.dims;
-    double *boxes = palloc(sizeof(double) * columns * HC_MAX_ENTRIES);
+    Size coordinates = (Size)2 * config->order.dims;
+    double *boxes = palloc(sizeof(double) * coordinates * HC_MAX_ENTRIES);
     uint8 kinds[HC_MAX_ENTRIES];
     hc_matches matches;
 
@@ -74,7 +74,7 @@ static void add_entries(Extent *extent, BlockNumber block, const void *leaf) {
     hc_leaf_boxes(config, leaf, &matches, boxes, kinds);
     for (int i = 0; i < matches.count; i++) {
         if (extent->candidates.kinds & HC_KIND_BIT(kinds[i]))
-            add_box(extent, boxes + i * columns, HC_KIND_BIT(HC_ORDINARY));
+            add_box(extent, boxes + i * coordinates, HC_KIND_BIT(HC_ORDINARY));
     }
     pfree(boxes);
 }

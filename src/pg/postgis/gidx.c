@@ -5,13 +5,13 @@
 #include "pg/postgis/serialized.h"
 #include "pg/types/axis.h"
 
-enum { Z_LOW = 4, Z_HIGH, M_LOW, M_HIGH, COLUMNS };
+enum { Z_LOW = 4, Z_HIGH, M_LOW, M_HIGH, COORDINATES };
 
 /* Nearer to FLT_MAX than this, a distance may reach it, and PostGIS then gives 0. */
 #define LARGEST_EXACT_COORDINATE 1e37
 
 typedef struct {
-    double box[COLUMNS];
+    double box[COORDINATES];
     int axes; /* a bit for each axis that the value has */
 } Gidx;
 
@@ -19,17 +19,17 @@ typedef struct {
 
 /* For a value without a stored box that is more than a point. The key is a varlena of floats. */
 static BoxSearch ask_postgis(const HilbertColumn *column, Datum value, Gidx *gidx) {
-    float key[COLUMNS];
-    Size columns =
+    float key[COORDINATES];
+    Size coordinates =
         hilbert_postgis_key(column, "geometry_gist_compress_nd", value, key, sizeof key, true) /
         sizeof *key;
 
-    for (Size c = 0; c < columns; c++)
+    for (Size c = 0; c < coordinates; c++)
         gidx->box[c] = key[c];
-    gidx->axes = (1 << columns / 2) - 1;
-    if (columns == COLUMNS && gidx->box[Z_LOW] == -FLT_MAX && gidx->box[Z_HIGH] == FLT_MAX)
+    gidx->axes = (1 << coordinates / 2) - 1;
+    if (coordinates == COORDINATES && gidx->box[Z_LOW] == -FLT_MAX && gidx->box[Z_HIGH] == FLT_MAX)
         gidx->axes &= ~(1 << Z_LOW / 2);
-    return columns > 0 ? BOX_FOUND : BOX_UNKNOWN;
+    return coordinates > 0 ? BOX_FOUND : BOX_UNKNOWN;
 }
 
 static bool is_ordered(const double *box) {
@@ -38,7 +38,7 @@ static bool is_ordered(const double *box) {
 
 static BoxSearch find_gidx(const HilbertColumn *column, Datum value, Gidx *gidx) {
     uint8 flags;
-    BoxSearch search = hilbert_serialized_box(value, COLUMNS / 2, gidx->box, &flags);
+    BoxSearch search = hilbert_serialized_box(value, COORDINATES / 2, gidx->box, &flags);
     bool has_z = flags & SERIALIZED_Z;
     bool has_m = flags & SERIALIZED_M;
 
@@ -65,9 +65,9 @@ static bool drop_nan_axes(const HilbertColumn *column, Datum value, Gidx *gidx) 
     uint8 nans = hilbert_serialized_survey(value).nans;
     int ordinate = 2;
 
-    if ((nans & 3) != 0 || column->type->dims < COLUMNS / 2)
+    if ((nans & 3) != 0 || column->type->dims < COORDINATES / 2)
         return (nans & 3) == 0;
-    for (int c = Z_LOW; c < COLUMNS; c += 2) {
+    for (int c = Z_LOW; c < COORDINATES; c += 2) {
         if (!HAS_AXIS(gidx, c) || !(nans >> ordinate++ & 1))
             continue;
         if (!isnan(gidx->box[c]) || !isnan(gidx->box[c + 1]))
@@ -89,14 +89,14 @@ static bool is_regular_axis(double *sides, bool exact_entries) {
 }
 
 hc_kind hilbert_read_gidx(const HilbertColumn *column, Datum value, double *box) {
-    int columns = 2 * column->type->dims;
+    int coordinates = 2 * column->type->dims;
     Gidx gidx;
     BoxSearch search = find_gidx(column, value, &gidx);
     bool regular =
         search == BOX_FOUND && (!hilbert_serialized_has_nan(value) ||
                                 (column->exact_entries && drop_nan_axes(column, value, &gidx)));
 
-    for (int c = 0; c < columns && regular; c += 2) {
+    for (int c = 0; c < coordinates && regular; c += 2) {
         bool present = HAS_AXIS(&gidx, c);
 
         box[c] = present ? gidx.box[c] : -FLT_MAX;
@@ -105,7 +105,7 @@ hc_kind hilbert_read_gidx(const HilbertColumn *column, Datum value, double *box)
     }
     if (regular)
         return HC_ORDINARY;
-    memset(box, 0, columns * sizeof *box);
+    memset(box, 0, coordinates * sizeof *box);
     return search == BOX_EMPTY ? HC_EMPTY : HC_IRREGULAR;
 }
 
@@ -138,7 +138,7 @@ bool hilbert_narrow_gidx(const HilbertColumn *column, ScanKey key, hc_query *que
     if (search != BOX_FOUND)
         return false;
 
-    for (int c = 0; c < COLUMNS; c += 2) {
+    for (int c = 0; c < COORDINATES; c += 2) {
         /* An axis that reaches FLT_MAX counts as missing. */
         if (!HAS_AXIS(&gidx, c) || gidx.box[c + 1] == FLT_MAX)
             continue;

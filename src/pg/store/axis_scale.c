@@ -45,9 +45,9 @@ bool hilbert_may_refit(const HilbertTree *tree) {
 }
 
 static hc_entry *read_sample(const HilbertTree *tree, Page leaf, int *count) {
-    Size columns = (Size)2 * tree->config.order.dims;
+    Size coordinates = (Size)2 * tree->config.order.dims;
     hc_entry *sample = palloc(HC_MAX_ENTRIES * sizeof *sample);
-    double *boxes = palloc(HC_MAX_ENTRIES * columns * sizeof *boxes);
+    double *boxes = palloc(HC_MAX_ENTRIES * coordinates * sizeof *boxes);
     uint8 kinds[HC_MAX_ENTRIES];
     hc_matches entries;
 
@@ -55,7 +55,7 @@ static hc_entry *read_sample(const HilbertTree *tree, Page leaf, int *count) {
     hc_leaf_boxes(&tree->config, leaf, &entries, boxes, kinds);
     for (*count = 0; *count < entries.ordinary; ++*count) {
         hc_entry_label(&sample[*count], HC_ORDINARY, 0, 0);
-        memcpy(sample[*count].box, boxes + *count * columns, columns * sizeof *boxes);
+        memcpy(sample[*count].box, boxes + *count * coordinates, coordinates * sizeof *boxes);
     }
     pfree(boxes);
     return sample;

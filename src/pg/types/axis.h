@@ -1,4 +1,5 @@
-/* How one axis of an entry must lie to an interval. `c` is the column of the axis's low side. */
+/* How one axis of an entry must lie to an interval. `c` is the coordinate of the axis's low side.
+ */
 #ifndef HILBERT_AXIS_H
 #define HILBERT_AXIS_H
 

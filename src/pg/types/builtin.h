@@ -32,7 +32,7 @@ static inline bool has_nan(const double *box) {
     return isnan(box[X_LOW]) || isnan(box[X_HIGH]) || isnan(box[Y_LOW]) || isnan(box[Y_HIGH]);
 }
 
-/* The greatest magnitude of a box's columns; not finite if one of them is not. */
+/* The greatest magnitude of a box's coordinates; not finite if one of them is not. */
 static inline double magnitude_of(const double *box) {
     return has_nan(box) ? NAN
                         : Max(Max(fabs(box[X_LOW]), fabs(box[X_HIGH])),

@@ -47,7 +47,7 @@ static inline void hilbert_read_entry(const HilbertColumns *columns, const Datum
             ItemPointerGetBlockNumberNoCheck(tid), ItemPointerGetOffsetNumberNoCheck(tid));
 }
 
-/* Whether a number in one of the columns of an entry's box stands for no place at all. */
+/* Whether coordinate `c` of an entry's box stands for no place at all. */
 static inline bool hilbert_box_side_is_nowhere(const HilbertColumns *columns, int c, double side) {
     const HilbertColumn *column = &columns->key[columns->count - 1];
 

@@ -34,16 +34,16 @@ const Conditions *hilbert_box_conditions(StrategyNumber strategy) {
 static inline void apply(hc_query *query, Condition condition, double bound) {
     switch (condition.comparison) {
     case IS_BELOW:
-        below(query, condition.column, bound);
+        below(query, condition.coordinate, bound);
         break;
     case IS_AT_MOST:
-        at_most(query, condition.column, bound);
+        at_most(query, condition.coordinate, bound);
         break;
     case IS_AT_LEAST:
-        at_least(query, condition.column, bound);
+        at_least(query, condition.coordinate, bound);
         break;
     default:
-        above(query, condition.column, bound);
+        above(query, condition.coordinate, bound);
     }
 }
 

@@ -1,4 +1,5 @@
-/* Comparisons of one column with a number, as conditions of a query. All are false for a NaN. */
+/* Comparisons of one coordinate with a number, as conditions of a query. All are false for a NaN.
+ */
 #ifndef HILBERT_CONDITIONS_H
 #define HILBERT_CONDITIONS_H
 
@@ -13,26 +14,26 @@ static inline void exclude_kind(hc_query *query, hc_kind kind) {
     query->kinds &= ~HC_KIND_BIT(kind);
 }
 
-static inline void at_least(hc_query *query, int column, double bound) {
+static inline void at_least(hc_query *query, int coordinate, double bound) {
     if (isnan(bound))
         exclude_kind(query, HC_ORDINARY);
-    else if (bound > query->low[column])
-        query->low[column] = bound;
+    else if (bound > query->low[coordinate])
+        query->low[coordinate] = bound;
 }
 
-static inline void at_most(hc_query *query, int column, double bound) {
+static inline void at_most(hc_query *query, int coordinate, double bound) {
     if (isnan(bound))
         exclude_kind(query, HC_ORDINARY);
-    else if (bound < query->high[column])
-        query->high[column] = bound;
+    else if (bound < query->high[coordinate])
+        query->high[coordinate] = bound;
 }
 
-static inline void above(hc_query *query, int column, double bound) {
-    at_least(query, column, bound < INFINITY ? nextafter(bound, INFINITY) : NAN);
+static inline void above(hc_query *query, int coordinate, double bound) {
+    at_least(query, coordinate, bound < INFINITY ? nextafter(bound, INFINITY) : NAN);
 }
 
-static inline void below(hc_query *query, int column, double bound) {
-    at_most(query, column, bound > -INFINITY ? nextafter(bound, -INFINITY) : NAN);
+static inline void below(hc_query *query, int coordinate, double bound) {
+    at_most(query, coordinate, bound > -INFINITY ? nextafter(bound, -INFINITY) : NAN);
 }
 
 /* For boxes of floats in which an infinite side stands for one at FLT_MAX. */
@@ -47,9 +48,9 @@ static inline void reach_past_floats(hc_query *query, int dims) {
 
 typedef enum { IS_BELOW, IS_AT_MOST, IS_AT_LEAST, IS_ABOVE } Comparison;
 
-/* "Column `column` of the entry `comparison` column `other` of the argument." */
+/* "Coordinate `coordinate` of the entry `comparison` coordinate `other` of the argument." */
 typedef struct {
-    uint8 column, comparison, other;
+    uint8 coordinate, comparison, other;
 } Condition;
 
 typedef struct {

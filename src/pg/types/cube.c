@@ -96,13 +96,13 @@ static int form_of(const HilbertColumn *column, const double *box) {
 static bool restore_cube(const HilbertColumn *column, const double *box, hc_kind kind,
                          Restored *value) {
     int form = kind == HC_ORDINARY ? form_of(column, box) : -1;
-    int columns = LAST_LOW(column);
+    int coordinates = LAST_LOW(column);
 
     if (form < 0 || form == FORM_UNKNOWN)
         return false;
-    while (columns > 0 && box[columns - 2] == -ABSENT && box[columns - 1] == ABSENT)
-        columns -= 2;
-    write_cube(box, columns / 2, form, value);
+    while (coordinates > 0 && box[coordinates - 2] == -ABSENT && box[coordinates - 1] == ABSENT)
+        coordinates -= 2;
+    write_cube(box, coordinates / 2, form, value);
     return true;
 }
 
@@ -147,7 +147,7 @@ static hc_kind read_cube(const HilbertColumn *column, Datum value, double *box) 
     return regular ? HC_ORDINARY : HC_IRREGULAR;
 }
 
-/* `c` is the column of an axis's low side, which the argument may lack. */
+/* `c` is the coordinate of an axis's low side, which the argument may lack. */
 static void narrow_axis(hc_query *query, StrategyNumber strategy, int c, const double *sides) {
     double low = sides != NULL ? sides[0] : 0;
     double high = sides != NULL ? sides[1] : 0;

@@ -52,7 +52,7 @@ static bool widen_to_vertices(Datum argument, const Survey *survey, double *box)
 static void bound_geometry_nd(DistanceBounds *bounds) {
     hc_target *target = &bounds->target;
     /* To |=|, M is time and no part of the distance. */
-    int columns = bounds->key->sk_strategy == CLOSEST_APPROACH ? 6 : 8;
+    int coordinates = bounds->key->sk_strategy == CLOSEST_APPROACH ? 6 : 8;
     double box[8];
 
     if (hilbert_read_gidx_argument(bounds, box) != HC_ORDINARY)
@@ -60,7 +60,7 @@ static void bound_geometry_nd(DistanceBounds *bounds) {
     Survey survey = hilbert_serialized_survey(bounds->key->sk_argument);
     if (!widen_to_vertices(bounds->key->sk_argument, &survey, box))
         return;
-    memcpy(target->box, box, columns * sizeof *box);
+    memcpy(target->box, box, coordinates * sizeof *box);
     target->most = GIDX_LARGEST_DISTANCE;
     target->side_slack = DBL_MIN;
     if (survey.curved)
@@ -70,7 +70,7 @@ static void bound_geometry_nd(DistanceBounds *bounds) {
         bounds->at_least = place_at_least;
     target->factor = 1 - DISTANCE_ERROR;
     target->slack = FLT_MIN;
-    for (int c = 0; c < columns; c++)
+    for (int c = 0; c < coordinates; c++)
         target->slack += fabs(box[c]) < FLT_MAX ? DISTANCE_ERROR * fabs(box[c]) : 0;
 }
 

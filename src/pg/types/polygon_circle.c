@@ -81,7 +81,7 @@ static bool narrow_outline(const HilbertColumn *column, ScanKey key, hc_query *q
         /* The side in question may be rounded past the bound, but the opposite one cannot be. */
         Conditions opposite = *conditions;
 
-        opposite.all[0].column ^= 1;
+        opposite.all[0].coordinate ^= 1;
         hilbert_narrow_loosely(query, &opposite, box, slack);
     } else if (key->sk_strategy == RTSameStrategyNumber ||
                key->sk_strategy == RTContainedByStrategyNumber) {

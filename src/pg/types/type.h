@@ -17,7 +17,7 @@
  * strategies above this. No search is narrowed by them. */
 #define LAST_STRATEGY 100
 
-/* The columns of a box in two dimensions. */
+/* The coordinates of a box in two dimensions. */
 enum { X_LOW, X_HIGH, Y_LOW, Y_HIGH };
 
 typedef struct {
@@ -38,7 +38,7 @@ typedef struct {
     int16 length;
     bool by_value;
     int number;         /* from 0 */
-    int first;          /* its first column in an entry's box */
+    int first;          /* its first coordinate in an entry's box */
     int dims;           /* its axes */
     bool compound;      /* see columns.h */
     bool exact_entries; /* the index has HC_FEATURE_EXACT_ENTRIES */
@@ -93,7 +93,7 @@ struct HilbertType {
     /* For one that serves several SQL types. Returns false if the column's is not among them.
      * `value_type` is the actual one, or InvalidOid when a class is being validated. */
     bool (*bind)(HilbertColumn *column, Oid value_type);
-    /* Sets all 2 * dims columns, whatever kind it returns. */
+    /* Sets all 2 * dims coordinates, whatever kind it returns. */
     hc_kind (*read)(const HilbertColumn *column, Datum value, double *box);
     /* Instead of `read` if the column checks vertices. Raises *overhang to what the row needs. */
     hc_kind (*read_checked)(const HilbertColumn *column, Datum value, double *box,

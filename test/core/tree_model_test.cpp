@@ -34,7 +34,7 @@ public:
         std::erase_if(rows, [&](const auto &) { return samples.below(100) < percent; });
         tree.remove_if([&](uint64_t tid) { return !rows.contains(tid); });
         tree.check();
-        tree.tidy();
+        tree.compact();
     }
 
     hc_query query() {
@@ -97,17 +97,17 @@ private:
             const hc_matches entries = entries_of(tree.config, tree.pages[block]);
             uint8_t kinds[HC_MAX_ENTRIES];
             hc_leaf_boxes(&tree.config, &tree.pages[block], &entries, boxes.data(), kinds);
-            const bool carries = samples.payloads != Payloads::kNone;
+            const bool has_payloads = samples.payloads != Payloads::kNone;
             uint8_t payloads[HC_PAGE_SIZE];
             uint16_t starts[HC_MAX_ENTRIES];
-            if (carries)
+            if (has_payloads)
                 require(
                     hc_leaf_payloads(&tree.config, &tree.pages[block], &entries, payloads, starts));
             for (int i = 0; i < entries.count; i++) {
                 tids.push_back(tid_of(entries.tid[i]));
                 const hc_entry &row = rows.at(tids.back());
                 ASSERT_EQ(kinds[i], kind_of(row));
-                ASSERT_TRUE(!carries || same_payload(payloads + starts[i], row.payload));
+                ASSERT_TRUE(!has_payloads || same_payload(payloads + starts[i], row.payload));
                 for (int c = 0; c < 2 * dims_ && kinds[i] != HC_NULL; c++)
                     ASSERT_EQ(std::bit_cast<uint64_t>(boxes[i * 2 * dims_ + c]),
                               std::bit_cast<uint64_t>(row.box[c]));
@@ -182,7 +182,7 @@ TEST_P(TreeModel, AgreesWithBruteForceThroughItsLife) {
 
 TEST_P(TreeModel, DoesSoWithPayloadsAndAFittedOrder) {
     model.samples.payloads = (dims + data) % 3 == 0 ? Payloads::kShort : Payloads::kAny;
-    model.tree.config = model.samples.fitted(carrying(model.tree.config));
+    model.tree.config = model.samples.fitted(with_payloads(model.tree.config));
     hc_empty_root(&model.tree.config, &model.tree.pages[HC_ROOT_BLOCK]);
     live();
 }
@@ -216,7 +216,8 @@ INSTANTIATE_TEST_SUITE_P(All, OldTreeModel,
 TEST(PackedInnerPages, SplitAndMergeWhenTheirBytesRunOut) {
     for (const Data data : {Data::kUniform, Data::kGrid, Data::kIdentical}) {
         for (const int dims : {2, 8}) {
-            Model model(suited_to(data, carrying(config_for(dims, HC_MAX_ENTRIES))), data, dims);
+            Model model(suited_to(data, with_payloads(config_for(dims, HC_MAX_ENTRIES))), data,
+                        dims);
             model.samples.payloads = Payloads::kLongest;
             model.load(1500, dims == 2);
             for (const int percent : {20, 70}) {
@@ -237,9 +238,10 @@ TEST(PackedInnerPages, HoldMoreLinksThanPlainOnes) {
         tree.load(samples.entries(3000), 100, false);
         return tree.info(tree.level(1).front()).count;
     };
-    EXPECT_EQ(most_links(carrying(in_format_1(config_for(2, HC_MAX_ENTRIES)))), 132);
-    EXPECT_GT(most_links(carrying(config_for(2, HC_MAX_ENTRIES))), 160);
-    EXPECT_GT(most_links(carrying(suited_to(Data::kFloats, config_for(2, HC_MAX_ENTRIES)))), 240);
+    EXPECT_EQ(most_links(with_payloads(in_format_1(config_for(2, HC_MAX_ENTRIES)))), 132);
+    EXPECT_GT(most_links(with_payloads(config_for(2, HC_MAX_ENTRIES))), 160);
+    EXPECT_GT(most_links(with_payloads(suited_to(Data::kFloats, config_for(2, HC_MAX_ENTRIES)))),
+              240);
 }
 
 TEST(Silhouettes, SaveLeavesAndChangeNoAnswer) {
@@ -346,7 +348,8 @@ TEST(Payloads, OfTheGreatestLengthArePackedAndInserted) {
     ASSERT_EQ(hc_payload_length(longest), HC_MAX_PAYLOAD);
     for (const int dims : {2, 8}) {
         for (const int fillfactor : {10, 100}) {
-            Model model(carrying(config_for(dims, HC_MAX_ENTRIES)), Data::kAnyBits, fillfactor);
+            Model model(with_payloads(config_for(dims, HC_MAX_ENTRIES)), Data::kAnyBits,
+                        fillfactor);
             model.samples.payloads = Payloads::kShort;
             std::vector<hc_entry> entries = model.samples.entries(700);
             for (hc_entry &entry : entries) {
@@ -374,13 +377,13 @@ TEST(ProvisionalOrder, MayChangeWhileTheTreeIsOneLeaf) {
     }
 }
 
-TEST(Tidying, ShrinksCoversToTheEntriesThatAreLeft) {
+TEST(Compacting, ShrinksCoversToTheEntriesThatAreLeft) {
     Model model(config_for(2, 6), Data::kUniform, 2);
     model.insert(400);
     std::erase_if(model.rows, [](const auto &row) { return row.second.box[1] > 0.5; });
     model.tree.remove_if([&](uint64_t tid) { return !model.rows.contains(tid); });
     EXPECT_GT(model.tree.info(HC_ROOT_BLOCK).box[1], 0.9);
-    model.tree.tidy();
+    model.tree.compact();
     EXPECT_LE(model.tree.info(HC_ROOT_BLOCK).box[1], 0.5);
     model.verify();
 }

@@ -125,7 +125,7 @@ public:
             const uint64_t *record = &records[at * words];
             if (!payloads.empty())
                 return size_t{
-                    hc_packer_add_carrier(packer, record, payloads.at(record[2] << 16 >> 16))};
+                    hc_packer_add_with_payload(packer, record, payloads.at(record[2] << 16 >> 16))};
             return hc_packer_add_records(packer, record, std::min(chunk, labelled.size() - at));
         });
         while (!links.empty()) {
@@ -169,12 +169,12 @@ public:
     }
 
     // Merges and tightens the pages that have shrunk, and lowers the root.
-    void tidy() {
+    void compact() {
         for (bool again = true; again;) {
             const int before = events.merges + events.lowerings;
             for (int number = 0; number < height(); number++) {
                 for (hc_position at{}; !hc_position_is_end(&at);)
-                    at = tidy_page(at, number);
+                    at = compact_page(at, number);
             }
             while (height() > 1 && info(HC_ROOT_BLOCK).count == 1)
                 lower_root();
@@ -402,7 +402,7 @@ private:
     }
 
     // Returns where the walk goes on.
-    hc_position tidy_page(const hc_position &at, int number) {
+    hc_position compact_page(const hc_position &at, int number) {
         const uint32_t block = descend(at, number);
         const hc_page_info page = info(block);
         if (!page.shrunk)

@@ -78,7 +78,7 @@ inline hc_config in_format_1(hc_config config) {
     return config;
 }
 
-inline hc_config carrying(hc_config config) {
+inline hc_config with_payloads(hc_config config) {
     config.features = (config.features & ~HC_FEATURE_SILHOUETTES) | HC_FEATURE_PAYLOADS;
     return config;
 }

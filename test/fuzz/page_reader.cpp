@@ -57,7 +57,7 @@ std::vector<Seed> make_seeds() {
                 samples.payloads = static_cast<Payloads>(seeds.size() % 3);
                 config = seeds.size() % 5 == 4 ? in_format_1(config)
                                                : suited_to(static_cast<Data>(data), config);
-                config = samples.payloads != Payloads::kNone ? carrying(config) : config;
+                config = samples.payloads != Payloads::kNone ? with_payloads(config) : config;
                 Tree tree((dims + data) % 2 == 0 ? config : samples.fitted(config));
                 tree.load(samples.entries(capacity == HC_MAX_ENTRIES ? 3000 : 150), 90, false);
                 for (const hc_entry &entry : samples.entries(20))

@@ -58,9 +58,9 @@ hc_fault hc_leaf_remove(const hc_config *config, const void *page, const bool *d
 /* The same, but it changes few bytes, at the price of the entries' order. */
 void hc_leaf_pluck(const hc_config *config, const void *page, const bool *dead, void *image);
 /* Change the cover and silhouette of the family's one member, and of the link to it. Widening needs
- * a parent that covers the entry. Tightening marks the parent as shrunk, and the member as tidied
- * unless it is `still_shrunk`. It returns true if the silhouette may now hold a place that it did
- * not. */
+ * a parent that covers the entry. Tightening marks the parent as shrunk, and the member as
+ * compacted unless it is `still_shrunk`. It returns true if the silhouette may now hold a place
+ * that it did not. */
 void hc_widen(const hc_config *config, const hc_family *family, const hc_entry *entry,
               hc_patch *parent_patch, hc_patch *patch);
 bool hc_tighten(const hc_config *config, const hc_family *family, bool still_shrunk,

@@ -90,7 +90,7 @@ typedef struct {
     uint16_t block_high, block_low, offset;
 } hc_tid;
 
-/* Bytes that an entry carries along: their number as two bytes, and then up to HC_MAX_PAYLOAD. */
+/* Bytes that are kept with an entry: their number as two bytes, and then up to HC_MAX_PAYLOAD. */
 typedef const uint8_t *hc_payload;
 
 static inline size_t hc_payload_length(hc_payload payload) {

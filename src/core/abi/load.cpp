@@ -101,7 +101,7 @@ size_t hc_packer_add_records(hc_packer *packer, const uint64_t *records, size_t 
     });
 }
 
-bool hc_packer_add_carrier(hc_packer *packer, const uint64_t *record, hc_payload payload) {
+bool hc_packer_add_with_payload(hc_packer *packer, const uint64_t *record, hc_payload payload) {
     return with_dims(&packer->config, [&]<int D>() {
         auto &leaves = static_cast<LeafPacker<D> &>(*packer);
         const hc_payload kept = leaves.keep(payload);

@@ -82,7 +82,7 @@ hc_packer *hc_packer_begin(void *memory, const hc_config *config, const hc_packi
 /* Returns how many records it took. */
 size_t hc_packer_add_records(hc_packer *packer, const uint64_t *records, size_t count);
 /* Returns false if it has no room until a page is taken. */
-bool hc_packer_add_carrier(hc_packer *packer, const uint64_t *record, hc_payload payload);
+bool hc_packer_add_with_payload(hc_packer *packer, const uint64_t *record, hc_payload payload);
 void hc_packer_add_link(hc_packer *packer, const hc_link *link);
 void hc_packer_close(hc_packer *packer);
 bool hc_packer_take_page(hc_packer *packer, void *page);

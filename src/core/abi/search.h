@@ -32,7 +32,7 @@ typedef struct {
     int32_t level, count;
 
     double fill; /* 0 to 1, of the page or of node_capacity, whichever is fuller */
-    bool shrunk; /* has lost entries since it was last tidied */
+    bool shrunk; /* has lost entries since it was last compacted */
 } hc_page_info;
 
 /* A visit of the root for the whole order, or for one position. */

@@ -48,7 +48,7 @@ inline double centre(double low, double high) {
     return low * 0.5 + high * 0.5;
 }
 
-// A finite stand-in for the centre of an interval that may be unbounded.
+// A finite substitute for the centre of an interval that may be unbounded.
 inline double finite_centre(double low, double high) {
     if (is_finite(low))
         return is_finite(high) ? centre(low, high) : low;

@@ -12,8 +12,8 @@
 
 #include <memory>
 
+#include "core/curve/cell_window.h"
 #include "core/curve/plane_key.h"
-#include "core/curve/reach.h"
 #include "core/curve/row.h"
 #include "core/curve/tables.h"
 
@@ -105,38 +105,39 @@ private:
         return {from, just_below(to)};
     }
 
-    Reach reach_of(const Interval (&cell)[Dims]) const {
-        Reach reach = Reach::kAll;
+    Overlap overlap_of(const Interval (&cell)[Dims]) const {
+        Overlap overlap = Overlap::kAll;
         for (int axis = 0; axis < 2; axis++) {
             const AxisWindow &window = window_[axis];
             if constexpr (Dims == 2)
-                reach = std::min(reach, window.of_centres(cell[axis]));
+                overlap = std::min(overlap, window.of_centres(cell[axis]));
             else if (mapping_ == HC_H4XY)
-                reach = std::min(reach, window.of_bounds(cell[axis], cell[axis + 2]));
+                overlap = std::min(overlap, window.of_bounds(cell[axis], cell[axis + 2]));
             else
-                reach = std::min(reach, window.of_centres_and_sizes(cell[axis], cell[axis + 2]));
+                overlap =
+                    std::min(overlap, window.of_centres_and_sizes(cell[axis], cell[axis + 2]));
         }
-        return reach;
+        return overlap;
     }
 
-    Reach reach_of(const Piece &piece) const {
+    Overlap overlap_of(const Piece &piece) const {
         double side = side_of_level(piece.high_level - piece.depth);
         Interval cell[Dims];
         for (int axis = 0; axis < Dims; axis++)
             cell[axis] = values(piece.orthant, axis, piece.corner[axis], piece.corner[axis] + side);
-        Reach whole = reach_of(cell);
-        if (piece.depth > 0 || piece.low_level == 0 || whole != Reach::kSome)
+        Overlap whole = overlap_of(cell);
+        if (piece.depth > 0 || piece.low_level == 0 || whole != Overlap::kSome)
             return whole;
 
         // A run of levels leaves out the cube below it: on some axis, a magnitude is beyond that.
-        Reach best = Reach::kNoBoxes;
+        Overlap best = Overlap::kNoBoxes;
         for (int axis = 0; axis < Dims; axis++) {
             Interval full = cell[axis];
             cell[axis] = values(piece.orthant, axis, side_of_level(piece.low_level - 1), side);
-            best = std::max(best, reach_of(cell));
+            best = std::max(best, overlap_of(cell));
             cell[axis] = full;
         }
-        return std::min(best, Reach::kSome);
+        return std::min(best, Overlap::kSome);
     }
 
     // A run of levels is weighed as the level in it that is nearest the window's.
@@ -173,11 +174,11 @@ private:
 
     // Puts a part after `tail` in the list, or adds it to the gap that follows `tail`.
     void place(Piece part, int32_t &tail, double &gap) {
-        Reach reach = reach_of(part);
-        if (reach == Reach::kNoBoxes)
+        Overlap overlap = overlap_of(part);
+        if (overlap == Overlap::kNoBoxes)
             return;
         part.weight = weight_of(part);
-        if (reach == Reach::kNone) {
+        if (overlap == Overlap::kNone) {
             gap += part.weight;
             return;
         }
@@ -189,7 +190,7 @@ private:
         tail = pieces_[tail].next = count_++;
         pieces_[tail] = part;
         // Below depth high_level, a cell is narrower than the least double.
-        if (reach == Reach::kSome && part.depth < std::min<int>(kKeyLevels, part.high_level)) {
+        if (overlap == Overlap::kSome && part.depth < std::min<int>(kKeyLevels, part.high_level)) {
             queue_[queued_++] = tail;
             std::push_heap(queue_, queue_ + queued_, lighter());
         }

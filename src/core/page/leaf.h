@@ -125,10 +125,10 @@ struct Leaf : Node<D> {
                      coordinate.exponent <= kMaxSketchExponent;
         }
         const int used = shape_of(layout).bytes(this->count);
-        const bool may_carry = (config.features & HC_FEATURE_PAYLOADS) != 0;
+        const bool has_payloads = (config.features & HC_FEATURE_PAYLOADS) != 0;
         return sound &&
                (layout.payload_bits == 0 ? payload_bytes() == 0
-                                         : layout.payload_bits == kPayloadBits && may_carry) &&
+                                         : layout.payload_bits == kPayloadBits && has_payloads) &&
                payload_bytes() >= 0 && used + payload_bytes() <= kLeafBytes &&
                this->envelope.lower >= used && this->envelope.lower <= this->envelope.upper;
     }

@@ -44,7 +44,7 @@ inline double add_silhouette(const hc_silhouette &silhouette, double width, doub
 
 template <int D>
 void add_to_summary(const hc_config &config, const Inner<D> &inner, hc_summary &summary) {
-    // Telling entries may stand for an infinite coordinate by the largest float.
+    // Exact entries may stand for an infinite coordinate by the largest float.
     const double largest = (config.features & HC_FEATURE_EXACT_ENTRIES) != 0
                                ? std::numeric_limits<float>::max()
                                : kInfinity;

@@ -30,8 +30,8 @@ public:
         return plan(1, true);
     }
 
-    // Keeps the layout, under which fewer entries are sure to fit. Marks the leaf only if tidying
-    // would change it.
+    // Keeps the layout, under which fewer entries are sure to fit. Marks the leaf only if
+    // compacting would change it.
     hc_fault remove_from_leaf(const hc_config &config, const void *page, const bool *dead,
                               void *image) {
         const auto &leaf = view<Leaf<D>>(page);

@@ -40,7 +40,7 @@ Middle middle_of(const hc_entry *sample, int count, int axis, double *centres) {
 }
 
 // Where types put NULL, infinite dates and times, and floats that overflow.
-bool is_nowhere(double x) {
+bool is_unbounded(double x) {
     const double magnitude = std::abs(x);
     return !(magnitude < 0x1p1000) || magnitude == std::numeric_limits<float>::max() ||
            std::abs(magnitude - 0x1p63) < 0x1p22 || std::abs(magnitude - 0x1p31) <= 1;
@@ -56,8 +56,8 @@ Bulk bulk_of(const hc_entry *sample, int count, int axis, double *places) {
     int size = 0;
     for (const hc_entry *entry = sample; entry < sample + count; entry++) {
         const double *sides = entry->box + ptrdiff_t{2} * axis;
-        const double place = is_nowhere(sides[0]) ? sides[1] : sides[0];
-        if (entry->position.word[0] == HC_ORDINARY && !is_nowhere(place))
+        const double place = is_unbounded(sides[0]) ? sides[1] : sides[0];
+        if (entry->position.word[0] == HC_ORDINARY && !is_unbounded(place))
             places[size++] = place;
     }
     if (size == 0)

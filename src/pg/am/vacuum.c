@@ -1,7 +1,7 @@
 /*
  * VACUUM. It sweeps the file in block order, and notes the range of each leaf that it cleans.
  * Entries that moved behind the sweep lie in the gaps between those ranges, which it then walks by
- * position. Last, it goes back to the leaves that need tidying.
+ * position. Last, it goes back to the leaves that need compacting.
  */
 #include "pg/am/callbacks.h"
 
@@ -17,8 +17,8 @@ typedef struct {
     IndexBulkDeleteCallback is_dead; /* NULL when no row is to go */
     void *state;
     RangeSet cleaned;
-    RangeSet settled; /* of leaves that need no tidying */
-    bool untidy;      /* some page does */
+    RangeSet settled;      /* of leaves that need no compacting */
+    bool needs_compacting; /* some page does */
 } Sweep;
 
 /*
@@ -65,7 +65,8 @@ static void sweep_block(Sweep *sweep, BlockNumber block) {
         sweep->stats->pages_free++;
         return;
     }
-    sweep->untidy |= info.shrunk || (block == HC_ROOT_BLOCK && info.level > 0 && info.count == 1);
+    sweep->needs_compacting |=
+        info.shrunk || (block == HC_ROOT_BLOCK && info.level > 0 && info.count == 1);
     if (info.level > 0)
         return;
     sweep->stats->num_index_tuples += info.count;
@@ -84,7 +85,7 @@ static void clean_gaps(Sweep *sweep) {
         while ((leaf = hilbert_walk(&sweep->tree, &walk, BUFFER_LOCK_EXCLUSIVE)) != InvalidBuffer) {
             clean_leaf(sweep, leaf, &walk.page);
             UnlockReleaseBuffer(leaf);
-            sweep->untidy |= walk.page.shrunk;
+            sweep->needs_compacting |= walk.page.shrunk;
             vacuum_pause();
         }
     }
@@ -115,7 +116,8 @@ IndexBulkDeleteResult *hilbert_bulk_delete(IndexVacuumInfo *info, IndexBulkDelet
         clean_gaps(&sweep);
     hilbert_ranges_clear(&sweep.cleaned);
 
-    BlockNumber freed = sweep.untidy ? hilbert_tidy_tree(&sweep.tree, &sweep.settled) : 0;
+    BlockNumber freed =
+        sweep.needs_compacting ? hilbert_compact_tree(&sweep.tree, &sweep.settled) : 0;
     hilbert_ranges_clear(&sweep.settled);
     stats->pages_newly_deleted += freed;
     stats->pages_free += freed;
@@ -129,7 +131,7 @@ IndexBulkDeleteResult *hilbert_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDe
     HilbertTree tree;
 
     if (!info->analyze_only) {
-        /* Scans, inserts or an interrupted VACUUM may have left pages to tidy. */
+        /* Scans, inserts or an interrupted VACUUM may have left pages to compact. */
         if (stats == NULL)
             stats = hilbert_bulk_delete(info, NULL, NULL, NULL);
         /* An entry that moves to a later block meanwhile is counted twice. */

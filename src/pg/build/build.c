@@ -98,7 +98,7 @@ static int plan_workers(Relation heap, Relation index, const IndexInfo *info) {
 }
 
 /*
- * An ordinary build locks the page for each row, to judge it for every snapshot, which is a sixth
+ * An ordinary build locks the page for each row, to test it for every snapshot, which is a sixth
  * of its time. If all pages are all-visible, one new snapshot sees the same rows, and the table's
  * lock keeps them so.
  */
@@ -180,7 +180,7 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
     hilbert_fit_order(&tree, sample.entries, sample.count);
 
     int words = hc_record_words(tree.columns.dims, tree.columns.storage) +
-                (tree.columns.in_payload != 0 ? hilbert_carrier_words(sample.payload_bytes) : 0);
+                (tree.columns.in_payload != 0 ? hilbert_payload_words(sample.payload_bytes) : 0);
     BuildPlan plan = {
         tree.config,
         {.fillfactor = options.fillfactor,

@@ -3,7 +3,7 @@
 #define MOST_PLAIN_WORDS (3 + HC_MAX_COORDINATES)
 
 /* A piece starts with its number, and the first goes on with the payload's length. */
-int hilbert_carrier_words(double payload_bytes) {
+int hilbert_payload_words(double payload_bytes) {
     return (int)ceil((1 + 2 + payload_bytes) / sizeof(uint64));
 }
 
@@ -11,8 +11,8 @@ static Size piece_bytes(int plain_words, int words) {
     return (words - plain_words) * sizeof(uint64) - 1;
 }
 
-void hilbert_store_carriers(const HilbertTree *tree, const hc_entry *labelled, int count,
-                            Runs *runs) {
+void hilbert_store_payload_records(const HilbertTree *tree, const hc_entry *labelled, int count,
+                                   Runs *runs) {
     int plain_words = hc_record_words(tree->columns.dims, tree->columns.storage);
     Size room = piece_bytes(plain_words, hilbert_runs_words(runs));
     uint64 plain[RUN_BATCH * MOST_PLAIN_WORDS];
@@ -34,16 +34,16 @@ void hilbert_store_carriers(const HilbertTree *tree, const hc_entry *labelled, i
     }
 }
 
-bool hilbert_gather_piece(Carrier *carrier, const uint64 *record) {
-    const uint8 *piece = (const uint8 *)(record + carrier->plain_words);
-    Size room = piece_bytes(carrier->plain_words, carrier->words);
+bool hilbert_gather_piece(PayloadAssembly *assembly, const uint64 *record) {
+    const uint8 *piece = (const uint8 *)(record + assembly->plain_words);
+    Size room = piece_bytes(assembly->plain_words, assembly->words);
     Size start = piece[0] * room;
 
-    memcpy(carrier->payload.bytes + start, piece + 1, Min(room, sizeof(Payload) - start));
+    memcpy(assembly->payload.bytes + start, piece + 1, Min(room, sizeof(Payload) - start));
     if (piece[0] == 0)
-        carrier->wanted = (int)((2 + hc_payload_length(piece + 1) + room - 1) / room);
-    if (++carrier->pieces != carrier->wanted)
+        assembly->wanted = (int)((2 + hc_payload_length(piece + 1) + room - 1) / room);
+    if (++assembly->pieces != assembly->wanted)
         return false;
-    carrier->pieces = carrier->wanted = 0;
+    assembly->pieces = assembly->wanted = 0;
     return true;
 }

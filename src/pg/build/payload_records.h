@@ -12,9 +12,9 @@
 #include "pg/types/payload.h"
 
 /* The words that a record gains, for payloads of this mean length. */
-int hilbert_carrier_words(double payload_bytes);
-void hilbert_store_carriers(const HilbertTree *tree, const hc_entry *labelled, int count,
-                            Runs *runs);
+int hilbert_payload_words(double payload_bytes);
+void hilbert_store_payload_records(const HilbertTree *tree, const hc_entry *labelled, int count,
+                                   Runs *runs);
 
 /* An entry whose pieces are being put together. */
 typedef struct {
@@ -22,9 +22,9 @@ typedef struct {
     int pieces;             /* so far */
     int wanted;             /* 0 until the first has come */
     Payload payload;
-} Carrier;
+} PayloadAssembly;
 
 /* Returns true if the record completes the payload. The next then starts another. */
-bool hilbert_gather_piece(Carrier *carrier, const uint64 *record);
+bool hilbert_gather_piece(PayloadAssembly *assembly, const uint64 *record);
 
 #endif

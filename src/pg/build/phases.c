@@ -12,7 +12,7 @@
 typedef struct {
     const HilbertTree *tree;
     Relation heap;
-    HeapPrefetch lookahead;
+    HeapPrefetch prefetch;
     Runs *runs;
     int64 entries;
     hc_overhangs overhangs;
@@ -25,7 +25,7 @@ static void store_batch(Intake *intake) {
     const HilbertTree *tree = intake->tree;
 
     if (intake->payloads != NULL)
-        hilbert_store_carriers(tree, intake->batch, intake->count, intake->runs);
+        hilbert_store_payload_records(tree, intake->batch, intake->count, intake->runs);
     else
         hc_records_store(&tree->config.order, tree->columns.storage, intake->batch, intake->count,
                          hilbert_runs_add(intake->runs, intake->count));
@@ -40,7 +40,7 @@ static void take_row(Relation index, ItemPointer tid, Datum *values, bool *isnul
     const HilbertColumns *columns = &intake->tree->columns;
     hc_entry *entry = &intake->batch[intake->count];
 
-    hilbert_read_ahead(&intake->lookahead, intake->heap, tid);
+    hilbert_read_ahead(&intake->prefetch, intake->heap, tid);
     hilbert_read_entry(columns, values, isnull, tid, entry, intake->overhangs.bound);
     if (intake->payloads != NULL) {
         hilbert_pack_payload(index, columns, values, isnull, &intake->payloads[intake->count]);

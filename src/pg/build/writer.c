@@ -132,12 +132,12 @@ static void add_records(Writer *writer, Level *level, const uint64 *records, int
     writer->entries += (int64)count;
 }
 
-static void add_carriers(Writer *writer, Level *level, Carrier *carrier, const uint64 *records,
-                         Size count) {
-    for (; count > 0; count--, records += carrier->words) {
-        if (!hilbert_gather_piece(carrier, records))
+static void add_payload_records(Writer *writer, Level *level, PayloadAssembly *assembly,
+                                const uint64 *records, Size count) {
+    for (; count > 0; count--, records += assembly->words) {
+        if (!hilbert_gather_piece(assembly, records))
             continue;
-        while (!hc_packer_add_carrier(level->packer, records, carrier->payload.bytes))
+        while (!hc_packer_add_with_payload(level->packer, records, assembly->payload.bytes))
             drain(writer, level);
         writer->entries++;
     }
@@ -145,15 +145,15 @@ static void add_carriers(Writer *writer, Level *level, Carrier *carrier, const u
 
 void hilbert_write_leaves(Writer *writer, Merge *records, int words, const hc_position *low,
                           const hc_position *high) {
-    Carrier carrier = {hc_record_words(writer->tree->config.order.dims, writer->packing.storage),
-                       words};
+    PayloadAssembly assembly = {
+        hc_record_words(writer->tree->config.order.dims, writer->packing.storage), words};
     Level *level = begin_level(writer, 0, low, high);
     const uint64 *next;
     Size count;
 
     while ((count = hilbert_merge_next(records, &next)) > 0) {
-        if (words > carrier.plain_words)
-            add_carriers(writer, level, &carrier, next, count);
+        if (words > assembly.plain_words)
+            add_payload_records(writer, level, &assembly, next, count);
         else
             add_records(writer, level, next, words, count);
         pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, writer->entries);

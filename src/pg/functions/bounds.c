@@ -1,4 +1,5 @@
-/* hilbert4d_extent. It reads the root, and below it only the covers that hold something nowhere. */
+/* hilbert4d_extent. It reads the root, and below it only the covers that hold something unbounded.
+ */
 #include "pg/functions/bounds.h"
 
 #include "catalog/pg_type.h"
@@ -52,7 +53,8 @@ static bool add_box(Extent *extent, const double *box, uint32 kinds) {
     if (has_only_nulls(columns, sides))
         return true;
     for (int c = 0; c < 4; c++) {
-        if (isnan(sides[c]) || hilbert_box_side_is_nowhere(columns, extent->plane + c, sides[c]) ||
+        if (isnan(sides[c]) ||
+            hilbert_box_side_is_unbounded(columns, extent->plane + c, sides[c]) ||
             (extent->is_of_scalars && fabs(sides[c]) >= FARTHEST_PLACE))
             return false;
     }

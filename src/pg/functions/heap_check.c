@@ -15,7 +15,7 @@ typedef struct {
     uint64 tid;
     uint64 block; /* the entry's leaf, or FROM_TABLE */
     uint64 kind;
-    uint64 digest; /* of the carried values, or 0 if the entry leaves them to the table */
+    uint64 digest; /* of the payload values, or 0 if the entry leaves them to the table */
     double box[FLEXIBLE_ARRAY_MEMBER];
 } Record;
 
@@ -75,7 +75,7 @@ static void add_record(HeapCheck *check, ItemPointer tid, BlockNumber block, hc_
 }
 
 static uint64 digest_values(const HilbertTree *tree, const Datum *values, const bool *isnull) {
-    return hilbert_digest_carried(tree->index, &tree->columns, values, isnull) | 1;
+    return hilbert_digest_payload(tree->index, &tree->columns, values, isnull) | 1;
 }
 
 static uint64 digest_payload(const HilbertTree *tree, BlockNumber block, hc_payload payload) {

@@ -34,7 +34,7 @@ static hc_kind read_value(FunctionCallInfo fcinfo, PGFunction support, double *b
 
         get_func_signature(function->fn_oid, &types, &count);
         HilbertColumn *column = MemoryContextAlloc(function->fn_mcxt, sizeof *column);
-        /* Keys are stored, so they stay those of entries that are not telling. */
+        /* Keys are stored, so they stay those of an index without exact entries. */
         *column = (HilbertColumn){
             .type = (const HilbertType *)DatumGetPointer(DirectFunctionCall1(support, 0)),
             .type_oid = types[VALUE],

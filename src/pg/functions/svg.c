@@ -59,7 +59,7 @@ static Level read_level(HilbertTree *tree, int number) {
             level.boxes = repalloc(level.boxes, level.room * sizeof *level.boxes);
         }
         for (int c = 0; c < 4; c++) {
-            if (hilbert_box_side_is_nowhere(&tree->columns, plane + c, sides[c]))
+            if (hilbert_box_side_is_unbounded(&tree->columns, plane + c, sides[c]))
                 sides[c] *= INFINITY;
         }
         memcpy(level.boxes[level.count++], sides, sizeof *level.boxes);

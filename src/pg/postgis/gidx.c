@@ -77,7 +77,7 @@ static bool drop_nan_axes(const HilbertColumn *column, Datum value, Gidx *gidx) 
     return nans >> ordinate == 0;
 }
 
-/* A telling entry's low side is infinite for -FLT_MAX, so that it bounds no distance. */
+/* An exact entry's low side is infinite for -FLT_MAX, so that it bounds no distance. */
 static bool is_regular_axis(double *sides, bool exact_entries) {
     double largest = exact_entries ? LARGEST_EXACT_COORDINATE : GIDX_LARGEST_DISTANCE;
 

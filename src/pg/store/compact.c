@@ -12,16 +12,17 @@ typedef struct {
     /* Freed by the last change. The free space map is written with no page locked. */
     BlockNumber unlisted[HC_MAX_FAMILY];
     int unlisted_count;
-} Tidying;
+} Compaction;
 
-static void list_freed(Tidying *tidying) {
-    for (; tidying->unlisted_count > 0; tidying->freed++)
-        RecordFreeIndexPage(tidying->tree->index, tidying->unlisted[--tidying->unlisted_count]);
+static void list_freed(Compaction *compaction) {
+    for (; compaction->unlisted_count > 0; compaction->freed++)
+        RecordFreeIndexPage(compaction->tree->index,
+                            compaction->unlisted[--compaction->unlisted_count]);
 }
 
 /* Merges an underfull page with its neighbours, or borrows from them, if it can. */
-static bool regroup(Tidying *tidying, const Family *family, HilbertWalk *walk) {
-    HilbertTree *tree = tidying->tree;
+static bool regroup(Compaction *compaction, const Family *family, HilbertWalk *walk) {
+    HilbertTree *tree = compaction->tree;
     hc_plan plan = hc_plan_merge(&tree->config, &family->pages, hilbert_workspace());
     hc_page_info first, last;
 
@@ -29,11 +30,12 @@ static bool regroup(Tidying *tidying, const Family *family, HilbertWalk *walk) {
     if (plan.pages == 0)
         return false;
     hilbert_write_plan(tree, family, plan);
-    tidying->regrouped |= walk->level > 0;
+    compaction->regrouped |= walk->level > 0;
     if (plan.pages == plan.members)
         return true;
     for (int m = plan.pages; m < plan.members; m++)
-        tidying->unlisted[tidying->unlisted_count++] = BufferGetBlockNumber(family->member[m]);
+        compaction->unlisted[compaction->unlisted_count++] =
+            BufferGetBlockNumber(family->member[m]);
 
     /* The merged pages may be underfull again, so the walk takes them in. */
     hc_page_describe(&tree->config, family->pages.member[0], &first);
@@ -49,8 +51,8 @@ static void tighten(const HilbertTree *tree, Family *family, bool still_shrunk) 
     hilbert_tighten(tree, family, still_shrunk);
 }
 
-static void tidy_page(Tidying *tidying, HilbertWalk *walk, bool looked_underfull) {
-    HilbertTree *tree = tidying->tree;
+static void compact_page(Compaction *compaction, HilbertWalk *walk, bool looked_underfull) {
+    HilbertTree *tree = compaction->tree;
     Family family;
 
     if (!hilbert_lock_family(tree, &walk->from, walk->level, looked_underfull, &family))
@@ -59,16 +61,16 @@ static void tidy_page(Tidying *tidying, HilbertWalk *walk, bool looked_underfull
                      hc_page_is_underfull(&tree->config, BufferGetPage(hilbert_focus(&family)));
     bool stranded = underfull && family.pages.count == 1;
 
-    if (!underfull || stranded || !regroup(tidying, &family, walk))
+    if (!underfull || stranded || !regroup(compaction, &family, walk))
         tighten(tree, &family, stranded);
-    tidying->stranded |= stranded;
+    compaction->stranded |= stranded;
     hilbert_unlock_family(&family);
-    list_freed(tidying);
+    list_freed(compaction);
 }
 
 /* Returns false if the tree has no such level. */
-static bool tidy_along(Tidying *tidying, HilbertWalk walk) {
-    HilbertTree *tree = tidying->tree;
+static bool compact_along(Compaction *compaction, HilbertWalk walk) {
+    HilbertTree *tree = compaction->tree;
     Buffer buffer;
 
     while ((buffer = hilbert_walk(tree, &walk, BUFFER_LOCK_SHARE)) != InvalidBuffer) {
@@ -76,7 +78,7 @@ static bool tidy_along(Tidying *tidying, HilbertWalk walk) {
 
         UnlockReleaseBuffer(buffer);
         if (walk.page.shrunk)
-            tidy_page(tidying, &walk, underfull);
+            compact_page(compaction, &walk, underfull);
         vacuum_pause();
     }
     return walk.page.level == walk.level;
@@ -84,8 +86,8 @@ static bool tidy_along(Tidying *tidying, HilbertWalk walk) {
 
 /* Moves the root's only child into it. Returns false if it has none, or several. Whoever has a
  * predicate lock on the child has one on the root. */
-static bool lower_root(Tidying *tidying) {
-    HilbertTree *tree = tidying->tree;
+static bool lower_root(Compaction *compaction) {
+    HilbertTree *tree = compaction->tree;
     hc_position first = {{0}};
     hc_page_info info;
 
@@ -104,27 +106,27 @@ static bool lower_root(Tidying *tidying) {
         hilbert_change_pages(
             tree->index,
             (PageChange[]){{root, root_image.data, NULL}, {child, child_image.data, NULL}}, 2);
-        tidying->unlisted[tidying->unlisted_count++] = BufferGetBlockNumber(child);
+        compaction->unlisted[compaction->unlisted_count++] = BufferGetBlockNumber(child);
         UnlockReleaseBuffer(child);
     }
     UnlockReleaseBuffer(root);
     return lowers;
 }
 
-BlockNumber hilbert_tidy_tree(HilbertTree *tree, RangeSet *settled) {
-    Tidying tidying = {.tree = tree};
+BlockNumber hilbert_compact_tree(HilbertTree *tree, RangeSet *settled) {
+    Compaction compaction = {.tree = tree};
     PositionRange gap;
 
     do {
-        tidying.stranded = tidying.regrouped = false;
+        compaction.stranded = compaction.regrouped = false;
         while (hilbert_ranges_next_gap(settled, &gap))
-            tidy_along(&tidying, hilbert_walk_between(0, &gap.low, &gap.high));
-        for (int level = 1; tidy_along(&tidying, hilbert_walk_level(level));)
+            compact_along(&compaction, hilbert_walk_between(0, &gap.low, &gap.high));
+        for (int level = 1; compact_along(&compaction, hilbert_walk_level(level));)
             level++;
-        while (lower_root(&tidying))
-            list_freed(&tidying);
-    } while (tidying.stranded && tidying.regrouped);
-    return tidying.freed;
+        while (lower_root(&compaction))
+            list_freed(&compaction);
+    } while (compaction.stranded && compaction.regrouped);
+    return compaction.freed;
 }
 
 void hilbert_hide_if_empty(HilbertTree *tree, const hc_position *position) {

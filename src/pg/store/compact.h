@@ -1,4 +1,4 @@
-/* Tidying the pages that are marked as shrunk: tightening covers, merging, lowering the root. */
+/* Compacting the pages that are marked as shrunk: tightening covers, merging, lowering the root. */
 #ifndef HILBERT_COMPACT_H
 #define HILBERT_COMPACT_H
 
@@ -6,10 +6,10 @@
 #include "pg/store/tree.h"
 
 /*
- * Tidies every marked page but the leaves in `settled`, which it empties. Enters the pages that it
- * frees in the free space map, and returns their number.
+ * Compacts every marked page but the leaves in `settled`, which it empties. Enters the pages that
+ * it frees in the free space map, and returns their number.
  */
-BlockNumber hilbert_tidy_tree(HilbertTree *tree, RangeSet *settled);
+BlockNumber hilbert_compact_tree(HilbertTree *tree, RangeSet *settled);
 /* Takes the cover off the leaf that holds `position`, if it is empty, so that scans pass it by. */
 void hilbert_hide_if_empty(HilbertTree *tree, const hc_position *position);
 

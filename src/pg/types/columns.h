@@ -48,7 +48,8 @@ static inline void hilbert_read_entry(const HilbertColumns *columns, const Datum
 }
 
 /* Whether coordinate `c` of an entry's box stands for no place at all. */
-static inline bool hilbert_box_side_is_nowhere(const HilbertColumns *columns, int c, double side) {
+static inline bool hilbert_box_side_is_unbounded(const HilbertColumns *columns, int c,
+                                                 double side) {
     const HilbertColumn *column = &columns->key[columns->count - 1];
 
     while (column->first > c)

@@ -5,7 +5,7 @@
  * stored as [-ABSENT, ABSENT], which holds 0 and meets every window. Stored as 0, it would force
  * each <@ to search all the way from its window to the origin.
  *
- * In a telling entry with an axis to spare, the last is a little wider than that, by the cube's
+ * In an exact entry with an axis to spare, the last is a little wider than that, by the cube's
  * form: what else it takes to restore the value. Other entries leave every match to be rechecked.
  */
 #include "pg/types/axis.h"

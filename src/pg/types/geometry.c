@@ -2,7 +2,7 @@
  * PostGIS geometry in two dimensions. Entries are the float boxes that its operators compare, so
  * ordinary matches are exact. What the operators make of NaN and EMPTY depends on the version.
  *
- * PostGIS stops a box at FLT_MAX, and so does a telling entry for a single place. For anything else
+ * PostGIS stops a box at FLT_MAX, and so does an exact entry for a single place. For anything else
  * out there PostGIS may measure a distance of 0, so the side goes on to infinity, and bounds none.
  */
 #include "pg/types/geometry_distance.h"
@@ -133,7 +133,7 @@ static hc_kind read_checked_geometry(const HilbertColumn *column, Datum value, d
     return kind;
 }
 
-/* Asks the operator itself about a stand-in row: POINT(0 0), or POINT EMPTY. */
+/* Asks the operator itself about a dummy geometry: POINT(0 0), or POINT EMPTY. */
 static bool holds_for_point(ScanKey key, bool empty) {
     DummyGeometry point = hilbert_dummy_geometry(key->sk_argument, !empty, (double[]){0, 0});
 

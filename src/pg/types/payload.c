@@ -9,7 +9,7 @@
 /* The largest row of a B-tree. */
 #define MOST_INCLUDED_BYTES 2704
 
-#define foreach_carried(i, columns)                                                                \
+#define foreach_in_payload(i, columns)                                                             \
     for (int(i) = 0; (i) < INDEX_MAX_KEYS && (columns)->in_payload >> (i) != 0; (i)++)             \
         if ((columns)->in_payload >> (i)&1)
 
@@ -56,7 +56,7 @@ void hilbert_pack_payload(Relation index, const HilbertColumns *columns, const D
     uint32 nulls = 0;
     int number = 0;
 
-    foreach_carried(i, columns) {
+    foreach_in_payload(i, columns) {
         Form_pg_attribute attribute = TupleDescAttr(RelationGetDescr(index), i);
         Size before = packing.length;
 
@@ -102,7 +102,7 @@ bool hilbert_unpack_payload(Relation index, const HilbertColumns *columns, hc_pa
 
     if (!hilbert_payload_begin(&reader, payload, hilbert_null_bytes(columns)))
         return false;
-    foreach_carried(i, columns) {
+    foreach_in_payload(i, columns) {
         Form_pg_attribute attribute = TupleDescAttr(RelationGetDescr(index), i);
         const void *bytes;
         Size length;
@@ -117,11 +117,11 @@ bool hilbert_unpack_payload(Relation index, const HilbertColumns *columns, hc_pa
     return reader.at == reader.end;
 }
 
-uint64 hilbert_digest_carried(Relation index, const HilbertColumns *columns, const Datum *values,
+uint64 hilbert_digest_payload(Relation index, const HilbertColumns *columns, const Datum *values,
                               const bool *isnull) {
     uint64 digest = 0;
 
-    foreach_carried(i, columns) {
+    foreach_in_payload(i, columns) {
         Form_pg_attribute attribute = TupleDescAttr(RelationGetDescr(index), i);
         Datum value = values[i];
 
@@ -137,7 +137,7 @@ uint64 hilbert_digest_carried(Relation index, const HilbertColumns *columns, con
 int hilbert_payload_room(Relation index, const HilbertColumns *columns, int limit) {
     int bytes = 2 + hilbert_null_bytes(columns);
 
-    foreach_carried(i, columns) {
+    foreach_in_payload(i, columns) {
         int length = TupleDescAttr(RelationGetDescr(index), i)->attlen;
 
         bytes += length > 0 ? length : limit;

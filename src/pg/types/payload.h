@@ -1,7 +1,7 @@
 /*
- * The values that an entry carries for index-only scans.
+ * The values that are kept with an entry for index-only scans.
  *
- * A payload is a bit for each carried column that is NULL, then the other values as a tuple would
+ * A payload is a bit for each payload column that is NULL, then the other values as a tuple would
  * hold them, but with no padding. An empty payload says that the values are too long for a leaf,
  * and must be read from the table.
  */
@@ -45,7 +45,7 @@ static inline bool hilbert_payload_begin(PayloadReader *reader, hc_payload paylo
 /* Returns 0 unless a value that is stored inline starts here. */
 Size hilbert_varlena_length(const uint8 *at, Size left);
 
-/* Points to the bytes of the next carried column, which are none for NULL. Returns false if they
+/* Points to the bytes of the next payload column, which are none for NULL. Returns false if they
  * are not well formed. */
 static inline bool hilbert_payload_next(PayloadReader *reader, int attlen, const void **bytes,
                                         Size *length) {
@@ -66,11 +66,11 @@ static inline bool hilbert_payload_next(PayloadReader *reader, int attlen, const
 /* Raises an error for a row that a B-tree would refuse too. */
 void hilbert_pack_payload(Relation index, const HilbertColumns *columns, const Datum *values,
                           const bool *isnull, Payload *payload);
-/* Sets the carried columns. Returns false if the payload is empty, or is not well formed. */
+/* Sets the payload columns. Returns false if the payload is empty, or is not well formed. */
 bool hilbert_unpack_payload(Relation index, const HilbertColumns *columns, hc_payload payload,
                             Datum *values, bool *isnull, Unpacked *room);
-/* A hash of the carried values, however they are compressed. */
-uint64 hilbert_digest_carried(Relation index, const HilbertColumns *columns, const Datum *values,
+/* A hash of the payload values, however they are compressed. */
+uint64 hilbert_digest_payload(Relation index, const HilbertColumns *columns, const Datum *values,
                               const bool *isnull);
 
 /* The most bytes that a payload of the index can take, if no more than `limit`, or else that. */

@@ -75,7 +75,7 @@ static hc_rank point_at_least(const DistanceBounds *bounds, const double *box) {
 }
 
 /* From a point that is not finite, all finite ones are equally far. */
-static hc_rank at_least_from_nowhere(const DistanceBounds *bounds, const double *box) {
+static hc_rank at_least_from_unbounded(const DistanceBounds *bounds, const double *box) {
     return isfinite(magnitude_of(box)) ? distance_to_box(bounds, box) : 0;
 }
 
@@ -84,7 +84,7 @@ static void bound_point(DistanceBounds *bounds) {
     bool is_finite = bound_from_point(bounds, 0);
 
     bounds->target.kind_rank[HC_EMPTY] = hc_rank_of(INFINITY);
-    bounds->at_least = is_finite ? point_at_least : at_least_from_nowhere;
+    bounds->at_least = is_finite ? point_at_least : at_least_from_unbounded;
     if (!is_finite)
         bounds->least = Max(bounds->least, hc_rank_of(INFINITY));
 }

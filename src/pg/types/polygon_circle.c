@@ -93,7 +93,7 @@ static bool narrow_outline(const HilbertColumn *column, ScanKey key, hc_query *q
     return false;
 }
 
-/* Only a telling entry of a single point has a box with no sides. */
+/* Only an exact entry of a single point has a box with no sides. */
 static hc_rank outline_at_least(const DistanceBounds *bounds, const double *box) {
     Point place = {box[X_LOW], box[Y_LOW]};
     CIRCLE circle = {place, 0};

@@ -9,7 +9,7 @@
 namespace hilbert {
 
 // Ordered so that the verdict on a cell is the least of those on its axes.
-enum class Reach {
+enum class Overlap {
     kNoBoxes, // nothing within the size limit maps into the cell
     kNone,
     kSome,
@@ -52,24 +52,24 @@ public:
     }
 
     // For boxes of any size up to the limit.
-    Reach of_centres(Interval centres) const { return of_centres(centres, max_size_, max_size_); }
+    Overlap of_centres(Interval centres) const { return of_centres(centres, max_size_, max_size_); }
 
-    Reach of_centres_and_sizes(Interval centres, Interval sizes) const {
+    Overlap of_centres_and_sizes(Interval centres, Interval sizes) const {
         if (sizes.low > max_size_)
-            return Reach::kNoBoxes;
+            return Overlap::kNoBoxes;
         return of_centres(centres, sizes.low, std::min(sizes.high, max_size_));
     }
 
-    Reach of_bounds(Interval lows, Interval highs) const {
+    Overlap of_bounds(Interval lows, Interval highs) const {
         if (lows.low > lows.high || highs.low > highs.high || lows.low > highs.high ||
             highs.low - lows.high > max_size_)
-            return Reach::kNoBoxes;
+            return Overlap::kNoBoxes;
         if (lows.low > high_ || highs.high < low_ || lowered(highs.low, max_size_) > high_ ||
             raised(lows.high, max_size_) < low_)
-            return Reach::kNone;
+            return Overlap::kNone;
         bool all =
             std::min(lows.high, highs.high) <= high_ && std::max(lows.low, highs.low) >= low_;
-        return all ? Reach::kAll : Reach::kSome;
+        return all ? Overlap::kAll : Overlap::kSome;
     }
 
 private:
@@ -84,15 +84,15 @@ private:
 
     static double lowered(double value, double by) { return -raised(-value, by); }
 
-    Reach of_centres(Interval centres, double least_size, double greatest_size) const {
+    Overlap of_centres(Interval centres, double least_size, double greatest_size) const {
         if (centres.low > centres.high)
-            return Reach::kNoBoxes;
+            return Overlap::kNoBoxes;
         // Halving the least double would give zero.
         double radius = greatest_size == 0 ? 0 : std::max(greatest_size / 2, DBL_MIN);
         if (lowered(centres.low, radius) > high_ || raised(centres.high, radius) < low_)
-            return Reach::kNone;
+            return Overlap::kNone;
         bool all = centres.high - least_size / 2 <= high_ && centres.low + least_size / 2 >= low_;
-        return all ? Reach::kAll : Reach::kSome;
+        return all ? Overlap::kAll : Overlap::kSome;
     }
 
     double low_, high_, max_size_;

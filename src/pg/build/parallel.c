@@ -134,6 +134,7 @@ static BuildTotals lead(ParallelContext *context, Shared *shared, Relation heap,
 
 bool hilbert_build_in_parallel(Relation heap, const HilbertTree *tree, IndexInfo *info,
                                const BuildPlan *plan, int workers, BuildTotals *totals) {
+    Assert(workers > 0 && workers < MAX_PARTITIONS);
     EnterParallelMode();
     ParallelContext *context =
         CreateParallelContext("$libdir/hilbert_rtree", "hilbert4d_build_worker", workers);

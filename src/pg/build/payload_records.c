@@ -13,6 +13,8 @@ static Size piece_bytes(int plain_words, int words) {
 
 void hilbert_store_payload_records(const HilbertTree *tree, const hc_entry *labelled, int count,
                                    Runs *runs) {
+    Assert(count <= RUN_BATCH);
+
     int plain_words = hc_record_words(tree->columns.dims, tree->columns.storage);
     Size room = piece_bytes(plain_words, hilbert_runs_words(runs));
     uint64 plain[RUN_BATCH * MOST_PLAIN_WORDS];

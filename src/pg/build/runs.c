@@ -26,6 +26,7 @@ struct Runs {
     Size starts[MAX_PARTITIONS + 1]; /* of the partitions in the sorted run */
     File file;
     off_t file_size;
+    bool finished;
 };
 
 /* The unread part of one partition of a run. */
@@ -80,6 +81,9 @@ static void *allocate_in_huge_pages(Size size) {
 }
 
 Runs *hilbert_runs_begin(const SortPlan *plan, FileSet *files, int process) {
+    Assert(plan->partitions >= 1 && plan->partitions <= MAX_PARTITIONS);
+    Assert(files != NULL || process == 0);
+
     Runs *runs = palloc(sizeof *runs);
 
     *runs = (Runs){.plan = *plan,
@@ -135,6 +139,8 @@ int hilbert_runs_words(const Runs *runs) {
 }
 
 uint64 *hilbert_runs_add(Runs *runs, int count) {
+    Assert(count >= 0 && count <= RUN_BATCH);
+    Assert(!runs->finished);
     if (runs->count + count > runs->capacity) {
         sort_run(runs);
         write_run(runs, -1);
@@ -145,6 +151,8 @@ uint64 *hilbert_runs_add(Runs *runs, int count) {
 }
 
 void hilbert_runs_finish(Runs *runs) {
+    Assert(!runs->finished);
+    runs->finished = true;
     sort_run(runs);
     if (runs->files != NULL)
         write_run(runs, runs->process);
@@ -257,6 +265,10 @@ static void reduce_sources(Merge *merge) {
 }
 
 Merge *hilbert_merge_begin(Runs *runs, int partition, int processes) {
+    Assert(runs->finished);
+    Assert(partition >= 0 && partition < runs->plan.partitions);
+    Assert(runs->process < processes);
+
     MemoryContext context =
         AllocSetContextCreate(CurrentMemoryContext, "hilbert4d merge", ALLOCSET_DEFAULT_SIZES);
     MemoryContext caller = MemoryContextSwitchTo(context);

@@ -31,6 +31,9 @@ static bool is_logged(Relation index, ForkNumber fork) {
 
 void hilbert_write_pages(Relation index, ForkNumber fork, BlockNumber first, char *pages,
                          int count) {
+    Assert(count >= 1 && count <= BATCH_PAGES);
+    Assert((uintptr_t)pages % PG_IO_ALIGN_SIZE == 0);
+
     BlockNumber blocks[BATCH_PAGES];
     Page images[BATCH_PAGES];
 
@@ -162,6 +165,8 @@ void hilbert_write_leaves(Writer *writer, Merge *records, int words, const hc_po
 }
 
 void hilbert_adopt_leaves(Writer *writer, File link_file) {
+    Assert(writer->link_file < 0);
+
     hc_link links[BATCH_PAGES];
 
     for (off_t offset = 0, end = FileSize(link_file); offset < end;) {
@@ -174,6 +179,7 @@ void hilbert_adopt_leaves(Writer *writer, File link_file) {
 }
 
 void hilbert_write_inner_pages(Writer *writer) {
+    Assert(writer->link_file < 0);
     for (int number = 1; !writer->has_root; number++)
         finish_level(writer, writer->levels[number]);
 }

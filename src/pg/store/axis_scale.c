@@ -1,6 +1,7 @@
 #include "pg/store/axis_scale.h"
 
 #include "pg/store/change.h"
+#include "pg/store/locks.h"
 #include "pg/types/unit.h"
 
 static void balance(const HilbertTree *tree, hc_order *order, const hc_entry *sample, int count,
@@ -75,6 +76,10 @@ static void fit_to_leaf(const HilbertTree *tree, Page root, hc_config *config) {
 }
 
 void hilbert_refit_order(HilbertTree *tree, Buffer leaf) {
+    Assert(tree->config.order.provisional);
+    Assert(hilbert_is_locked_exclusively(leaf));
+    Assert(hc_page_level(BufferGetPage(leaf)) == 0);
+
     hc_config config = tree->config;
     PGAlignedBlock image;
     hc_patch unsorted;

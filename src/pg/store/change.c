@@ -6,6 +6,8 @@
 #include "storage/indexfsm.h"
 #include "storage/lmgr.h"
 
+#include "pg/store/locks.h"
+
 /* The patch that stands for a change, or NULL if the page is better logged whole. */
 static const hc_patch *patch_of(const PageChange *change, bool logged, hc_patch *room) {
     Page page = BufferGetPage(change->buffer);
@@ -20,6 +22,21 @@ static const hc_patch *patch_of(const PageChange *change, bool logged, hc_patch 
     return room->size < (BLCKSZ - (header->pd_upper - header->pd_lower)) * 7U / 8 ? room : NULL;
 }
 
+#ifdef USE_ASSERT_CHECKING
+/* A standby locks the pages in the order of the record, so it must be the order of all locking. */
+static bool is_valid_change(const PageChange *changes, int count) {
+    bool valid = count >= 1 && count <= HC_MAX_FAMILY + 1;
+
+    for (int i = 0; i < count && valid; i++) {
+        valid = hilbert_is_locked_exclusively(changes[i].buffer) &&
+                (changes[i].image == NULL) != (changes[i].patch == NULL) &&
+                (i == 0 || BufferGetBlockNumber(changes[i].buffer) != HC_ROOT_BLOCK) &&
+                (i == count - 1 || BufferGetBlockNumber(changes[i].buffer) != HC_META_BLOCK);
+    }
+    return valid;
+}
+#endif
+
 /*
  * Writes the record that GenericXLogFinish would, without its two copies and bytewise comparison
  * of each page, which take longer than the rest of an insert.
@@ -30,6 +47,7 @@ void hilbert_change_pages(Relation index, const PageChange *changes, int count) 
     hc_patch room[HC_MAX_FAMILY + 1];
     int changed = 0;
 
+    Assert(is_valid_change(changes, count));
     START_CRIT_SECTION();
     for (const PageChange *change = changes; change < changes + count; change++) {
         Page page = BufferGetPage(change->buffer);

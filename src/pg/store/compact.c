@@ -2,6 +2,7 @@
 
 #include "storage/indexfsm.h"
 
+#include "pg/store/locks.h"
 #include "pg/store/siblings.h"
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
 } Compaction;
 
 static void list_freed(Compaction *compaction) {
+    Assert(hilbert_no_page_is_locked());
     for (; compaction->unlisted_count > 0; compaction->freed++)
         RecordFreeIndexPage(compaction->tree->index,
                             compaction->unlisted[--compaction->unlisted_count]);

@@ -3,6 +3,7 @@
 #include "storage/predicate.h"
 
 #include "pg/store/change.h"
+#include "pg/store/locks.h"
 
 /*
  * A SERIALIZABLE scan may skip the place of a new row that needs a greater bound than it has read,
@@ -15,6 +16,8 @@ static inline BlockNumber lock_target(uint32 raises) {
 }
 
 void hilbert_read_overhang(HilbertTree *tree, Snapshot snapshot) {
+    Assert(hilbert_no_page_is_locked());
+
     hc_meta meta;
 
     if (!(tree->config.features & HC_FEATURE_CHECKED_VERTICES))
@@ -51,6 +54,9 @@ static void raise_bounds(HilbertTree *tree, const double *needed) {
 
 /* The cached bounds may be old. If they are enough, so are those of every later raise. */
 void hilbert_admit_overhang(HilbertTree *tree, const double *needed) {
+    Assert(hilbert_no_page_is_locked());
+    Assert(tree->config.features & HC_FEATURE_CHECKED_VERTICES);
+
     bool overhangs = false;
     bool exceeds = false;
 

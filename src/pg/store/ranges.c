@@ -49,6 +49,8 @@ static void make_room(RangeSet *set) {
 }
 
 void hilbert_ranges_add(RangeSet *set, const hc_position *low, const hc_position *high) {
+    Assert(set->next_gap == 0);
+
     PositionRange range = {*low, *high};
 
     if (set->count > 0 && absorb(&set->ranges[set->count - 1], &range))

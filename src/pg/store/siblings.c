@@ -3,6 +3,23 @@
 #include "storage/lwlock.h"
 #include "storage/predicate.h"
 
+#include "pg/store/locks.h"
+
+#ifdef USE_ASSERT_CHECKING
+static bool is_locked_family(const Family *family) {
+    const hc_family *pages = &family->pages;
+    bool locked =
+        pages->focus >= 0 && pages->focus < pages->count && pages->count <= HC_MAX_FAMILY &&
+        (BufferIsValid(family->parent)
+             ? hilbert_is_locked_exclusively(family->parent)
+             : pages->count == 1 && BufferGetBlockNumber(family->member[0]) == HC_ROOT_BLOCK);
+
+    for (int m = 0; m < pages->count && locked; m++)
+        locked = hilbert_is_locked_exclusively(family->member[m]);
+    return locked;
+}
+#endif
+
 bool hilbert_lock_family(HilbertTree *tree, const hc_position *position, int level, bool neighbours,
                          Family *family) {
     Buffer top = hilbert_descend(tree, position, level + 1, BUFFER_LOCK_EXCLUSIVE);
@@ -35,6 +52,7 @@ bool hilbert_lock_family(HilbertTree *tree, const hc_position *position, int lev
 }
 
 void hilbert_unlock_family(Family *family) {
+    Assert(is_locked_family(family));
     for (int m = 0; m < family->pages.count; m++)
         UnlockReleaseBuffer(family->member[m]);
     if (BufferIsValid(family->parent))
@@ -42,6 +60,9 @@ void hilbert_unlock_family(Family *family) {
 }
 
 void hilbert_narrow_family(Family *family, int first, int count) {
+    Assert(is_locked_family(family));
+    Assert(first >= 0 && first + count <= family->pages.count);
+    Assert(family->pages.focus >= first && family->pages.focus < first + count);
     for (int m = 0; m < family->pages.count; m++) {
         if (m < first || m >= first + count) {
             UnlockReleaseBuffer(family->member[m]);
@@ -69,6 +90,7 @@ static void pass_readers(const HilbertTree *tree, Buffer from, Buffer to) {
     if (!BufferIsValid(from) || from == to ||
         !PageIsPredicateLocked(tree->index, BufferGetBlockNumber(from)))
         return;
+    Assert(hilbert_is_locked_exclusively(from) && hilbert_is_locked_exclusively(to));
     for (int attempt = 0; attempt < COPYING_ATTEMPTS; attempt++) {
         LWLockAcquire(SerializableXactHashLock, LW_SHARED);
         LWLockRelease(SerializableXactHashLock);
@@ -85,6 +107,8 @@ static void patch_family(const HilbertTree *tree, const Family *family,
 }
 
 void hilbert_widen(const HilbertTree *tree, const Family *family, const hc_entry *entry) {
+    Assert(is_locked_family(family) && family->pages.count == 1);
+
     hc_patch parent_patch, patch;
 
     hc_widen(&tree->config, &family->pages, entry, &parent_patch, &patch);
@@ -94,6 +118,8 @@ void hilbert_widen(const HilbertTree *tree, const Family *family, const hc_entry
 }
 
 void hilbert_tighten(const HilbertTree *tree, const Family *family, bool still_shrunk) {
+    Assert(is_locked_family(family) && family->pages.count == 1);
+
     hc_patch parent_patch, patch;
 
     if (hc_tighten(&tree->config, &family->pages, still_shrunk, &parent_patch, &patch))
@@ -111,6 +137,10 @@ void hilbert_check_plan(const HilbertTree *tree, const Family *family, hc_plan p
 
 /* Whatever can fail, a full disk included, comes before the first page changes. */
 void hilbert_write_plan(HilbertTree *tree, const Family *family, hc_plan plan) {
+    Assert(is_locked_family(family));
+    Assert(plan.fault == HC_SOUND && plan.pages > 0 && plan.pages <= HC_MAX_FAMILY);
+    Assert(plan.first >= 0 && plan.first + plan.members <= family->pages.count);
+
     bool splits_root = !BufferIsValid(family->parent);
     Buffer parent = splits_root ? family->member[0] : family->parent;
     int kept = splits_root ? 0 : plan.members;

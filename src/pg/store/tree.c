@@ -4,6 +4,7 @@
 #include "utils/memutils.h"
 
 #include "pg/store/buffer_hints.h"
+#include "pg/store/locks.h"
 
 /* The core writes whole pages, with PostgreSQL's header, and hands out TIDs in arrays. */
 _Static_assert(BLCKSZ == HC_PAGE_SIZE, "hilbert_rtree needs 8 kB pages");
@@ -125,6 +126,7 @@ static Buffer pin_block(const HilbertTree *tree, BlockNumber block) {
 }
 
 void hilbert_expect_visit(HilbertTree *tree, const hc_visit *visit) {
+    Assert(hilbert_no_page_is_locked());
     /* A leaf's header, layout and summaries. */
     const int header_lines = 2 + 2 * tree->config.order.dims;
     const char *page = hilbert_has_block(tree, visit->block)
@@ -140,6 +142,8 @@ void hilbert_expect_visit(HilbertTree *tree, const hc_visit *visit) {
 }
 
 Buffer hilbert_lock_block(HilbertTree *tree, BlockNumber block, int mode) {
+    Assert(block == HC_META_BLOCK || hilbert_no_page_is_locked());
+
     Buffer buffer = pin_block(tree, block);
 
     LockBuffer(buffer, mode);
@@ -157,6 +161,8 @@ Buffer hilbert_lock_meta(HilbertTree *tree, int mode, hc_meta *meta) {
 }
 
 bool hilbert_describe_block(const HilbertTree *tree, Buffer buffer, hc_page_info *info) {
+    Assert(hilbert_is_locked(buffer));
+
     Page page = BufferGetPage(buffer);
     hc_visit anywhere;
 
@@ -186,6 +192,8 @@ static hc_match lock_and_match(const HilbertTree *tree, Buffer buffer, const hc_
 }
 
 Buffer hilbert_visit(HilbertTree *tree, hc_visit *visit, int mode, hc_match *match) {
+    Assert(hilbert_no_page_is_locked());
+
     Buffer buffer = pin_visited(tree, visit);
 
     *match = lock_and_match(tree, buffer, visit, mode);
@@ -244,6 +252,9 @@ Buffer hilbert_descend(HilbertTree *tree, const hc_position *position, int level
 
 Buffer hilbert_lock_child(HilbertTree *tree, Buffer parent, int slot, int mode, const Buffer *held,
                           int nheld) {
+    Assert(hilbert_is_locked(parent));
+    Assert(hc_page_level(BufferGetPage(parent)) > 0);
+
     hc_visit from, visit;
 
     hc_visit_root(NULL, &from);
@@ -252,8 +263,10 @@ Buffer hilbert_lock_child(HilbertTree *tree, Buffer parent, int slot, int mode, 
 
     /* Locking a page twice would wait for ever. */
     bool is_held = visit.block == from.block;
-    for (int i = 0; i < nheld; i++)
+    for (int i = 0; i < nheld; i++) {
+        Assert(hilbert_is_locked(held[i]));
         is_held |= visit.block == BufferGetBlockNumber(held[i]);
+    }
     if (is_held)
         hilbert_corrupt(tree->index, from.block, HC_BAD_LINK);
 
@@ -279,6 +292,7 @@ HilbertWalk hilbert_walk_level(int level) {
 }
 
 Buffer hilbert_walk(HilbertTree *tree, HilbertWalk *walk, int mode) {
+    Assert(hilbert_no_page_is_locked());
     walk->from = walk->page.high;
     if (hc_position_compare(&walk->from, &walk->end) >= 0)
         return InvalidBuffer;

@@ -40,7 +40,7 @@ static inline void hilbert_require(const HilbertTree *tree, BlockNumber block, h
 }
 
 bool hilbert_has_block(HilbertTree *tree, BlockNumber block);
-/* Pins and locks any block that exists. */
+/* Pins and locks any block that exists. Only the metapage may be locked beside another page. */
 Buffer hilbert_lock_block(HilbertTree *tree, BlockNumber block, int mode);
 /* Describes a locked block that no link led to. Returns false if it is free. */
 bool hilbert_describe_block(const HilbertTree *tree, Buffer buffer, hc_page_info *info);

@@ -120,6 +120,23 @@ SELECT * FROM pg_temp.recorded('moved_line'), pg_temp.nearest('moved', 'line');
 SELECT * FROM pg_temp.recorded('moved_point'), pg_temp.nearest('moved', 'point');
 SELECT * FROM pg_temp.nearest('moved', 'line', '<#>');
 
+-- Searches by shape and by radius find every row, and so does a bitmap scan by ST_DWithin's box.
+-- PostGIS has no one answer for a line that has lost its length.
+CREATE FUNCTION pg_temp.search(condition text, OUT by_index boolean, OUT found boolean, OUT same boolean)
+LANGUAGE sql AS $$
+    SELECT bool_and(scans ~ 'on moved_'), bool_and(rows > 0), bool_and(same)
+    FROM unnest('{line,point}'::text[]) key, versus_seqscan(format(
+        'SELECT unnest(ARRAY(SELECT id FROM moved WHERE ST_Length(line) > 0 AND %s)) FROM probes p',
+        format(condition, key)))
+$$;
+CALL force_scan('Search');
+SET client_min_messages = warning;
+SELECT * FROM unnest(ARRAY['ST_Intersects(%s, ST_Buffer(p.g, 0.05, 1))', 'ST_Contains(ST_Buffer(p.g, 0.1, 1), %s)',
+                           'ST_DWithin(%s, p.g, 0.02)', 'ST_3DDWithin(%s, p.g, 0.02)',
+                           'ST_Distance(p.g, %s) < 0.02']) condition, pg_temp.search(condition);
+CALL force_scan('Bitmap Index Scan');
+SELECT * FROM pg_temp.search('ST_DWithin(%s, p.g, 0.02)');
+
 -- Only a rebuild lowers it.
 DELETE FROM moved;
 VACUUM moved;

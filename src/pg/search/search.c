@@ -3,6 +3,16 @@
 #include "utils/memutils.h"
 
 #include "pg/search/dead_entries.h"
+#include "pg/store/overhang.h"
+
+/* Operators compare the stored boxes, which entries hold. Anything else goes by the vertices. */
+static bool minds_vertices(const SearchRequest *request) {
+    for (int i = 0; i < request->key_count; i++) {
+        if (request->keys[i].kind != KEY_OPERATOR || request->keys[i].may_be_derived)
+            return true;
+    }
+    return request->orders;
+}
 
 Search *hilbert_search_begin(const SearchRequest *request) {
     MemoryContext context =
@@ -13,6 +23,8 @@ Search *hilbert_search_begin(const SearchRequest *request) {
     search->request = *request;
     search->context = context;
     hilbert_open(request->index, &search->tree);
+    if (minds_vertices(request))
+        hilbert_read_overhang(&search->tree, request->snapshot);
     search->keys = MemoryContextAllocZero(context, request->key_count * sizeof(KeyState));
     search->prefetch.block = InvalidBlockNumber;
     search->found = MemoryContextAlloc(context, sizeof *search->found);

@@ -106,7 +106,7 @@ TEST(Shape, IsPreparedInStepsAndWithinItsBudget) {
     Prepared prepared(outline);
     Memory<hc_map> map(32 << 10);
     int steps = 0;
-    hc_map_begin(map.get(), 32 << 10, prepared.get(), HC_NO_REACH);
+    hc_map_begin(map.get(), 32 << 10, prepared.get(), HC_NO_RADIUS);
     while (hc_map_survey(map.get(), prepared.get()))
         steps++;
     EXPECT_GT(steps, 30);

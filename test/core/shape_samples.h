@@ -80,9 +80,9 @@ struct Prepared {
             steps++;
     }
     hc_shape *get() { return memory.get(); }
-    hc_zone zone(const Sides &box, double reach = HC_NO_REACH, hc_map *map = nullptr) {
+    hc_zone zone(const Sides &box, double radius = HC_NO_RADIUS, hc_map *map = nullptr) {
         uint8_t zone = HC_ZONES;
-        hc_shape_classify(get(), map, reach, box.data(), 1, &zone);
+        hc_shape_classify(get(), map, radius, box.data(), 1, &zone);
         return hc_zone(zone);
     }
 

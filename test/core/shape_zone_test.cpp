@@ -24,13 +24,13 @@ struct Case {
     Prepared prepared;
 };
 
-bool is_true_of(const Figure &figure, double reach, const Sides &box, hc_zone zone) {
+bool is_true_of(const Figure &figure, double radius, const Sides &box, hc_zone zone) {
     bool inside = zone == HC_INSIDE || zone == HC_POINTS_INSIDE;
     bool is_plain = zone == HC_INSIDE || zone == HC_OUTSIDE;
 
     return zone == HC_UNDECIDED || std::ranges::all_of(points_in(box), [&](Vertex point) {
-               if (reach >= 0)
-                   return inside == (distance(figure, point) <= reach);
+               if (radius >= 0)
+                   return inside == (distance(figure, point) <= radius);
                return !is_on_an_edge(figure, point) && inside == holds_by_winding(figure, point) &&
                       (!is_plain || inside == holds_by_parity(figure, point));
            });
@@ -46,7 +46,7 @@ TEST(Zone, HoldsForEveryPointOfTheBox) {
             hc_zone zone = test.prepared.zone(box);
 
             seen.at(zone)++;
-            ASSERT_TRUE(is_true_of(test.figure, HC_NO_REACH, box, zone)) << seed << " " << i;
+            ASSERT_TRUE(is_true_of(test.figure, HC_NO_RADIUS, box, zone)) << seed << " " << i;
             if (box[0] == box[1] && box[2] == box[3]) {
                 ASSERT_EQ(zone == HC_UNDECIDED, is_on_an_edge(test.figure, {box[0], box[2]}));
             }
@@ -56,18 +56,18 @@ TEST(Zone, HoldsForEveryPointOfTheBox) {
         EXPECT_GT(seen.at(zone), 100) << zone;
 }
 
-TEST(Zone, WithAReachFollowsTheDistance) {
+TEST(Zone, WithARadiusFollowsTheDistance) {
     std::array<int, HC_ZONES> of_points{};
 
     for (uint32_t seed = 0; seed < 300; seed++) {
         Case test(seed);
         for (int i = 0; i < 100; i++) {
             Sides box = test.samples.box();
-            double reach = test.samples.below(12) / 2.0;
-            hc_zone zone = test.prepared.zone(box, reach);
+            double radius = test.samples.below(12) / 2.0;
+            hc_zone zone = test.prepared.zone(box, radius);
 
             of_points.at(zone) += box[0] == box[1] && box[2] == box[3];
-            ASSERT_TRUE(is_true_of(test.figure, reach, box, zone)) << seed << " " << i;
+            ASSERT_TRUE(is_true_of(test.figure, radius, box, zone)) << seed << " " << i;
         }
     }
     EXPECT_GT(std::min(of_points[HC_INSIDE], of_points[HC_OUTSIDE]), 4 * of_points[HC_UNDECIDED]);
@@ -120,14 +120,14 @@ TEST(Map, AgreesWithItsShapeAndOutlivesIt) {
 
     for (uint32_t seed = 0; seed < 100; seed++) {
         Case test(seed);
-        double reach = seed % 2 == 0 ? HC_NO_REACH : test.samples.below(4);
+        double radius = seed % 2 == 0 ? HC_NO_RADIUS : test.samples.below(4);
         Memory<hc_map> map(HC_MAP_MIN_SIZE);
 
-        hc_map_begin(map.get(), HC_MAP_MIN_SIZE, test.prepared.get(), reach);
+        hc_map_begin(map.get(), HC_MAP_MIN_SIZE, test.prepared.get(), radius);
         for (int i = 0; i < 300; i++) {
             Sides box = test.samples.box();
             ASSERT_TRUE(
-                is_true_of(test.figure, reach, box, test.prepared.zone(box, reach, map.get())));
+                is_true_of(test.figure, radius, box, test.prepared.zone(box, radius, map.get())));
         }
         map.resize(8192);
         hc_map_grow(map.get(), 8192);
@@ -138,7 +138,7 @@ TEST(Map, AgreesWithItsShapeAndOutlivesIt) {
         Vertex lesson = test.samples.probe();
         Sides learnt{lesson.x + 0.1, lesson.x + 0.1, lesson.y + 0.03, lesson.y + 0.03};
         hc_map_learn(map.get(), test.prepared.get(), learnt.data());
-        if (reach < 0 && test.prepared.zone(learnt) == HC_INSIDE) {
+        if (radius < 0 && test.prepared.zone(learnt) == HC_INSIDE) {
             EXPECT_EQ(hc_map_look(map.get(), learnt.data()), HC_INSIDE);
         }
 
@@ -148,7 +148,7 @@ TEST(Map, AgreesWithItsShapeAndOutlivesIt) {
             Sides box{point.x, point.x, point.y, point.y};
             hc_zone zone = hc_map_look(map.get(), box.data());
 
-            ASSERT_TRUE(is_true_of(test.figure, reach, box, zone));
+            ASSERT_TRUE(is_true_of(test.figure, radius, box, zone));
             asked += holds_by_winding(test.figure, point);
             known += holds_by_winding(test.figure, point) && zone != HC_UNDECIDED;
         }
@@ -196,15 +196,15 @@ TEST(Trace, SaysOnlyWhatTheEdgesShow) {
             Figure other = test.samples.figure(hc_outline_kind(1 + i % 3), 4, i % 4 == 0 ? 30 : 2);
             std::string bytes = serialize(other);
             hc_outline outline = Case::outline_of(bytes);
-            double reach = i % 5 == 0 ? 1.5 : HC_NO_REACH;
+            double radius = i % 5 == 0 ? 1.5 : HC_NO_RADIUS;
             Sides extent{};
 
             ASSERT_TRUE(hc_outline_extent(&outline, extent.data()));
             hc_zone zone =
-                hc_shape_trace(test.prepared.get(), reach, &outline, extent.data(), true);
+                hc_shape_trace(test.prepared.get(), radius, &outline, extent.data(), true);
             auto is_in_shape = [&](Vertex point) {
-                return reach < 0 ? holds_by_winding(test.figure, point)
-                                 : distance(test.figure, point) <= reach;
+                return radius < 0 ? holds_by_winding(test.figure, point)
+                                  : distance(test.figure, point) <= radius;
             };
             bool encloses = any_vertex(
                 test.figure, [&](Vertex point) { return holds_by_winding(other, point); });
@@ -215,10 +215,10 @@ TEST(Trace, SaysOnlyWhatTheEdgesShow) {
                                 return !is_in_shape(point) && !is_on_an_edge(test.figure, point);
                             }));
             } else if (zone == HC_MEETING) {
-                ASSERT_TRUE(reach < 0 ? edges_meet(test.figure, other)
-                                      : any_vertex(other, is_in_shape));
+                ASSERT_TRUE(radius < 0 ? edges_meet(test.figure, other)
+                                       : any_vertex(other, is_in_shape));
             } else if (zone != HC_UNDECIDED) {
-                ASSERT_FALSE(encloses || (reach < 0 && edges_meet(test.figure, other)));
+                ASSERT_FALSE(encloses || (radius < 0 && edges_meet(test.figure, other)));
                 ASSERT_FALSE(any_vertex(other, [&](Vertex point) {
                     return is_in_shape(point) != (zone == HC_INSIDE);
                 }));

@@ -34,17 +34,17 @@ void exercise(const hc_outline &outline, uint32_t seed) {
 
     Samples samples(seed);
     double width = extent[1] - extent[0], height = extent[3] - extent[2];
-    double reach = seed % 3 == 0 ? width / 16 : HC_NO_REACH;
+    double radius = seed % 3 == 0 ? width / 16 : HC_NO_RADIUS;
     Memory<hc_map> map(1024);
 
-    hc_map_begin(map.get(), 1024, prepared.get(), reach);
+    hc_map_begin(map.get(), 1024, prepared.get(), radius);
     for (int i = 0; i < 32; i++) {
         double x = extent[0] + width * samples.below(33) / 32;
         double y = extent[2] + height * samples.below(33) / 32;
         Sides box{x, x + (i % 2) * width / 64, y, y};
-        hc_zone zone = prepared.zone(box, reach);
+        hc_zone zone = prepared.zone(box, radius);
 
-        require(!contradict(zone, prepared.zone(box, reach, map.get())));
+        require(!contradict(zone, prepared.zone(box, radius, map.get())));
         require(hc_shape_distance(prepared.get(), box.data()) >= 0);
         if (i == 8)
             hc_map_learn(map.get(), prepared.get(), box.data());
@@ -52,9 +52,9 @@ void exercise(const hc_outline &outline, uint32_t seed) {
         }
         require(!contradict(zone, hc_map_look(map.get(), box.data())));
     }
-    require(hc_shape_trace(prepared.get(), HC_NO_REACH, &outline, extent.data(), true) !=
+    require(hc_shape_trace(prepared.get(), HC_NO_RADIUS, &outline, extent.data(), true) !=
             HC_OUTSIDE);
-    hc_shape_trace(prepared.get(), reach, &outline, extent.data(), false);
+    hc_shape_trace(prepared.get(), radius, &outline, extent.data(), false);
 }
 
 void read_value(const std::vector<char> &bytes, uint32_t seed) {

@@ -52,17 +52,17 @@ hc_shape_status hc_shape_prepare(hc_shape *shape) {
     return shape->prepare();
 }
 
-void hc_shape_classify(hc_shape *shape, hc_map *map, double reach, const double *boxes, int count,
+void hc_shape_classify(hc_shape *shape, hc_map *map, double radius, const double *boxes, int count,
                        uint8_t *zones) {
     for (int i = 0; i < count; i++) {
         Box box = Box::of(boxes + ptrdiff_t{4} * i);
-        zones[i] = map != nullptr ? map->classify(*shape, box) : classify(*shape, reach, box);
+        zones[i] = map != nullptr ? map->classify(*shape, box) : classify(*shape, radius, box);
     }
 }
 
-hc_zone hc_shape_trace(hc_shape *shape, double reach, const hc_outline *other, const double *extent,
-                       bool thorough) {
-    return trace(*shape, reach, *other, Box::of(extent), thorough);
+hc_zone hc_shape_trace(hc_shape *shape, double radius, const hc_outline *other,
+                       const double *extent, bool thorough) {
+    return trace(*shape, radius, *other, Box::of(extent), thorough);
 }
 
 double hc_shape_distance(hc_shape *shape, const double *box) {
@@ -77,8 +77,8 @@ void hc_disc_classify(double x, double y, double radius, double slack, const dou
         zones[i] = disc.classify(Box::of(boxes + ptrdiff_t{4} * i));
 }
 
-void hc_map_begin(hc_map *map, size_t size, const hc_shape *shape, double reach) {
-    new (map) hc_map(size, *shape, reach);
+void hc_map_begin(hc_map *map, size_t size, const hc_shape *shape, double radius) {
+    new (map) hc_map(size, *shape, radius);
 }
 
 bool hc_map_is_full(const hc_map *map) {

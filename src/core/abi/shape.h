@@ -58,7 +58,7 @@ void hc_survey_value(const void *bytes, size_t size, hc_survey *survey);
 
 /* ---- Prepared shapes ---- */
 
-/* Where something lies. With a reach, the shape includes everything within that distance. */
+/* Where something lies. With a radius, the shape includes everything within that distance. */
 typedef enum {
     HC_OUTSIDE,
     HC_UNDECIDED,
@@ -73,8 +73,8 @@ typedef enum {
     HC_ZONES
 } hc_zone;
 
-#define HC_NO_REACH (-1.0)
-/* No coordinate or reach from here up is reasoned about. */
+#define HC_NO_RADIUS (-1.0)
+/* No coordinate or radius from here up is reasoned about. */
 #define HC_SHAPE_LIMIT 1e30
 
 /* It refers to its outline's bytes, may not be moved, and changes as it is asked. */
@@ -90,13 +90,13 @@ void hc_shape_begin(hc_shape *shape, const hc_outline *outline, size_t budget);
 /* Call it while the shape is unfinished. Only a ready shape may be asked anything. */
 hc_shape_status hc_shape_prepare(hc_shape *shape);
 
-/* Gives each box an hc_zone. A map, if there is one, must have been begun with this reach. */
-void hc_shape_classify(hc_shape *shape, hc_map *map, double reach, const double *boxes, int count,
+/* Gives each box an hc_zone. A map, if there is one, must have been begun with this radius. */
+void hc_shape_classify(hc_shape *shape, hc_map *map, double radius, const double *boxes, int count,
                        uint8_t *zones);
 /* Follows the edges of an outline with this extent, which was found undecided. It goes on from
- * HC_MEETING to HC_STRADDLING only if `thorough`, and without a reach. */
-hc_zone hc_shape_trace(hc_shape *shape, double reach, const hc_outline *other, const double *extent,
-                       bool thorough);
+ * HC_MEETING to HC_STRADDLING only if `thorough`, and without a radius. */
+hc_zone hc_shape_trace(hc_shape *shape, double radius, const hc_outline *other,
+                       const double *extent, bool thorough);
 /* At most the distance from the shape to anything in the box. */
 double hc_shape_distance(hc_shape *shape, const double *box);
 
@@ -109,7 +109,7 @@ void hc_disc_classify(double x, double y, double radius, double slack, const dou
 #define HC_MAP_MIN_SIZE 256
 #define HC_MAP_MAX_SIZE 262144
 
-void hc_map_begin(hc_map *map, size_t size, const hc_shape *shape, double reach);
+void hc_map_begin(hc_map *map, size_t size, const hc_shape *shape, double radius);
 bool hc_map_is_full(const hc_map *map);
 /* After the map was moved to more memory. */
 void hc_map_grow(hc_map *map, size_t size);

@@ -15,7 +15,7 @@ struct SketchTest {
 };
 
 // A bit for each entry of a group.
-struct Verdict {
+struct SketchMatch {
     uint32_t maybe, sure;
 };
 
@@ -42,7 +42,7 @@ struct Kernels {
     const char *name;
     // Tests the groups in the mask `groups`; group g starts at first + g * stride.
     void (*test_sketches)(const uint8_t *first, int stride, uint32_t groups, const SketchTest &test,
-                          Verdict *verdicts);
+                          SketchMatch *matched);
     BoxKernels<double> doubles;
     BoxKernels<float> floats;
 

@@ -22,7 +22,7 @@ AVX2 uint32_t zero_bits(__m256i bytes) {
 }
 
 AVX2 void test_sketches(const uint8_t *first, int stride, uint32_t groups, const SketchTest &test,
-                        Verdict *verdicts) {
+                        SketchMatch *matched) {
     for (; groups != 0; groups &= groups - 1) {
         const ptrdiff_t group = std::countr_zero(groups);
         const auto *coordinate = reinterpret_cast<const __m256i *>(first + group * stride);
@@ -33,7 +33,7 @@ AVX2 void test_sketches(const uint8_t *first, int stride, uint32_t groups, const
             missed = _mm256_or_si256(missed, excess(bytes, test.low[c], test.high[c]));
             unsure = _mm256_or_si256(unsure, excess(bytes, test.sure_low[c], test.sure_high[c]));
         }
-        verdicts[group] = {zero_bits(missed), zero_bits(unsure)};
+        matched[group] = {zero_bits(missed), zero_bits(unsure)};
     }
 }
 

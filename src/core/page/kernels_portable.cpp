@@ -37,10 +37,10 @@ uint32_t to_bits(ByteMask mask) {
 }
 
 void test_sketches(const uint8_t *first, int stride, uint32_t groups, const SketchTest &test,
-                   Verdict *verdicts) {
+                   SketchMatch *matched) {
     for (; groups != 0; groups &= groups - 1) {
         const ptrdiff_t group = std::countr_zero(groups);
-        Verdict verdict{};
+        SketchMatch match{};
         for (int half = 0; half < HC_GROUP_SIZE; half += 16) {
             const uint8_t *coordinate = first + group * stride + half;
             ByteMask maybe = ~ByteMask{};
@@ -50,10 +50,10 @@ void test_sketches(const uint8_t *first, int stride, uint32_t groups, const Sket
                 maybe &= (bytes >= test.low[c]) & (bytes <= test.high[c]);
                 sure &= (bytes >= test.sure_low[c]) & (bytes <= test.sure_high[c]);
             }
-            verdict.maybe |= to_bits(maybe) << half;
-            verdict.sure |= to_bits(sure) << half;
+            match.maybe |= to_bits(maybe) << half;
+            match.sure |= to_bits(sure) << half;
         }
-        verdicts[group] = verdict;
+        matched[group] = match;
     }
 }
 

@@ -46,9 +46,9 @@ public:
     uint32_t groups(const Leaf<D> &leaf) const {
         if (!possible_)
             return 0;
-        Verdict verdict;
-        active_kernels->test_sketches(leaf.summary[0], 0, 1, summaries_, &verdict);
-        return (verdict.maybe | ~first_bits(leaf.summarised_groups())) & first_bits(leaf.groups());
+        SketchMatch match;
+        active_kernels->test_sketches(leaf.summary[0], 0, 1, summaries_, &match);
+        return (match.maybe | ~first_bits(leaf.summarised_groups())) & first_bits(leaf.groups());
     }
 
     const SketchTest &entries() const { return entries_; }
@@ -135,13 +135,13 @@ template <int D, class Take>
     }
     const SketchQuery<D> sketches(leaf.layout, query);
     uint32_t groups = sketches.groups(leaf) & wanted;
-    Verdict verdicts[kMaxGroups];
+    SketchMatch matched[kMaxGroups];
     active_kernels->test_sketches(reader.first_group, reader.group_bytes, groups,
-                                  sketches.entries(), verdicts);
+                                  sketches.entries(), matched);
     for (; groups != 0; groups &= groups - 1) {
         const int group = std::countr_zero(groups);
-        uint32_t entries = verdicts[group].maybe & present_in(leaf, group);
-        for (uint32_t open = entries & ~verdicts[group].sure; open != 0; open &= open - 1) {
+        uint32_t entries = matched[group].maybe & present_in(leaf, group);
+        for (uint32_t open = entries & ~matched[group].sure; open != 0; open &= open - 1) {
             const int index = std::countr_zero(open);
             entries ^= uint32_t{!row_matches(reader, group * kGroupSize + index, query)} << index;
         }

@@ -2,9 +2,9 @@
 
 namespace hilbert::shape {
 
-Map::Map(size_t size, const Edges &edges, double reach) : reach_(reach) {
+Map::Map(size_t size, const Edges &edges, double radius) : radius_(radius) {
     // The border lets in the float boxes of points at the shape's own extremes.
-    Box extent = edges.extent().grown(std::max(reach, 0.0) + edges.margin());
+    Box extent = edges.extent().grown(std::max(radius, 0.0) + edges.margin());
     extent = extent.grown(0x1p-21 * extent.magnitude());
 
     origin_ = {extent.x_low, extent.y_low};
@@ -27,7 +27,7 @@ void Map::settle(Edges &edges, const Square &square) {
     // More than the error in finding a box's square.
     double rounding =
         0x1p-48 * (std::abs(origin_.x) + std::abs(origin_.y) + (1 << levels) / scale_);
-    hc_zone zone = shape::classify(edges, reach_, box.grown(rounding));
+    hc_zone zone = shape::classify(edges, radius_, box.grown(rounding));
 
     slots()[square.slot] = zone;
     if (zone == HC_UNDECIDED && square.level > 0) {

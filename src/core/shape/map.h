@@ -12,7 +12,7 @@ namespace hilbert::shape {
 // Its slots follow it in memory, four to a quartered square.
 class Map {
 public:
-    Map(size_t size, const Edges &edges, double reach);
+    Map(size_t size, const Edges &edges, double radius);
 
     void grow(size_t size);
     bool is_full() const { return used_ + 4 > capacity_; }
@@ -35,7 +35,7 @@ public:
             if (slot < HC_ZONES && slot != HC_UNDECIDED)
                 return static_cast<hc_zone>(slot);
         }
-        return shape::classify(edges, reach_, box);
+        return shape::classify(edges, radius_, box);
     }
 
     void learn(Edges &edges, const Box &box);
@@ -86,7 +86,7 @@ private:
     bool survey_below(Edges &edges, const Square &square);
 
     Point origin_;
-    double scale_, reach_;
+    double scale_, radius_;
     uint32_t used_ = 4, capacity_ = 0;
     uint32_t survey_limit_ = 0, squares_left_ = 0;
     int survey_level_ = levels;

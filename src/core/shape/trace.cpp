@@ -49,16 +49,16 @@ public:
             if (!spend(work_of_a_point()))
                 return HC_UNDECIDED;
             Point point = vertex(path, 0);
-            hc_zone zone = classify(edges_, HC_NO_REACH, Box::around(point, point));
+            hc_zone zone = classify(edges_, HC_NO_RADIUS, Box::around(point, point));
             first = first == HC_ZONES ? zone : first;
             agree &= zone == first;
         }
         return agree && (first == HC_INSIDE || first == HC_OUTSIDE) ? first : HC_UNDECIDED;
     }
 
-    // One vertex in reach is enough, unless PostGIS may measure by a hole that is out of place. The
-    // edges of a polygon may all be out of reach of what it encloses.
-    hc_zone of_reach(double reach) {
+    // One vertex within the radius is enough, unless PostGIS may measure by a hole that is out of
+    // place. The edges of a polygon may all be beyond the radius of what it encloses.
+    hc_zone of_radius(double radius) {
         bool vertices_tell =
             other_.kind == HC_POINTS || (!other_.has_holes && !edges_.outline().has_holes);
         bool is_outside = true;
@@ -70,12 +70,12 @@ public:
 
                 if (!spend(4 * work_of_a_point()))
                     return HC_UNDECIDED;
-                if (is_outside && classify(edges_, reach, Box::around(a, b)) == HC_OUTSIDE)
+                if (is_outside && classify(edges_, radius, Box::around(a, b)) == HC_OUTSIDE)
                     continue;
                 is_outside = false;
                 if (!vertices_tell)
                     return HC_UNDECIDED;
-                if (classify(edges_, reach, Box::around(a, a)) == HC_INSIDE)
+                if (classify(edges_, radius, Box::around(a, a)) == HC_INSIDE)
                     return HC_MEETING;
             }
         }
@@ -98,7 +98,7 @@ public:
         for (Path path{}; reader.next(other_, path);) {
             for (uint32_t i = 0; i < path.count && !path.is_hole && spend(work_of_a_point()); i++) {
                 Point point = vertex(path, i);
-                if (classify(edges_, HC_NO_REACH, Box::around(point, point)) == HC_OUTSIDE)
+                if (classify(edges_, HC_NO_RADIUS, Box::around(point, point)) == HC_OUTSIDE)
                     return true;
             }
         }
@@ -164,12 +164,12 @@ private:
 
 } // namespace
 
-hc_zone trace(Edges &edges, double reach, const hc_outline &other, const Box &extent,
+hc_zone trace(Edges &edges, double radius, const hc_outline &other, const Box &extent,
               bool thorough) {
     Tracer tracer(edges, other, extent);
 
-    if (reach >= 0)
-        return tracer.of_reach(reach);
+    if (radius >= 0)
+        return tracer.of_radius(radius);
     // GEOS drops a collapsed path, and against points a polygon follows the winding rule.
     if (other.is_collapsed || edges.outline().is_collapsed || edges.outline().kind == HC_POINTS)
         return HC_UNDECIDED;

@@ -5,7 +5,7 @@
 
 namespace hilbert::shape {
 
-hc_zone trace(Edges &edges, double reach, const hc_outline &other, const Box &extent,
+hc_zone trace(Edges &edges, double radius, const hc_outline &other, const Box &extent,
               bool thorough);
 
 } // namespace hilbert::shape

@@ -27,12 +27,13 @@ double least_squared_distance(const Edges &edges, const Run &run, const auto &to
 }
 
 // Works from the distance between the nearest edge and the box's centre. No point of the box is
-// more than `radius` nearer or farther.
-hc_zone classify_with_reach(Edges &edges, double reach, const Box &box) {
-    double slack = edges.margin() + relative_margin * (reach + box.magnitude());
-    double radius = box.half_diagonal() + slack;
-    double surely = reach > radius ? (reach - radius) * (reach - radius) : 0;
-    double nearest = (reach + radius) * (reach + radius);
+// more than `half_diagonal` nearer or farther.
+hc_zone classify_with_radius(Edges &edges, double radius, const Box &box) {
+    double slack = edges.margin() + relative_margin * (radius + box.magnitude());
+    double half_diagonal = box.half_diagonal() + slack;
+    double surely =
+        radius > half_diagonal ? (radius - half_diagonal) * (radius - half_diagonal) : 0;
+    double nearest = (radius + half_diagonal) * (radius + half_diagonal);
     Point centre = box.centre();
     Run found{};
 
@@ -47,7 +48,7 @@ hc_zone classify_with_reach(Edges &edges, double reach, const Box &box) {
         return HC_INSIDE;
     if (found.edges == 0)
         return Windings(edges, centre).zone();
-    if (nearest <= radius * radius && an_edge_comes_near(edges, box))
+    if (nearest <= half_diagonal * half_diagonal && an_edge_comes_near(edges, box))
         return HC_UNDECIDED;
 
     Windings windings(edges, centre);
@@ -55,18 +56,18 @@ hc_zone classify_with_reach(Edges &edges, double reach, const Box &box) {
     if (nearest < surely && windings.measures_to(found))
         return HC_INSIDE;
     if (zone == HC_INSIDE || zone == HC_POINTS_INSIDE ||
-        !an_edge_comes_near(edges, box.grown(reach + slack)))
+        !an_edge_comes_near(edges, box.grown(radius + slack)))
         return zone;
     return HC_UNDECIDED;
 }
 
 } // namespace
 
-hc_zone classify(Edges &edges, double reach, const Box &box) {
+hc_zone classify(Edges &edges, double radius, const Box &box) {
     if (!box.is_moderate())
         return HC_UNDECIDED;
-    if (reach >= 0)
-        return classify_with_reach(edges, reach, box);
+    if (radius >= 0)
+        return classify_with_radius(edges, radius, box);
     if (!box.meets(edges.extent().grown(edges.margin())))
         return HC_OUTSIDE;
     return an_edge_comes_near(edges, box) ? HC_UNDECIDED : Windings(edges, box.centre()).zone();
@@ -77,9 +78,9 @@ double distance_at_least(Edges &edges, const Box &box) {
         return 0;
 
     double slack = edges.margin() + relative_margin * box.magnitude();
-    double radius = box.half_diagonal();
+    double half_diagonal = box.half_diagonal();
     // A box that is a point rounded to floats is as well measured from its centre.
-    bool is_tiny = radius <= 0x1p-22 * box.magnitude();
+    bool is_tiny = half_diagonal <= 0x1p-22 * box.magnitude();
     Point centre = box.centre();
     double nearest = infinity;
 
@@ -88,7 +89,7 @@ double distance_at_least(Edges &edges, const Box &box) {
                                             : least_squared_distance(edges, run, box));
         return false;
     });
-    double distance = std::sqrt(nearest) - (is_tiny ? radius : 0) - 4 * slack;
+    double distance = std::sqrt(nearest) - (is_tiny ? half_diagonal : 0) - 4 * slack;
     if (distance <= 0)
         return 0;
     hc_zone zone = Windings(edges, centre).zone();

@@ -5,10 +5,10 @@
 
 namespace hilbert::shape {
 
-hc_zone classify(Edges &edges, double reach, const Box &box);
+hc_zone classify(Edges &edges, double radius, const Box &box);
 double distance_at_least(Edges &edges, const Box &box);
 
-// The reach of a single point, which needs no preparing.
+// The disc round a single point, which needs no preparing.
 class Disc {
 public:
     Disc(Point centre, double radius, double slack) : centre_(Box::around(centre, centre)) {

@@ -454,7 +454,7 @@ KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey 
     self->in_argument = rules_of(predicate, 1 - indexed);
     self->prepared.context = CurrentMemoryContext;
     self->probe = (Probe){.outline = argument_of(self),
-                          .radius = HC_NO_REACH,
+                          .radius = HC_NO_RADIUS,
                           .is_to_be_held = self->box_strategy == RTContainsStrategyNumber};
     hilbert_block_types_begin(&self->types, column, index, heap, snapshot);
     self->minds_stray_holes = self->types.may_have_holes && !column->checks_vertices &&

@@ -52,7 +52,7 @@ static void match_boxes(KeyFilter *filter, const double *boxes, int count, uint8
         if (self->stage == UNPREPARED && count > 0)
             self->stage = prepare_polygon(self) ? PREPARED : UNFIT;
         if (self->stage == PREPARED)
-            hilbert_classify(&self->polygon, HC_NO_REACH, boxes, count, matches);
+            hilbert_classify(&self->polygon, HC_NO_RADIUS, boxes, count, matches);
         else
             memset(matches, HC_UNDECIDED, count);
     }

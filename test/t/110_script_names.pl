@@ -64,25 +64,33 @@ sub catalog_after {
 }
 
 my $clean = catalog_after('own', for_each('CREATE EXTENSION NAME SCHEMA own'));
-my $clean_first = catalog_after('own', for_each(q{CREATE EXTENSION NAME SCHEMA own VERSION '1.0'}));
+my %released = map { $_ => catalog_after('own', for_each("CREATE EXTENSION NAME SCHEMA own VERSION '$_'")) }
+  qw(1.0 1.1);
 like($clean, qr/hilbert4d_geography_ops.*base\.geography/, 'the catalog names what it refers to');
+
+my $retired = qr/^operator \d{3} \(.*\n/m;
+is(scalar(() = $released{'1.1'} =~ /$retired/g), 34, 'the families of 1.1 have the # and <->= operators');
+same_catalog($clean, $released{'1.1'} =~ s/$retired//gr, 'and 1.2 differs only in that they have not');
 
 for my $schema ('own', q{"Odd 'one', ""$$ %s @base@ \\"}) {
     my $place = $schema =~ s/^"|"$//gr =~ s/""/"/gr =~ s/'/''/gr;
     my $traps = "CALL lay_traps('$place'); CALL lay_traps('pg_temp'); SET search_path = $schema, pg_catalog;";
-    my $first = for_each("CREATE EXTENSION NAME SCHEMA $schema VERSION '1.0'");
 
-    same_catalog(catalog_after($schema, $traps . $first), $clean_first, "1.0 in $schema");
     same_catalog(catalog_after($schema, $traps . for_each("CREATE EXTENSION NAME SCHEMA $schema")),
         $clean, "the newest version in $schema");
-    same_catalog(catalog_after($schema, $first . $traps . for_each('ALTER EXTENSION NAME UPDATE')),
-        $clean, "an update in $schema");
+    for my $version (sort keys %released) {
+        my $old = for_each("CREATE EXTENSION NAME SCHEMA $schema VERSION '$version'");
+
+        same_catalog(catalog_after($schema, $traps . $old), $released{$version}, "$version in $schema");
+        same_catalog(catalog_after($schema, $old . $traps . for_each('ALTER EXTENSION NAME UPDATE')),
+            $clean, "an update from $version in $schema");
+    }
 }
 
 same_catalog(
-    catalog_after('own', for_each(q{CREATE EXTENSION NAME VERSION '1.0'})
+    catalog_after('own', for_each("CREATE EXTENSION NAME VERSION '$_'")
           . for_each('ALTER EXTENSION NAME SET SCHEMA own') . for_each('ALTER EXTENSION NAME UPDATE')),
-    $clean, 'moved, then updated');
+    $clean, "moved at $_, then updated") for sort keys %released;
 same_catalog(
     catalog_after('own', for_each('CREATE EXTENSION NAME') . for_each('ALTER EXTENSION NAME SET SCHEMA own')),
     $clean, 'updated, then moved');

@@ -37,7 +37,8 @@ class Packages(unittest.TestCase):
                 session.rows("SELECT version, installed, count(*) "
                              "FROM pg_available_extension_versions WHERE name ~ '^hilbert_rtree' "
                              "GROUP BY 1, 2 ORDER BY 1"),
-                [["1.0", "f", str(len(EXTENSIONS))], [version(), "t", str(len(EXTENSIONS))]])
+                [[each, "t" if each == version() else "f", str(len(EXTENSIONS))]
+                 for each in ("1.0", "1.1", version())])
             session.run("CREATE TABLE cells AS SELECT box(point(x, y), point(x + 0.5, y + 0.5)) g "
                         "FROM generate_series(1, 100) x, generate_series(1, 100) y")
             query = "SELECT count(*) FROM cells WHERE g && box '(10.7,10.7),(20.2,15.2)'"

@@ -1,7 +1,8 @@
 # An index-only scan never shows a row that was deleted before it began, although VACUUM removes
 # the row and marks its heap page all-visible after the scan has read the entry.
 #
-# Each row has a heap page of its own, so the cursor's pin keeps no dead row from VACUUM.
+# Each row has a heap page of its own, so the cursor's pin keeps no dead row from VACUUM. A node that
+# feeds a cursor directly reads the table, for WHERE CURRENT OF, so unnest stands between them.
 
 setup
 {
@@ -28,14 +29,21 @@ step open_window
     DECLARE c CURSOR FOR SELECT p FROM t WHERE p <@ box '(0,-1),(99,1)';
     FETCH c;
 }
+step open_radius
+{
+    BEGIN;
+    EXPLAIN (COSTS OFF) SELECT unnest(ARRAY[p]) AS p FROM t WHERE p <-> point '(0,0)' < 99;
+    DECLARE c CURSOR FOR SELECT unnest(ARRAY[p]) AS p FROM t WHERE p <-> point '(0,0)' < 99;
+    FETCH c;
+}
 step open_nearest
 {
     BEGIN;
-    EXPLAIN (COSTS OFF) SELECT p FROM t ORDER BY p <-> point '(0,0)';
-    DECLARE c CURSOR FOR SELECT p FROM t ORDER BY p <-> point '(0,0)';
+    EXPLAIN (COSTS OFF) SELECT unnest(ARRAY[p]) AS p FROM t ORDER BY t.p <-> point '(0,0)';
+    DECLARE c CURSOR FOR SELECT unnest(ARRAY[p]) AS p FROM t ORDER BY t.p <-> point '(0,0)';
     FETCH c;
 }
-step rest { FETCH ALL c; COMMIT; }
+step rest { FETCH ALL c; SELECT pg_stat_get_xact_tuples_fetched('i'::regclass) AS fetched; COMMIT; }
 
 session writer
 step delete { DELETE FROM t WHERE p[0] NOT IN (1, 15); }
@@ -62,6 +70,8 @@ step reuse_tids
 }
 
 permutation delete settle open_window vacuum removed rest
+permutation delete settle open_radius vacuum removed rest
 permutation delete settle open_nearest vacuum removed rest
 permutation delete settle open_window vacuum reuse_tids rest
+permutation delete settle open_radius vacuum reuse_tids rest
 permutation delete settle open_nearest vacuum reuse_tids rest

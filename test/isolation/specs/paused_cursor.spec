@@ -25,11 +25,14 @@ setup
         EXISTS (SELECT FROM pages JOIN noted USING (block, level)
                 WHERE level = 0 AND pages.entries < noted.entries) AS a_leaf_lost_entries;
 
+    -- A node that feeds a cursor directly reads the table, so unnest stands between them.
     CREATE VIEW scans (name, query) AS VALUES
         ('plain', $$SELECT x FROM t WHERE p <@ box '(0,-1),(999,1)'$$),
-        ('index_only', $$SELECT p[0] FROM t WHERE p <@ box '(0,-1),(999,1)'$$),
+        ('plain_only', $$SELECT p[0] FROM t WHERE p <@ box '(0,-1),(999,1)'$$),
+        ('search', $$SELECT x FROM t WHERE p <@ box '(0,-1),(999,1)'$$),
+        ('search_only', $$SELECT unnest(ARRAY[p[0]]) FROM t WHERE p <-> point '(0,0)' < 999$$),
         ('nearest', $$SELECT x FROM t ORDER BY p <-> point '(0,0)'$$),
-        ('nearest_only', $$SELECT p[0] FROM t ORDER BY p <-> point '(0,0)'$$);
+        ('nearest_only', $$SELECT unnest(ARRAY[p[0]]) FROM t ORDER BY p <-> point '(0,0)'$$);
     CREATE FUNCTION take(scan refcursor, most integer) RETURNS SETOF float8 LANGUAGE plpgsql AS $$
     DECLARE
         x float8;
@@ -42,8 +45,14 @@ setup
     END $$;
     CREATE FUNCTION pause(scan refcursor, query text, OUT plan text, OUT first float8)
     LANGUAGE plpgsql SET enable_seqscan = off SET enable_bitmapscan = off AS $$
+    DECLARE
+        line text;
     BEGIN
-        EXECUTE 'EXPLAIN (COSTS OFF) ' || query INTO plan;
+        PERFORM set_config('hilbert4d.enable_search', (scan::text NOT LIKE 'plain%')::text, true);
+        FOR line IN EXECUTE 'EXPLAIN (COSTS OFF) ' || query LOOP
+            plan := concat_ws(', ', plan, substring(line, '(?:Custom|Index|Index Only) Scan.*|Index Only:.*'));
+        END LOOP;
+        plan := ltrim(plan, ', ');
         OPEN scan NO SCROLL FOR EXECUTE query;
         first := take(scan, 1);
     END $$;

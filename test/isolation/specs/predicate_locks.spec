@@ -15,11 +15,15 @@ setup
     CALL add(1, 1, 128);
     CREATE INDEX i ON t USING hilbert4d (p) WITH (mapping = lowx, packing = full, node_capacity = 8);
 
-    CREATE FUNCTION look(place point) RETURNS bigint LANGUAGE sql
+    CREATE FUNCTION look(place point, OUT plan text, OUT count bigint) LANGUAGE plpgsql
     SET enable_seqscan = off SET enable_bitmapscan = off AS $$
+    DECLARE
+        query text := format('SELECT x FROM t WHERE p <@ box %L', box(place));
+    BEGIN
         INSERT INTO marks DEFAULT VALUES;
-        SELECT count(x) FROM t WHERE p <@ box(place);
-    $$;
+        EXECUTE 'EXPLAIN (COSTS OFF) ' || query INTO plan;
+        EXECUTE format('SELECT count(x) FROM (%s) found', query) INTO count;
+    END $$;
     CREATE PROCEDURE fill(place point) LANGUAGE sql AS $$
         SELECT FROM marks;
         INSERT INTO t VALUES (place[0], place);
@@ -44,10 +48,11 @@ teardown
 
 session reader
 setup { BEGIN ISOLATION LEVEL SERIALIZABLE; }
-step look_in_leaf { SELECT look('(23.5,0)'); }
-step look_near_edge { SELECT look('(17.25,0)'); }
-step look_between_leaves { SELECT look('(16.5,0)'); }
-step look_in_the_void { SELECT look('(23.5,5)'); }
+step plain { SET LOCAL hilbert4d.enable_search = off; }
+step look_in_leaf { SELECT * FROM look('(23.5,0)'); }
+step look_near_edge { SELECT * FROM look('(17.25,0)'); }
+step look_between_leaves { SELECT * FROM look('(16.5,0)'); }
+step look_in_the_void { SELECT * FROM look('(23.5,5)'); }
 step commit_reader { COMMIT; }
 
 session writer
@@ -72,23 +77,37 @@ step settle { CALL outlast_autovacuum(); }
 step vacuum { VACUUM (INDEX_CLEANUP ON) t; }
 step shape { SELECT height, leaf_pages, free_pages FROM hilbert4d_stats('i'); }
 
+# Each case runs with the search node, and then with a plain scan.
+#
 # Nothing changes.
 permutation look_in_leaf begin_writer commit_reader fill_in_leaf commit_writer
+permutation plain look_in_leaf begin_writer commit_reader fill_in_leaf commit_writer
 # The place goes to the new page of a split, of one leaf or of two.
 permutation split_alone look_in_leaf add_to_leaf shape begin_writer commit_reader fill_in_leaf commit_writer
+permutation plain split_alone look_in_leaf add_to_leaf shape begin_writer commit_reader fill_in_leaf commit_writer
 permutation look_near_edge add_to_leaf shape begin_writer commit_reader fill_near_edge commit_writer
+permutation plain look_near_edge add_to_leaf shape begin_writer commit_reader fill_near_edge commit_writer
 # It goes to a neighbour, in a share.
 permutation thin_neighbour settle vacuum look_near_edge add_to_leaf shape begin_writer commit_reader fill_near_edge commit_writer
+permutation plain thin_neighbour settle vacuum look_near_edge add_to_leaf shape begin_writer commit_reader fill_near_edge commit_writer
 # Its leaf is merged away, and the freed pages are used again.
 permutation thin_out settle look_in_leaf vacuum shape begin_writer commit_reader fill_in_leaf commit_writer
+permutation plain thin_out settle look_in_leaf vacuum shape begin_writer commit_reader fill_in_leaf commit_writer
 permutation thin_out settle look_in_leaf vacuum add_far_away shape begin_writer commit_reader fill_in_leaf commit_writer
+permutation plain thin_out settle look_in_leaf vacuum add_far_away shape begin_writer commit_reader fill_in_leaf commit_writer
 # The root is lowered to a leaf; a root that is a leaf is split.
 permutation keep_eight settle look_in_leaf vacuum shape begin_writer commit_reader fill_in_leaf commit_writer
+permutation plain keep_eight settle look_in_leaf vacuum shape begin_writer commit_reader fill_in_leaf commit_writer
 permutation keep_eight settle vacuum look_in_leaf add_to_leaf shape begin_writer commit_reader fill_in_leaf commit_writer
+permutation plain keep_eight settle vacuum look_in_leaf add_to_leaf shape begin_writer commit_reader fill_in_leaf commit_writer
 # The reader reached no leaf. The writer widens the covers, or someone else has.
 permutation look_in_the_void begin_writer commit_reader fill_the_void commit_writer
+permutation plain look_in_the_void begin_writer commit_reader fill_the_void commit_writer
 permutation split_alone look_in_the_void add_above begin_writer commit_reader fill_the_void commit_writer
+permutation plain split_alone look_in_the_void add_above begin_writer commit_reader fill_the_void commit_writer
 # The reader fell between two leaves, and a page is then cut from both.
 permutation look_between_leaves add_to_leaf shape begin_writer commit_reader fill_between_leaves commit_writer
+permutation plain look_between_leaves add_to_leaf shape begin_writer commit_reader fill_between_leaves commit_writer
 # Far apart, both commit.
 permutation look_in_leaf begin_writer commit_reader fill_far_away commit_writer
+permutation plain look_in_leaf begin_writer commit_reader fill_far_away commit_writer

@@ -58,10 +58,13 @@ step clean { VACUUM t; }
 step open
 {
     BEGIN;
+    DECLARE by_search CURSOR FOR SELECT id FROM t WHERE p <@ box '(0,0),(2e9,99)';
+    SET LOCAL hilbert4d.enable_search = off;
     DECLARE plain CURSOR FOR SELECT id FROM t WHERE p <@ box '(0,0),(2e9,99)';
     DECLARE nearest CURSOR FOR SELECT id FROM t ORDER BY p <-> point '(1.7e9,0)';
     CREATE TEMPORARY TABLE taken ON COMMIT DROP AS
-        SELECT scan, take(scan::refcursor, 1) AS id FROM unnest(ARRAY['plain', 'nearest']) scan;
+        SELECT scan, take(scan::refcursor, 1) AS id
+        FROM unnest(ARRAY['by_search', 'plain', 'nearest']) scan;
 }
 step finish
 {

@@ -17,9 +17,16 @@ teardown
 
 session first
 setup { BEGIN ISOLATION LEVEL SERIALIZABLE; SET LOCAL enable_seqscan = off; }
+step by_search
+{
+    SET LOCAL enable_bitmapscan = off;
+    EXPLAIN (COSTS OFF) SELECT id FROM t WHERE p <@ box '(0,5),(9,9)';
+    SELECT id FROM t WHERE p <@ box '(0,5),(9,9)';
+}
 step by_index
 {
     SET LOCAL enable_bitmapscan = off;
+    SET LOCAL hilbert4d.enable_search = off;
     EXPLAIN (COSTS OFF) SELECT id FROM t WHERE p <@ box '(0,5),(9,9)';
     SELECT id FROM t WHERE p <@ box '(0,5),(9,9)';
 }
@@ -45,15 +52,20 @@ step commit_first { COMMIT; }
 
 session second
 setup { BEGIN ISOLATION LEVEL SERIALIZABLE; SET LOCAL enable_seqscan = off; }
+step plain_second { SET LOCAL enable_bitmapscan = off; SET LOCAL hilbert4d.enable_search = off; }
+step search_second { SET LOCAL enable_bitmapscan = off; }
 step read_second { SELECT id FROM t WHERE p <@ box '(30,5),(39,9)'; }
 step write_second { INSERT INTO t VALUES (102, '(5,7)'); }
 step commit_second { COMMIT; }
 
+permutation by_search read_second write_first write_second commit_first commit_second
 permutation by_index read_second write_first write_second commit_first commit_second
 permutation by_index_only read_second write_first write_second commit_first commit_second
 permutation by_bitmap read_second write_first write_second commit_first commit_second
 permutation by_distance read_second write_first write_second commit_first commit_second
 # The second reads after the first has written, and meets its row through the index.
-permutation by_index write_first read_second write_second commit_first commit_second
+permutation by_search write_first search_second read_second write_second commit_first commit_second
+permutation by_index write_first plain_second read_second write_second commit_first commit_second
 # One after the other, both commit.
+permutation by_search write_first commit_first read_second write_second commit_second
 permutation by_index write_first commit_first read_second write_second commit_second

@@ -3,6 +3,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use Hilbert::IndexFile;
+use Hilbert::Scans;
 use Hilbert::Server;
 use Hilbert::Uses;
 use Test::More;
@@ -132,6 +133,12 @@ for my $case (@cases, @formats) {
         FROM hilbert4d_check('$case->{name}_index', true);
         @{[ $case->{sql} ? sprintf $case->{sql}, $table : '' ]}
         END
+}
+
+for (queries_of('t_magic')) {
+    my ($scan, $query) = @$_;
+    like(sql($node, settings_for($scan) . "EXPLAIN $query"), plan_of($scan, 'magic_index'),
+        "$scan is planned");
 }
 
 $node->stop;

@@ -3,6 +3,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use Hilbert::IndexFile;
+use Hilbert::Scans;
 use Hilbert::Server;
 use Hilbert::Uses;
 use Test::More;
@@ -46,8 +47,10 @@ my @errors = errors_of($node, join "\n", map {
     my $table = $_;
     ("SELECT hilbert4d_check('${table}_index', true);",
         "SELECT hilbert4d_extent('${table}_index'), hilbert4d_svg('${table}_index') IS NULL;",
-        "SET enable_seqscan = off; SET enable_indexscan = on;",
+        settings_for('Index Only Scan'),
         "SELECT count(note || id) FROM $table WHERE b && '(-9,-9),(9,999)';",
+        settings_for('index-only search'),
+        "SELECT count(note || id) FROM $table WHERE b <-> point '(0,0)' < 999;",
         map { $_->[1] } uses_of($table));
 } @tables);
 

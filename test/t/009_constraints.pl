@@ -3,6 +3,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use Hilbert::Pgbench;
+use Hilbert::Scans;
 use Hilbert::Server;
 use Test::More;
 
@@ -23,20 +24,24 @@ sql($node, <<~'END');
     END
 
 my $attempt = "SELECT nextval('attempts') AS attempt \\gset\n";
+my $exclude = <<~'END';
+    INSERT INTO excluding VALUES (:attempt / 4, claim(:attempt)) ON CONFLICT DO NOTHING;
+    END
+my $serialize = <<~'END';
+    BEGIN ISOLATION LEVEL SERIALIZABLE;
+    INSERT INTO serializing SELECT :attempt / 4, claim(:attempt)
+        WHERE NOT EXISTS (SELECT FROM serializing WHERE b && claim(:attempt));
+    COMMIT;
+    END
 my %scripts = (
-    excluding => $attempt . <<~'EXCLUDING',
-        INSERT INTO excluding VALUES (:attempt / 4, claim(:attempt)) ON CONFLICT DO NOTHING;
-        EXCLUDING
-    serializing => $attempt . <<~'SERIALIZING');
-        BEGIN ISOLATION LEVEL SERIALIZABLE;
-        INSERT INTO serializing SELECT :attempt / 4, claim(:attempt)
-            WHERE NOT EXISTS (SELECT FROM serializing WHERE b && claim(:attempt));
-        COMMIT;
-        SERIALIZING
+    excluding => [[100, $attempt . $exclude]],
+    serializing => [
+        map { [25, settings_for($_) =~ s/; /\\; /gr . "\n$attempt$serialize"] } 'search',
+        'Index Scan', 'Index Only Scan', 'Bitmap Index Scan'
+    ]);
 
 for my $table (sort keys %scripts) {
-    my $scripts =
-      [[100, $scripts{$table}], [1, "VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) $table;"]];
+    my $scripts = [@{ $scripts{$table} }, [1, "VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) $table;"]];
     # It takes this many for a copy of predicate locks to meet the end of another transaction.
     my $count = $table eq 'serializing' ? 4000 : 600;
     my $run =

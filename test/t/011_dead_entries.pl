@@ -1,7 +1,9 @@
-# Scans and inserts remove the entries of dead rows, and no others, without VACUUM.
+# Inserts, and scans that read the table, remove the entries of dead rows and no others, without
+# VACUUM.
 use strict;
 use warnings FATAL => 'all';
 
+use Hilbert::Scans;
 use Hilbert::Server;
 use Test::More;
 
@@ -26,28 +28,28 @@ sub stats {
 }
 
 my $window = "FROM t WHERE p <@ box '(0,0),(99,49)'";
-my $by_index = 'SET enable_bitmapscan = off;';
+my $nearest = "FROM t ORDER BY p <-> point '(50,-1e6)' LIMIT 1";
 my @scans = (
-    ['Index Scan', $by_index, "SELECT count(id) $window"],
-    ['Index Only Scan', $by_index, "SELECT count(p) $window"],
-    ['Bitmap Index Scan', 'SET enable_indexscan = off;', "SELECT count(id) $window"],
-    map { [$_->[0], $by_index, <<~"END"] } ['Index Scan', 'id'], ['Index Only Scan', 'p']);
-        SELECT count($_->[1]) - 1 FROM (SELECT $_->[1] FROM t ORDER BY p <-> point '(50,-1e6)' LIMIT 1) s
-        END
+    (map { [$_, "SELECT count(id) $window"] } 'Bitmap Index Scan', 'search', 'Index Scan'),
+    ['Index Only Scan', "SELECT count(p) $window"],
+    ['index-only search', "SELECT count(p) FROM t WHERE p <-> point '(50,-1e6)' < 1e6 + 49.5"],
+    ['nearest', "SELECT count(id) - 1 FROM (SELECT id $nearest) s"],
+    ['index-only nearest', "SELECT count(p) - 1 FROM (SELECT p $nearest) s"]);
 
 for my $scan (@scans) {
-    my ($type, $settings, $query) = @$scan;
-    my $name = $query =~ /ORDER BY/ ? "a nearest-first $type" : $type;
+    my ($name, $query) = @$scan;
+    my $settings = settings_for($name);
+    my ($left, $outcome) = $name =~ /Bitmap/ ? (10000, 'still leaves') : (5000, 'then removes');
 
     sql($node, 'CALL fill(10000)');
     sql($node, 'VACUUM t');
     sql($node, "BEGIN; SELECT pg_current_xact_id(); PREPARE TRANSACTION 'older'");
     sql($node, 'DELETE FROM t WHERE id < 5000');
-    like(sql($node, "$settings EXPLAIN $query"), qr/$type (using|on) i /, "$name is planned");
+    like(sql($node, "$settings EXPLAIN $query"), plan_of($name, 'i'), "$name is planned");
     is(sql($node, "$settings $query") . '|' . stats('entries'),
         '0|10000', "$name leaves the entries that an older transaction may need");
     sql($node, "ROLLBACK PREPARED 'older'");
-    is(sql($node, "$settings $query") . '|' . stats('entries'), '0|5000', "$name then removes them");
+    is(sql($node, "$settings $query") . '|' . stats('entries'), "0|$left", "$name $outcome them");
 }
 sql($node, 'VACUUM t');
 cmp_ok(stats('free_pages'), '>', 0, 'VACUUM frees the leaves that scans have emptied');
@@ -67,18 +69,19 @@ is(sql($node, <<~"END"), "500\nt|", 'a paused scan spares the new owners of its 
     SELECT bool_or(ctid <= '(0,10)'), hilbert4d_check('i', true) FROM t WHERE id < 10;
     END
 
-sql($node, 'CALL fill(10000)');
-my $first_lsn = $node->lsn('insert');
-sql($node, <<~"END");
-    $by_index
-    DO \$\$ BEGIN FOR i IN 1..1000 LOOP
-        UPDATE t SET p = point(50.5, 50.25 + i / 1e4) WHERE p <@ box '(50,50),(50.9,50.9)';
-        COMMIT;
-    END LOOP; END \$\$;
-    END
-is(stats('entries'), 10001, 'a row that keeps moving leaves one dead entry');
-cmp_ok(sql($node, "SELECT (pg_current_wal_insert_lsn() - '$first_lsn') / 1000"),
-    '<', 1000, 'and logs no page for a move');
+for my $scan ('search', 'Index Scan') {
+    sql($node, 'CALL fill(10000)');
+    my $first_lsn = $node->lsn('insert');
+    sql($node, settings_for($scan) . <<~'END');
+        DO $$ BEGIN FOR i IN 1..1000 LOOP
+            UPDATE t SET p = point(50.5, 50.25 + i / 1e4) WHERE p <@ box '(50,50),(50.9,50.9)';
+            COMMIT;
+        END LOOP; END $$;
+        END
+    is(stats('entries'), 10001, "a row that keeps moving by $scan leaves one dead entry");
+    cmp_ok(sql($node, "SELECT (pg_current_wal_insert_lsn() - '$first_lsn') / 1000"),
+        '<', 1000, 'and logs no page for a move');
+}
 
 # These updates never search the index.
 sql($node, 'CALL fill(5000)');

@@ -2,6 +2,7 @@
 use strict;
 use warnings FATAL => 'all';
 
+use Hilbert::Scans;
 use Hilbert::Server;
 use IPC::Run;
 use PostgreSQL::Test::Utils;
@@ -20,27 +21,35 @@ sql($primary, <<~'END');
     CREATE INDEX i ON t USING hilbert4d (p) WITH (node_capacity = 16);
     END
 my $count = "SELECT count(id) FROM t WHERE p <@ box '(0,0),(99,99)'";
+my %queries = (
+    'search' => $count,
+    'Index Scan' => $count,
+    'Index Only Scan' => $count =~ s/\(id\)/(p)/r,
+    'index-only search' => "SELECT count(p) FROM t WHERE p <-> point '(0,0)' < 99",
+    'nearest' => "SELECT id FROM t ORDER BY p <-> point '(0,0)'",
+    'index-only nearest' => "SELECT p FROM t ORDER BY p <-> point '(0,0)'");
+like(sql($primary, settings_for($_) . "EXPLAIN $queries{$_}"), plan_of($_, 'i'), "$_ is planned")
+  for sort keys %queries;
 my %removers = (
-    'an index scan' => "SET enable_bitmapscan = off; $count",
-    'a bitmap scan' => "SET enable_indexscan = off; $count",
-    'a nearest-first scan' => "SELECT p FROM t ORDER BY p <-> point '(0,0)'",
+    (map { $_ => settings_for($_) . $queries{$_} } keys %queries),
     'an insert' => "INSERT INTO t VALUES (0, '(8.5,8.5)')");
 
 # Returns what a snapshot from before the DELETE gets afterwards, and the dead entries left.
 sub read_across {
-    my ($remover, $feedback) = @_;
+    my ($name, $feedback) = @_;
+    my $scan = $name =~ /^Index/ ? 'Index Scan' : 'search';
     my $output = '';
 
     sql($primary, 'TRUNCATE t; INSERT INTO t SELECT i, point(i, i) FROM generate_series(1, 16) i');
     $primary->wait_for_catchup($standby);
-    my $input = "BEGIN ISOLATION LEVEL REPEATABLE READ; $count;\n";
+    my $input = settings_for($scan) . "BEGIN ISOLATION LEVEL REPEATABLE READ; $count;\n";
     my $reader = IPC::Run::start(['psql', '-XAtq', '-d', $standby->connstr('postgres')],
         '<', \$input, '>&', \$output,
         IPC::Run::timeout($PostgreSQL::Test::Utils::timeout_default));
     $reader->pump until $output eq "16\n";
     await($primary, '(SELECT backend_xmin IS NOT NULL FROM pg_stat_replication)') if $feedback;
 
-    sql($primary, "DELETE FROM t; $remover");
+    sql($primary, "DELETE FROM t; $removers{$name}");
     my $dead = sql($primary, "SELECT entries - (SELECT count(*) FROM t) FROM hilbert4d_stats('i')");
     # A scan commits nothing, so its records are not sent until something else is.
     sql($primary, 'CREATE TEMPORARY TABLE flush ()');
@@ -51,22 +60,22 @@ sub read_across {
 }
 
 for my $name (sort keys %removers) {
-    my ($answer, $dead) = read_across($removers{$name}, 0);
+    my ($answer, $dead) = read_across($name, 0);
     is($dead, 0, "without feedback, $name removes the entries");
     like($answer, qr/conflict with recovery\nDETAIL: .* row versions/, 'and the reader is cancelled');
 }
-is(sql($primary, <<~"END"), "1\n0", 'a scan removes the entry of an aborted insert');
+is(sql($primary, <<~"END"), "1\n0", "$_ removes the entry of an aborted insert") for sort keys %queries;
     TRUNCATE t;
     BEGIN; INSERT INTO t VALUES (1, '(1,1)'); ROLLBACK;
     SELECT entries FROM hilbert4d_stats('i');
-    $removers{'an index scan'} \\gset
+    $removers{$_} \\g /dev/null
     SELECT entries FROM hilbert4d_stats('i');
     END
 
 sql($standby, 'ALTER SYSTEM SET hot_standby_feedback = on');
 $standby->restart;
 for my $name (sort keys %removers) {
-    my ($answer, $dead) = read_across($removers{$name}, 1);
+    my ($answer, $dead) = read_across($name, 1);
     is("$dead|$answer", "16|16\n", "with feedback, $name leaves the reader its rows");
 }
 

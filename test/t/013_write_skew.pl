@@ -3,6 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
+use Hilbert::Scans;
 use Hilbert::Server;
 use Test::More;
 
@@ -32,17 +33,29 @@ sub add_rows {
     return 'INSERT INTO t (p) VALUES ' . join(', ', @rows) . ";\n";
 }
 
-sub search {
+# Each scan of Hilbert::Scans, with a query that would find a row at this place.
+sub searches {
     my ($x, $y) = @_;
     my $side = rand 4;
     my $window = "FROM t WHERE p <@ box(point($x - $side, $y - $side), point($x + $side, $y + $side))";
-    my @searches = (
-        "SET LOCAL enable_bitmapscan = off; SELECT count(id) $window",
-        "SET LOCAL enable_bitmapscan = off; SELECT count(p) $window",
-        "SET LOCAL enable_indexscan = off; SELECT count(id) $window",
-        "SELECT count(*) FROM (SELECT id FROM t ORDER BY p <-> point($x, $y) LIMIT 1) nearest");
-    return $searches[rand @searches];
+    my $order = "FROM t ORDER BY p <-> point($x, $y) LIMIT 1";
+    return (
+        (map { [$_, "SELECT count(id) $window"] } 'search', 'Index Scan', 'Bitmap Index Scan'),
+        ['Index Only Scan', "SELECT count(p) $window"],
+        ['index-only search', "SELECT count(p) FROM t WHERE p <-> point($x, $y) <= $side"],
+        ['nearest', "SELECT count(id) FROM (SELECT id $order) nearest"],
+        ['index-only nearest', "SELECT count(p) FROM (SELECT p $order) nearest"]);
 }
+
+sub search {
+    my @place = @_;
+    my @searches = searches(@place);
+    my ($scan, $query) = @{ $searches[rand @searches] };
+    return settings_for($scan) =~ s/SET/SET LOCAL/gr . $query;
+}
+
+like(sql($node, settings_for($_->[0]) . "EXPLAIN $_->[1]"), plan_of($_->[0], 'i'), "$_->[0] is planned")
+  for searches(50, 50);
 
 # The rival misses the reader's mark, and the reader may have missed the rival's row.
 sub rival {

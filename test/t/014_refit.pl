@@ -54,16 +54,22 @@ sql($primary, <<~'END');
     CREATE PROCEDURE compare(name text) LANGUAGE plpgsql AS $$
     DECLARE
         agree boolean;
+        way text;
     BEGIN
         PERFORM hilbert4d_check(name || '_once', true), hilbert4d_check(name || '_p', true);
-        EXECUTE format($query$
-            SELECT notes = ARRAY(SELECT note FROM %s WHERE room >= 0 ORDER BY 1)
-               AND notes = ARRAY(SELECT note FROM %1$s WHERE p <@ box '(0,0),(2e9,99)' ORDER BY 1)
-               AND count = (SELECT count(DISTINCT place) FROM %1$s WHERE during && '(,)')
-            FROM (SELECT coalesce(array_agg(note ORDER BY note), '{}'), count(*)
-                  FROM %1$s WHERE place + 0 >= 0) whole (notes, count)
-            $query$, name) INTO agree;
-        ASSERT agree, 'the scans of ' || name || ' differ, or a place is taken twice';
+        FOREACH way IN ARRAY '{search,plain,bitmap}'::text[] LOOP
+            PERFORM set_config('hilbert4d.enable_search', (way = 'search')::text, true),
+                    set_config('enable_indexscan', (way <> 'bitmap')::text, true),
+                    set_config('enable_bitmapscan', (way = 'bitmap')::text, true);
+            EXECUTE format($query$
+                SELECT notes = ARRAY(SELECT note FROM %s WHERE room >= 0 ORDER BY 1)
+                   AND notes = ARRAY(SELECT note FROM %1$s WHERE p <@ box '(0,0),(2e9,99)' ORDER BY 1)
+                   AND count = (SELECT count(DISTINCT place) FROM %1$s WHERE during && '(,)')
+                FROM (SELECT coalesce(array_agg(note ORDER BY note), '{}'), count(*)
+                      FROM %1$s WHERE place + 0 >= 0) whole (notes, count)
+                $query$, name) INTO agree;
+            ASSERT agree, format('the %s scans of %s differ, or a place is taken twice', way, name);
+        END LOOP;
     END $$;
     END
 my $standby = new_standby($primary);

@@ -35,26 +35,33 @@ sql($primary, <<~'END');
     END $$;
     INSERT INTO t SELECT i, 0, '(0,0)' FROM generate_series(1, 900) i;
 
-    CREATE PROCEDURE compare(query text) LANGUAGE plpgsql AS $$
+    CREATE PROCEDURE compare(scan text, query text) LANGUAGE plpgsql AS $$
     DECLARE
         digest text := 'SELECT count(*), sum(hashtextextended(concat(id, note), 0)) FROM (%s) q';
-        plan json;
+        -- No index has both columns.
+        truth text := 'SELECT id, note FROM t WHERE p[0] + zone >= 0';
+        plan jsonb;
         agree boolean;
     BEGIN
         EXECUTE 'EXPLAIN (FORMAT JSON) ' || format(digest, query) INTO plan;
-        ASSERT plan::text LIKE '%Index Only Scan%', 'another plan for ' || query;
-        -- No index has both columns.
+        ASSERT jsonb_path_exists(plan, '$.** ? (@."Node Type" == $scan ||
+                                     @."Custom Plan Provider" == $scan && @."Index Only" == true)',
+                                 jsonb_build_object('scan', scan)), 'another plan for ' || query;
+        EXECUTE 'EXPLAIN (FORMAT JSON) ' || format(digest, truth) INTO plan;
+        ASSERT plan::text NOT LIKE '%Index Name%', 'an index in the plan for ' || truth;
         EXECUTE format('SELECT a = b FROM (%s) a, (%s) b', format(digest, query),
-                       format(digest, 'SELECT id, note FROM t WHERE p[0] + zone >= 0')) INTO agree;
+                       format(digest, truth)) INTO agree;
         ASSERT agree, 'a wrong answer to ' || query;
     END $$;
     END
 my $standby = new_standby($primary);
 
 my @reads = (
-    q{CALL compare('SELECT id, note FROM t WHERE p <@ box(point(0, 0), point(1e9, 1))');},
-    q{CALL compare('SELECT id, note FROM t ORDER BY p <-> point(0, 0) OFFSET 0');},
-    q{CALL compare('SELECT id, note FROM t WHERE zone >= 0');},
+    (   map { "CALL compare('$_->[0]', 'SELECT id, note FROM t $_->[1]');" }
+          ['Index Only Scan', 'WHERE p <@ box(point(0, 0), point(1e9, 1))'],
+        ['Index Only Scan', 'WHERE zone >= 0'],
+        ['hilbert4d search', 'WHERE p <-> point(0, 0) < 1e9'],
+        ['hilbert4d nearest', 'ORDER BY p <-> point(0, 0) OFFSET 0']),
     q{SELECT hilbert4d_check('alone', true), hilbert4d_check('compound', true);});
 my $move = "\\set seed random(0, 999999999)\n";
 my $readers = Hilbert::Pgbench->start($standby,

@@ -3,6 +3,7 @@
 use strict;
 use warnings;
 
+use Hilbert::Scans;
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
@@ -24,20 +25,32 @@ CREATE TABLE t AS SELECT i AS id, point(i, i) AS p FROM generate_series(1, 9) i;
 CREATE INDEX ON t USING hilbert4d (p);
 SQL
 
-my $query = "SELECT id FROM t WHERE p <@ box '(0,0),(2,2)'";
-my %statements = (
-    'a query' => $query,
-    'a nested query' => "DO \$\$ BEGIN PERFORM count(*) FROM ($query) q; END \$\$",
-    'a cursor' => "BEGIN; DECLARE c CURSOR FOR $query; FETCH c; CLOSE c; COMMIT",
-    'a held cursor' => "DECLARE c CURSOR WITH HOLD FOR $query; FETCH c; CLOSE c",
-    'EXPLAIN ANALYZE' => "EXPLAIN ANALYZE $query");
+my $window = "SELECT id FROM t WHERE p <@ box '(0,0),(2,2)'";
+my %queries = (
+    'search' => $window,
+    'Index Scan' => $window,
+    'Bitmap Index Scan' => $window,
+    'nearest' => "SELECT id FROM t ORDER BY p <-> point '(0,0)' LIMIT 2");
 
-for my $load ("LOAD 'auto_explain'", "LOAD 'hilbert_rtree'; LOAD 'auto_explain'")
+for my $scan (sort keys %queries)
 {
-    for my $name (sort keys %statements)
+    my ($query, $settings) = ($queries{$scan}, settings_for($scan));
+    my %statements = (
+        'a query' => $query,
+        'a nested query' => "DO \$\$ BEGIN PERFORM count(*) FROM ($query) q; END \$\$",
+        'a cursor' => "BEGIN; DECLARE c CURSOR FOR $query; FETCH c; CLOSE c; COMMIT",
+        'a held cursor' => "DECLARE c CURSOR WITH HOLD FOR $query; FETCH c; CLOSE c",
+        'EXPLAIN ANALYZE' => "EXPLAIN ANALYZE $query");
+
+    like($node->safe_psql('postgres', "$settings EXPLAIN $query"), plan_of($scan, 't_p_idx'),
+        "$scan is planned");
+    for my $load ("LOAD 'auto_explain'", "LOAD 'hilbert_rtree'; LOAD 'auto_explain'")
     {
-        my (undef, undef, $log) = $node->psql('postgres', "$load; $statements{$name}");
-        is_deeply([ $log =~ /Leaf Pages Read: (\d+)/g ], [1], "$load: $name is counted once");
+        for my $name (sort keys %statements)
+        {
+            my (undef, undef, $log) = $node->psql('postgres', "$settings $load; $statements{$name}");
+            is_deeply([ $log =~ /Leaf Pages Read: (\d+)/g ], [1], "$load: $name by $scan is counted once");
+        }
     }
 }
 

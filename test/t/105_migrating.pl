@@ -13,7 +13,7 @@ $node->start;
 
 my $output = join "\n",
   map { $node->safe_psql('postgres', $_) } slurp_file('docs/migrating.md') =~ /```sql\n(.*?)```/gs;
-like($output, qr/Scan (using|on) roads_geom_idx.*Leaf Pages Read/s, 'the new index has the old name');
+like($output, qr/Index Name: roads_geom_idx\b.*Leaf Pages Read/s, 'the new index has the old name');
 like($output, qr/^(BOX\(0 0,200 200\))\|\1$/m, 'both functions give the extent');
 is( $node->safe_psql('postgres', "SELECT indexdef FROM pg_indexes WHERE tablename = 'roads' ORDER BY 1"),
     "CREATE INDEX roads_extent_idx ON public.roads USING hilbert4d (geom)\n"

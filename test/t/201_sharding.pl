@@ -107,7 +107,7 @@ my ($remote) = sql("SELECT 'EXPLAIN VERBOSE ' || parcels_query('(20,20),(40,40)'
   =~ /Remote SQL: (.*)/;
 like(
     $shard{1}->safe_psql('postgres', "EXPLAIN DECLARE c CURSOR FOR $remote"),
-    qr/Index Scan (using|on) parcels_bounds/,
+    qr/(Index Name:|Bitmap Index Scan on) parcels_bounds/,
     'a shard answers from its own index');
 
 my (undef, undef, $error) =

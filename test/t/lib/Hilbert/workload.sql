@@ -56,24 +56,32 @@ CREATE FUNCTION dawdle() RETURNS void LANGUAGE sql PARALLEL SAFE AS $$
     SELECT CASE WHEN random() < 0.002 THEN pg_sleep(0.002) END
 $$;
 
+-- The scans of a plan, under the names that scans() gives them.
+CREATE FUNCTION scans_in(plan jsonb) RETURNS text[] LANGUAGE sql AS $$
+    SELECT array_agg(concat(CASE WHEN node @> '{"Parallel Aware": true}' THEN 'Parallel ' END,
+                            CASE WHEN node @> '{"Index Only": true}' THEN 'index-only ' END,
+                            coalesce(replace(node ->> 'Custom Plan Provider', 'hilbert4d ', ''),
+                                     node ->> 'Node Type')))
+    FROM jsonb_path_query(plan, 'strict $.** ? (exists (@."Index Name") || @."Node Type" == "Seq Scan")') node
+$$;
+
 CREATE FUNCTION answer(scan text, query text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
-    plan json;
+    plan jsonb;
     result text;
     parallel boolean := scan LIKE 'Parallel %';
 BEGIN
-    scan := replace(scan, 'Parallel ', '');
     PERFORM set_config('enable_seqscan', (scan = 'Seq Scan')::text, true),
             set_config('enable_sort', (scan = 'Seq Scan')::text, true),
-            set_config('enable_indexscan', (scan LIKE 'Index%')::text, true),
-            set_config('enable_indexonlyscan', (scan = 'Index Only Scan')::text, true),
+            set_config('enable_indexscan', (scan !~ '^(Seq|Bitmap)')::text, true),
+            set_config('enable_indexonlyscan', (scan ILIKE '%only%')::text, true),
             set_config('enable_bitmapscan', (scan LIKE 'Bitmap%')::text, true),
+            set_config('hilbert4d.enable_search', (scan LIKE '%search')::text, true),
             set_config('max_parallel_workers_per_gather', parallel::integer::text, true),
             set_config('cpu_tuple_cost', CASE WHEN parallel THEN '1000' ELSE '0.01' END, true);
     EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
-    IF strpos(plan::text, format('"Node Type": "%s"', scan)) = 0 OR
-       parallel AND strpos(plan::text, '"Parallel Aware": true') = 0 THEN
-        RAISE 'no % in the plan of %', scan, query;
+    IF scans_in(plan) IS DISTINCT FROM ARRAY[scan] THEN
+        RAISE '%, not %, in the plan of %', scans_in(plan), scan, query;
     END IF;
     EXECUTE query INTO result;
     RETURN result;
@@ -102,13 +110,20 @@ BEGIN
         distance := format('%s %s %s_spot(%s, %s, 30)', coalesce(type.ordered, col), type.distance,
                            type.name, x, y);
         condition := CASE WHEN side IS NULL THEN 'true' ELSE condition END || ' ORDER BY 2';
-        scan := 'Index Scan';
-    ELSIF scan = 'Index Only Scan' THEN
+    ELSIF scan ILIKE '%only%' THEN
         item := format('ROW(%s)', concat_ws(', ', col, type.returned));
         IF NOT (SELECT pg_index_column_has_property(index, attnum, 'returnable')
                 FROM pg_attribute WHERE attrelid = index AND attname = col) THEN
             item := format('ROW(%s)', type.returned);
-            condition := CASE WHEN side < 30 THEN coalesce(type.filter, 'true') ELSE 'true' END;
+            IF scan = 'Index Only Scan' THEN
+                condition := CASE WHEN side < 30 THEN coalesce(type.filter, 'true') ELSE 'true' END;
+            END IF;
+        ELSIF scan = 'index-only search' AND type.ordered IS NULL THEN
+            condition := format('%s AND %s %s %s_spot(%s, %s, 30) < %s', condition, col,
+                                type.distance, type.name, x, y, coalesce(side, 200));
+        ELSE
+            -- A range has no radius, and the node leaves plain operators to this scan.
+            scan := 'Index Only Scan';
         END IF;
     END IF;
     query := format($sql$
@@ -124,17 +139,18 @@ BEGIN
 END $$;
 
 CREATE FUNCTION scans() RETURNS text[]
-    RETURN '{Index Scan,Bitmap Index Scan,Index Only Scan,nearest}'::text[];
+    RETURN '{search,index-only search,nearest,Index Scan,Index Only Scan,Bitmap Index Scan}'::text[];
 
 CREATE PROCEDURE probe(name text, seed integer) LANGUAGE plpgsql AS $$
 DECLARE
     type types := (SELECT types FROM types WHERE types.name = probe.name);
     col text := CASE WHEN seed % 3 = 0 THEN 'wide' ELSE 'deep' END;
-    scan text := (scans())[seed % 4 + 1];
+    scan text := (scans())[seed / 3 % cardinality(scans()) + 1];
 BEGIN
     PERFORM setseed(seed / 1e9);
     IF random() < 0.05 THEN
-        CALL compare(type, col, 'Parallel Index Scan', -1, -1, NULL);
+        scan := CASE WHEN random() < 0.5 THEN 'Parallel search' ELSE 'Parallel Index Scan' END;
+        CALL compare(type, col, scan, -1, -1, NULL);
     ELSIF random() < 0.5 THEN
         CALL compare(type, col, scan, -1, -1, NULL);
     ELSE

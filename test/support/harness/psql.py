@@ -71,7 +71,8 @@ class Session:
         """Runs SQL, as one transaction, and returns its rows as text. NULL is the empty string."""
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
-        self._messages.truncate(0)
+        self._messages.seek(0)
+        self._messages.truncate()
         # \gexec hands the text to the server untouched, so psql never reads commands in it.
         with contextlib.suppress(BrokenPipeError):
             requests.write(f"SELECT {literal(sql)} \\gexec\n\\echo {self._end} :ERROR\n")
@@ -121,7 +122,7 @@ class Session:
         try:
             apply(settings)
             yield
-        except Failure:
+        except Exception:
             with contextlib.suppress(SqlError):
                 apply(before)
             raise

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from harness.nodes import sequential_rows
 from harness.project import Failure
 from harness.psql import Session, plan_nodes
 from subjects import Subject, make_windows
@@ -47,7 +48,7 @@ class Trial:
     def __init__(self, session: Session, table: str, sides: tuple[float, ...]) -> None:
         self.session, self.table, self.sides = session, table, sides
         self._check = self._query(f"side = {max(sides)!r} AND n <= {CHECKED_WINDOWS}")
-        self._expected = session.value(self._check)
+        self._expected = sequential_rows(session, self._check)
         self._rows: dict[float, float] = {}
         session.run("SET enable_seqscan = off")
 
@@ -66,7 +67,7 @@ class Trial:
                    else "")
         self.session.run(f"CREATE INDEX {name} ON {self.table} USING hilbert4d (b) "
                          f"WITH ({ORDERS[order]}{packing})")
-        if self.session.value(self._check) != self._expected:
+        if self.session.rows(self._check) != self._expected:
             raise Failure(f"{order} and a sequential scan disagree on {self.table}")
         yield name
         self.session.run(f"DROP INDEX {name}")

@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from harness.cluster import throwaway_cluster
+from harness.nodes import node_name, require_no_nodes
 from harness.psql import Session, SqlError, plan_nodes
 from queries import Query, queries
 from subjects import SUBJECTS, Layout, Subject, table_script
@@ -26,7 +27,7 @@ SETTINGS = {"autovacuum": "off", "jit": "off", "max_parallel_workers_per_gather"
             "shared_buffers": "256MB", "track_functions": "all"}
 PREDICATE_CALLS = """
     SELECT coalesce(sum(calls), 0) FROM pg_stat_xact_user_functions
-    WHERE funcname ~ '^(st|hilbert4d)_(intersects|contains|within|(3d)?dwithin)(_reversed)?$'
+    WHERE funcname ~ '^st_(intersects|contains|within|(3d)?dwithin)$'
        OR funcname = 'geography_distance_knn'"""
 SEQ_SCAN = ("Seq Scan", "t")
 ONLY = os.environ.get("PLANS", "")
@@ -55,6 +56,7 @@ def outcome(session: Session, query: Query, measured: bool = True) -> Outcome:
             session.run(f"DEALLOCATE ALL; PREPARE query (float8, float8) AS {query.sql}")
         answer = session.rows(sql)
         if not measured:
+            require_no_nodes(session, sql)
             return Outcome(answer)
         calls = -int(session.value(PREDICATE_CALLS))
         plan = session.explain(sql, "ANALYZE, BUFFERS, TIMING OFF")
@@ -64,7 +66,7 @@ def outcome(session: Session, query: Query, measured: bool = True) -> Outcome:
             raise
         session.run("ROLLBACK TO ready")
         return Outcome([[str(error)]])
-    scans = [f"{node['Node Type']} on {node.get('Index Name', 't')}" for node in plan_nodes(plan)
+    scans = [f"{node_name(node)} on {node.get('Index Name', 't')}" for node in plan_nodes(plan)
              if "Index Name" in node or (node["Node Type"], node.get("Relation Name")) == SEQ_SCAN]
     return Outcome(answer, plan["Shared Hit Blocks"] + plan["Shared Read Blocks"], ", ".join(scans),
                    calls)

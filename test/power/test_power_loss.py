@@ -15,6 +15,7 @@ from loop_cluster import LoopCluster
 LOSSES = int(os.environ.get("POWER_LOSSES", "2"))
 WINDOW = "FROM t WHERE p <@ box '(0,0),(1,1)'"
 CONTENTS = f"SELECT count(*), sum(hashtext(t::text)) {WINDOW}"
+PLAIN_CONTENTS = f"SET LOCAL hilbert4d.enable_search = off; {CONTENTS}"
 
 
 class PowerLoss(unittest.TestCase):
@@ -35,7 +36,7 @@ class PowerLoss(unittest.TestCase):
     def work(self, session: Session, choices: random.Random) -> None:
         """Commits moves, with builds, scans that remove entries, VACUUM and checkpoints between."""
         others = ["REINDEX INDEX wide", "REINDEX INDEX carrying", "CHECKPOINT", "VACUUM t",
-                  CONTENTS, CONTENTS]
+                  CONTENTS, PLAIN_CONTENTS]
         for other in choices.sample(others, len(others)):
             session.run(f"UPDATE t SET p = point(random() ^ {choices.uniform(1, 4)}, random()) "
                         f"WHERE id % 8 = {choices.randrange(8)}")
@@ -74,5 +75,6 @@ class PowerLoss(unittest.TestCase):
                 session.run("SELECT hilbert4d_check(indexrelid, true) FROM pg_index "
                             "WHERE indrelid = 't'::regclass")
                 self.assertEqual(session.row(CONTENTS), committed)
+                self.assertEqual(session.row(PLAIN_CONTENTS), committed)
                 self.assertEqual(committed[0], "8000")
         self.assertGreater(lossy, 0, "the copies lacked nothing, so they prove nothing")

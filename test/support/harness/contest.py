@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
+from harness.nodes import NEAREST, SEARCH, node_name, require_no_nodes
 from harness.project import Failure
 from harness.psql import Plan, Session, literal, plan_nodes
 
@@ -54,12 +55,17 @@ class Contender:
 
 
 HILBERT = Contender("hilbert4d", "hilbert4d")
+PLAIN_HILBERT = Contender("hilbert4d, enable_search off", "hilbert4d",
+                          settings={"hilbert4d.enable_search": "off"})
 GIST = Contender("GiST", "gist")
 SPGIST = Contender("SP-GiST", "spgist")
 
 
 class Scan(Enum):
-    """A way to use an index. Each value is the plan node's type; ANY leaves it to the planner."""
+    """A way to use an index. ANY leaves it to the planner.
+
+    Each other value is the type of the plan node, for all but hilbert4d's own nodes.
+    """
 
     INDEX = "Index Scan"
     INDEX_ONLY = "Index Only Scan"
@@ -72,6 +78,17 @@ class Scan(Enum):
                Scan.INDEX_ONLY: "seqscan memoize bitmapscan",
                Scan.BITMAP: "seqscan memoize indexscan", Scan.ANY: ""}[self]
         return {f"enable_{name}": "off" for name in off.split()}
+
+    def is_done_by(self, node: Plan, contender: Contender) -> bool:
+        """hilbert4d fetches rows by a node of its own, unless that is switched off."""
+        if self is Scan.ANY:
+            return True
+        if node_name(node) in (SEARCH, NEAREST):
+            return self is (Scan.INDEX_ONLY if node["Index Only"] else Scan.INDEX)
+        if self is Scan.INDEX and contender.method == HILBERT.method:
+            if contender.settings.get("hilbert4d.enable_search") != "off":
+                return False
+        return node_name(node) == str(self.value)
 
 
 @dataclass(frozen=True)
@@ -166,11 +183,10 @@ class Contest:
         self._show_only(name)
         with self.session.settings({**scan.settings, **contender.settings}):
             plan = self.session.explain(query)
-            if not any(node.get("Index Name") == name
-                       and scan in (Scan.ANY, Scan(node["Node Type"]))
+            if not any(node.get("Index Name") == name and scan.is_done_by(node, contender)
                        and ("Index Cond" in node or "Order By" in node)
                        for node in plan_nodes(plan)):
-                found = ", ".join(node["Node Type"] for node in plan_nodes(plan))
+                found = ", ".join(map(node_name, plan_nodes(plan)))
                 raise Failure(f"the plan for {contender.name} lacks {scan.value} on its index: "
                               f"{found}\nin: {' '.join(query.split())}")
             yield
@@ -201,6 +217,7 @@ class Contest:
                scans: Sequence[Scan] = (Scan.INDEX,)) -> str:
         """Fails unless every contender answers as a sequential scan does. Returns that answer."""
         self._show_only(None)
+        require_no_nodes(self.session, query)
         expected = self._run(query, self.table).answer
         require_same_answers({"a sequential scan": expected} | {
             f"{each.name}'s {scan.value}": self.once(each, query, scan).answer

@@ -1,9 +1,9 @@
-"""On the real data sets, index and bitmap scans find the rows that a sequential scan finds."""
+"""On the real data sets, the search node and the plain scans find a sequential scan's rows."""
 
 import unittest
 
 from harness.cluster import throwaway_cluster
-from harness.contest import HILBERT, Contest, Scan
+from harness.contest import HILBERT, PLAIN_HILBERT, Contest, Scan
 from harness.datasets import BOX, DATA_SETS, ENVELOPE, make_windows
 from harness.project import SHARED_DATA
 from harness.psql import Session
@@ -39,7 +39,7 @@ class RealData(unittest.TestCase):
                 contest = Contest(session, table, rounds=1)
                 for operator in operators:
                     with self.subTest(type=type_name, operator=operator):
-                        answer = contest.verify([HILBERT], f"""
+                        answer = contest.verify([HILBERT, PLAIN_HILBERT], f"""
                             SELECT count(*), sum(hashint4extended(t.id, w.n))
                             FROM {table}_arguments w JOIN {table} t ON t.g {operator} w.g
                             WHERE w.n > 0""", (Scan.INDEX, Scan.BITMAP))

@@ -5,6 +5,7 @@ import unittest
 from harness import regions
 from harness.cluster import throwaway_cluster
 from harness.contest import Scan
+from harness.nodes import SEARCH, node_name, sequential_rows
 from harness.project import SHARED_DATA
 from harness.psql import Session, plan_nodes
 
@@ -24,7 +25,7 @@ class RealShapes(unittest.TestCase):
         with session.settings(Scan.INDEX.settings):
             plan = session.explain(query, "ANALYZE, TIMING OFF")
             self.assertGreater(sum(node.get("Rows Accepted by Shape", 0)
-                                   for node in plan_nodes(plan)), 0)
+                                   for node in plan_nodes(plan) if node_name(node) == SEARCH), 0)
             return session.row(query)
 
     def test_joins_in_both_directions(self) -> None:
@@ -43,7 +44,8 @@ class RealShapes(unittest.TestCase):
                         CREATE TABLE a AS TABLE {areas};
                         CREATE TABLE b AS SELECT * FROM {things} WHERE hashint4(id) % {share} = 0
                         """)
-                    expected = session.row(
+                    expected, = sequential_rows(
+                        session,
                         f"{DIGEST} (SELECT id, ST_SetSRID(g, 4326) AS g FROM a OFFSET 0) a, "
                         f"LATERAL (SELECT id FROM b WHERE ST_Expand(b.g, 1) && a.g AND {condition} "
                         "OFFSET 0) b")

@@ -4,8 +4,10 @@ import contextlib
 import unittest
 
 from harness.cluster import throwaway_cluster
-from harness.contest import GIST, SPGIST, Contender, Contest, Scan, same_answer
+from harness.contest import (GIST, HILBERT, PLAIN_HILBERT, SPGIST, Contender, Contest, Scan,
+                             same_answer)
 from harness.datasets import BOX, DATA_SETS
+from harness.nodes import require_no_nodes
 from harness.project import Failure
 from harness.psql import Session, SqlError, copy_field, identifier, literal
 
@@ -20,8 +22,9 @@ class OnAServer(unittest.TestCase):
     def setUpClass(cls) -> None:
         cleanup = contextlib.ExitStack()
         cls.addClassCleanup(cleanup.close)
-        cluster = cleanup.enter_context(throwaway_cluster({"jit": "off"}, with_extension=False))
+        cluster = cleanup.enter_context(throwaway_cluster({"jit": "off"}))
         cls.session = cleanup.enter_context(Session(cluster.environment()))
+        cls.session.run("CREATE EXTENSION hilbert_rtree")
         DATA_SETS["inv2"].load(cls.session, "source", 5000)
 
     def contest(self) -> Contest:
@@ -70,6 +73,20 @@ class OnAServer(unittest.TestCase):
             contest.once(Contender("B-tree", "btree", column="id"), QUERY)
         with self.assertRaisesRegex(Failure, "lacks Index Only Scan"):
             contest.once(GIST, QUERY, Scan.INDEX_ONLY)
+
+    def test_our_nodes_are_told_from_plain_scans(self) -> None:
+        contest = self.contest()
+        contest.verify([HILBERT, PLAIN_HILBERT], QUERY, (Scan.INDEX, Scan.BITMAP))
+        contest.verify([HILBERT], "SELECT count(*) FROM boxes WHERE g <-> point(0.5, 0.5) < 0.1",
+                       (Scan.INDEX, Scan.INDEX_ONLY))
+        with self.assertRaisesRegex(Failure, "lacks Index Only Scan .* hilbert4d search"):
+            contest.once(HILBERT, QUERY, Scan.INDEX_ONLY)
+        with self.assertRaisesRegex(Failure, "lacks Index Scan .* Index Scan"), \
+                self.session.settings(PLAIN_HILBERT.settings):
+            contest.once(HILBERT, QUERY)
+        with self.assertRaisesRegex(Failure, "the oracle's plan has a hilbert4d search node"), \
+                contest.using(HILBERT, QUERY):
+            require_no_nodes(self.session, QUERY)
 
 
 class Answers(unittest.TestCase):

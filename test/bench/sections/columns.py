@@ -85,7 +85,8 @@ def load(bench: Workbench, table: str) -> Contest:
     bench.session.run(f"CREATE UNLOGGED TABLE as_read (id serial, {stored})")
     with lzma.open(SHARED_DATA / file) as lines:
         names = ", ".join(column.split()[0] for column in stored.split(", "))
-        bench.session.copy(f"as_read ({names})", itertools.islice(lines, 1, None), "FORMAT csv")
+        end = bench.options.rows and bench.options.rows + 1
+        bench.session.copy(f"as_read ({names})", itertools.islice(lines, 1, end), "FORMAT csv")
     bench.session.run(f"""
         CREATE TABLE {table} AS SELECT id, {columns} FROM as_read ORDER BY id;
         DROP TABLE as_read;
@@ -176,7 +177,7 @@ def measure_bookings(bench: Workbench, findings: Findings) -> None:
 
 def measure(bench: Workbench) -> Findings:
     findings = Findings()
-    if bench.options.data or bench.options.types or bench.options.rows or not all(
+    if bench.options.data or bench.options.types or not all(
             (SHARED_DATA / file).exists() for file, _, _ in TABLES.values()):
         return findings
     bench.session.run("CREATE EXTENSION IF NOT EXISTS btree_gist")

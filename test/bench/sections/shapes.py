@@ -89,7 +89,7 @@ class Regions:
         self.session.run(FUNCTIONS)
         derived = derived_tables()
         for name in regions.LAYERS:
-            regions.load(self.session, name)
+            regions.load(self.session, name, bench.options.rows)
             regions.copy_untyped(self.session, name, f"{name}_untyped")
         for name, rows in derived.items():
             self.session.run(f"CREATE TABLE {name} AS {rows}")
@@ -124,7 +124,7 @@ class Regions:
         require_same_answers({"hilbert4d": answer, "untyped": untyped_answer}, query.sql)
         if "{shuffled}" in query.sql:
             gist, expected = self.run(query, "gist", shuffled="sampled")
-            gist *= self.session.number("SELECT count(*) FROM shuffled") / SAMPLED_PLACES
+            gist *= max(self.session.number("SELECT count(*) FROM shuffled") / SAMPLED_PLACES, 1)
             answer = self.run(query, "ours", shuffled="sampled")[1]
         else:
             gist, expected = self.run(query, "gist")
@@ -150,7 +150,7 @@ class Regions:
 
 def measure(bench: Workbench) -> Findings:
     findings = Findings()
-    if bench.options.data or bench.options.types or bench.options.rows or not regions.available():
+    if bench.options.data or bench.options.types or not regions.available():
         return findings
     data = Regions(bench)
     whole = findings.table(

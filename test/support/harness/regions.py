@@ -1,5 +1,6 @@
 """Real regions and what lies in them, as tables (id, g) of PostGIS geometry."""
 
+import itertools
 import lzma
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -36,14 +37,15 @@ def available() -> bool:
     return all((SHARED_DATA / layer.file).is_file() for layer in LAYERS.values())
 
 
-def load(session: Session, name: str) -> None:
+def load(session: Session, name: str, most_rows: int | None = None) -> None:
     """Makes the table of that name, in the file's order. Its column's type fixes the SRID."""
     layer = LAYERS[name]
     is_csv = ".csv" in layer.file
     names = ", ".join(column.split()[0] for column in layer.columns.split(","))
     session.run(f"CREATE UNLOGGED TABLE region_file (id serial, {layer.columns})")
     with lzma.open(SHARED_DATA / layer.file) as lines:
-        session.copy(f"region_file ({names})", lines,
+        session.copy(f"region_file ({names})",
+                     itertools.islice(lines, most_rows and most_rows + is_csv),
                      "FORMAT csv, HEADER" if is_csv else "FORMAT text")
     session.run(f"""
         CREATE TABLE {name} AS

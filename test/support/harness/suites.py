@@ -307,6 +307,8 @@ SUITES = {
                   functools.partial(python, "test/support/tests/check_real_*.py"), False),
     "package": Suite("installing from the archive, the Debian package and a clone",
                      functools.partial(python, "test/support/tests/check_packages.py"), False),
+    "releases": Suite("updating from real installs of the earlier releases",
+                      functools.partial(python, "test/support/tests/check_releases.py"), False),
     "tools": Suite("the recipes of docs/tools.md, with QGIS, Django, osm2pgsql and others",
                    functools.partial(python, "test/recipes/check_*.py"), False),
     "fuzz": Suite("libFuzzer, test/fuzz/*.cpp, FUZZ_SECONDS each", fuzz, False),

@@ -60,4 +60,45 @@ FROM unnest(ARRAY['(SELECT * FROM layers WHERE id < 6) l LEFT JOIN even e ON l.l
                   '(SELECT * FROM layers WHERE id < 6) l LEFT JOIN even e ON ST_SRID(l.g) = 4326 AND',
                   '(SELECT * FROM layers WHERE id < 6 AND layer = 0) l LEFT JOIN even e ON']) guard,
      versus_seqscan(format('SELECT l.id, e.id FROM %s ST_Distance(e.g, l.g) < 1.5', guard)) result;
+-- Such a guard is not left to a scan that Memoize caches: 1 and -1 have one radius.
+CREATE TABLE signs AS SELECT id, 1 - 2 * (id % 2) AS sign, id % 2 AS divisor, point(id, id) AS p FROM generate_series(1, 200) id;
+CREATE TABLE grid AS SELECT id, id % 7 AS divisor, point(id % 70, id / 70) AS p FROM generate_series(0, 4899) id;
+CREATE INDEX ON grid USING hilbert4d (p);
+ANALYZE signs, grid;
+SELECT rows, same FROM versus_seqscan(
+    'SELECT s.id, g.id FROM signs s LEFT JOIN grid g ON s.sign > 0 AND g.p <-> point(5, 5) < abs(s.sign)');
+
+-- A table's own clauses, and then a join's equalities, run before a join's radius however dear they are.
+CREATE FUNCTION is_wgs84(geometry) RETURNS boolean IMMUTABLE COST 20000 LANGUAGE plpgsql
+AS 'BEGIN RETURN ST_SRID($1) = 4326; END';
+CREATE TABLE odd AS SELECT id FROM layers WHERE layer = 1;
+CREATE TABLE few AS SELECT id, g FROM even WHERE id % 500 = 0;
+ANALYZE odd, few;
+SELECT result.scans ~ 'Search' AS searches, result.rows, result.same
+FROM unnest(ARRAY['few a JOIN layers b ON b.g <-> a.g < 1.5 WHERE is_wgs84(b.g)',
+                  'signs a JOIN grid b ON b.p <-> a.p < 2 AND a.id / b.divisor > 0 WHERE b.divisor IN (1, 2, 3, 4, 5, 6, 7, 8)',
+                  'signs a JOIN grid b ON b.p <-> a.p < 20 / a.divisor AND b.id * 2 + b.divisor * 0 + 1 = (a.id + 1) * a.divisor * 2 - a.divisor
+                   WHERE a.id < 5',
+                  'few a JOIN layers b ON b.g <-> a.g < 1.5 WHERE NOT EXISTS (SELECT FROM odd WHERE odd.id = b.id)']) source,
+     versus_seqscan('SELECT a.id, b.id FROM ' || source) result;
+
+-- An argument waits for a volatile guard, for a join, and while the query is planned.
+CREATE FUNCTION is_wanted(int) RETURNS boolean LANGUAGE plpgsql AS 'BEGIN RETURN $1 < 0; END';
+SET guarded.place = 'nowhere';
+SELECT result.rows, result.same
+FROM unnest(ARRAY[
+    'SELECT ARRAY(SELECT id FROM even WHERE is_wanted(id) AND ST_Distance(g, ST_Point(9, 9, 4326)) < 1.0 / r)
+     FROM generate_series(0, 1) r',
+    'SELECT id FROM even WHERE is_wanted(id) AND ST_Distance(g, ST_Point(9, 9, 4326)) < (SELECT 1.0 / min(divisor) FROM signs)',
+    $$SELECT id FROM grid WHERE current_setting('guarded.place') <> 'nowhere' AND p <-> current_setting('guarded.place')::point < 5$$
+    ]) query, versus_seqscan(query) result;
+-- From PostgreSQL 17 GiST orders here too, and raises the error.
+DO $do$ BEGIN
+    IF current_setting('server_version_num')::int < 170000 THEN
+        PERFORM FROM even JOIN odd USING (id) ORDER BY g <-> ST_GeomFromText(current_setting('guarded.place')), id LIMIT 3;
+    END IF;
+END $do$;
+-- An aggregate would not measure a row that is passed up.
+UPDATE wanted SET layer = 0;
+SELECT n <-> 77, count(*) FROM layers JOIN wanted USING (layer) GROUP BY 1 ORDER BY 1 LIMIT 2;
 DROP SCHEMA guarded CASCADE;

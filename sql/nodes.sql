@@ -94,4 +94,39 @@ FROM unnest(ARRAY['starts_with(s.id::text, n.name) AND s.id BETWEEN n.id AND n.i
                   'ST_DWithin(s.g, ST_Point(n.id % 60, 9, 4326), 9)']) condition,
      plan_nodes('SELECT count(*) FROM names n LEFT JOIN spots s ON ' || condition) node
 GROUP BY 1 ORDER BY 1;
+-- Arguments that only a later step of the plan can compute.
+CALL force_scan('Search');
+SELECT result.rows, result.same
+FROM unnest(ARRAY['unnest(ARRAY[ST_Point(1, 1, 4326), ST_Point(5, 5, 4326)])', 'ST_Point(count(*) OVER (), 1, 4326)']) argument,
+     versus_seqscan(format('SELECT id FROM spots ORDER BY g <-> %s, id LIMIT 3', argument)) result;
+
+-- A hashed subquery in an argument follows the outer query's row.
+CREATE TABLE sizes AS SELECT * FROM (VALUES (1, 1), (2, 2), (3, 1)) size (asker, grade);
+SELECT asker, (SELECT count(*) FROM spots WHERE ST_DWithin(g, ST_Point(30.2, 30.3, 4326),
+               CASE WHEN 1 NOT IN (SELECT grade FROM sizes WHERE sizes.asker = a.asker) THEN 2.1 ELSE 1.1 END))
+FROM generate_series(1, 3) a (asker);
+
+-- WHERE CURRENT OF keeps its TID scan beside a policy that the index could search by.
+BEGIN;
+RESET enable_tidscan;
+CREATE ROLE regress_local;
+GRANT USAGE ON SCHEMA noded TO regress_local;
+GRANT ALL ON spots TO regress_local;
+ALTER TABLE spots ENABLE ROW LEVEL SECURITY;
+CREATE POLICY own_corner ON spots USING (ST_DWithin(g, ST_Point(1.2, 1.3, 4326), 0.5));
+SET ROLE regress_local;
+DECLARE corner CURSOR FOR SELECT id FROM spots FOR UPDATE;
+FETCH corner;
+UPDATE spots SET visits = 9 WHERE CURRENT OF corner RETURNING id, visits;
+ROLLBACK;
+
+-- Boxes that are all NaN come last, and need not be fetched to find that out.
+CREATE TABLE blanks AS
+SELECT id, CASE WHEN id % 20 = 0 THEN box '(NaN,NaN),(NaN,NaN)' ELSE box(point(id, 0), point(id, 1)) END AS b
+FROM generate_series(1, 2000) id;
+CREATE INDEX ON blanks USING hilbert4d (b);
+SELECT (node->'Heap Fetches')::float8 < 5 AS few_fetches
+FROM plan_nodes('SELECT id FROM blanks ORDER BY b <-> point(7, 7) LIMIT 1', 'ANALYZE') node WHERE node ? 'Index Name';
+SELECT result.* FROM unnest(ARRAY['(7,7)', '(Infinity,0)', '(NaN,0)']) place,
+    versus_seqscan(format('SELECT id FROM blanks ORDER BY b <-> point %L, id LIMIT 1950', place)) result;
 DROP SCHEMA noded CASCADE;

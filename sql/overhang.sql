@@ -137,6 +137,22 @@ SELECT * FROM unnest(ARRAY['ST_Intersects(%s, ST_Buffer(p.g, 0.05, 1))', 'ST_Con
 CALL force_scan('Bitmap Index Scan');
 SELECT * FROM pg_temp.search('ST_DWithin(%s, p.g, 0.02)');
 
+-- An argument can reach outside its box too, whatever it is made of.
+CREATE TABLE dense AS SELECT id, ST_Point(100.3 + id % 50 * 0.01, 100.3 + id / 50 * 0.01) AS g FROM generate_series(0, 2499) id;
+CREATE INDEX ON dense USING hilbert4d (g);
+SET client_min_messages = warning;
+CREATE VIEW by_argument AS
+SELECT split_part(condition, '(', 1) AS function, min(rows) > 0 AS finds, bool_and(same) AS same, min(scans) AS scans
+FROM unnest(ARRAY['POLYGON((%s,100.49 100.49))', 'GEOMETRYCOLLECTION(POLYGON((%s,100.49 100.49)))']) form,
+     unnest(ARRAY['ST_DWithin(g, %s, 0.02)', 'ST_3DIntersects(g, %s)']) condition,
+     versus_seqscan(format('SELECT id FROM dense WHERE ' || condition,
+         format('ST_QuantizeCoordinates(%L::geometry, 0)', format(form, '100.49 100.49,100.74 100.49,100.74 100.74'))))
+GROUP BY 1 ORDER BY 1;
+TABLE by_argument;
+CALL force_scan('Search');
+TABLE by_argument;
+DROP VIEW by_argument;
+
 -- Only a rebuild lowers it.
 DELETE FROM moved;
 VACUUM moved;
@@ -154,5 +170,5 @@ SET maintenance_work_mem = '128MB';
 CREATE INDEX wide_all ON wide USING hilbert4d (a, b, c);
 SELECT key, r.* FROM generate_series(1, 3) key, pg_temp.recorded('wide_all', key) r;
 
-DROP TABLE tile, exact, probes, moved, wide;
+DROP TABLE tile, exact, probes, moved, wide, dense;
 DROP EXTENSION pageinspect;

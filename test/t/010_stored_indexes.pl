@@ -3,6 +3,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use Hilbert::IndexFile;
+use Hilbert::Scans;
 use Hilbert::Server;
 use IO::Uncompress::Gunzip qw(gunzip $GunzipError);
 use PostgreSQL::Test::Utils;
@@ -28,10 +29,11 @@ sub server_with {
 # scan does. Its table's other indexes are hidden meanwhile.
 sub compare {
     my ($node, $index, $scan, $query, $when) = @_;
+    my $settings = settings_for($scan);
     my ($plan, $found, $expected) = split /^=+$/m, sql($node, <<~"END");
         BEGIN;
         UPDATE pg_index SET indisvalid = false WHERE indrelid >= 16384 AND indexrelid <> '$index'::regclass;
-        SET enable_seqscan = off; SET enable_bitmapscan = off;
+        $settings
         EXPLAIN $query;
         \\echo =
         $query;
@@ -40,9 +42,15 @@ sub compare {
         $query;
         \\echo =
         END
-    like($plan, qr/$scan using $index /, "$index is used");
+    like($plan, plan_of($scan, $index), "$index is used");
     like($expected, qr/\S/, "$query has rows");
     is($found, $expected, "$query is right $when");
+    return;
+}
+
+sub compare_searches {
+    my ($node, $index, $query, $when) = @_;
+    compare($node, $index, $_, $query, $when) for 'search', 'Index Scan';
     return;
 }
 
@@ -51,7 +59,7 @@ sub verify_format1 {
     for (split /\n/, sql($node, 'SELECT name, condition FROM stored')) {
         my ($name, $condition) = split /\|/;
         is(sql($node, "SELECT hilbert4d_check('${name}_idx', true)"), '', "$name is sound $when");
-        compare($node, "${name}_idx", 'Index Scan', "SELECT id FROM $name WHERE $_ ORDER BY id", $when)
+        compare_searches($node, "${name}_idx", "SELECT id FROM $name WHERE $_ ORDER BY id", $when)
           for $condition, 'g IS NULL';
     }
     return;
@@ -63,7 +71,7 @@ sub verify_format2 {
         my ($name, $condition, $returned) = split /\|/;
         is(sql($node, "SELECT format_version FROM hilbert4d_stats('$name'), hilbert4d_check('$name', true)"),
             2, "$name is sound $when");
-        compare($node, $name, 'Index Scan', "SELECT mixed::text FROM mixed WHERE $condition ORDER BY id", $when);
+        compare_searches($node, $name, "SELECT mixed::text FROM mixed WHERE $condition ORDER BY id", $when);
         next if !$returned;
         my $predicate = sql($node, <<~"END");
             SELECT coalesce(pg_get_expr(indpred, indrelid), 'true') FROM pg_index
@@ -78,7 +86,7 @@ sub verify_format2 {
 sub verify_overhang {
     my ($node, $when) = @_;
     is(sql($node, "SELECT hilbert4d_check('$_', true)"), '', "$_ is sound $when") for qw(lone compound);
-    compare($node, $_, 'Index Scan',
+    compare_searches($node, $_,
         "SELECT moved::text FROM moved WHERE g && 'LINESTRING(1000 1000,1000.5 1000.5)' ORDER BY id", $when)
       for qw(lone compound);
 

@@ -17,6 +17,7 @@
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
+#include "pg/planner/key.h"
 #include "pg/planner/row_estimate.h"
 #include "pg/planner/visibility.h"
 #include "pg/shape/predicates.h"
@@ -98,15 +99,20 @@ static int strategy_of(const PlannedIndex *index, const IndexClause *clause) {
     return OidIsValid(opno) ? get_op_opfamily_strategy(opno, index->families[clause->indexcol]) : 0;
 }
 
-/* From PostGIS 3.5, ST_DFullyWithin offers a condition of containment, which loses rows in one
- * order of its arguments or the other. A scan cannot refuse it, but by its price. */
-static bool may_lose_rows(const PlannedIndex *index, List *clauses) {
+/*
+ * A scan cannot refuse a condition, but by its price. One whose argument may go stale loses rows in
+ * the recheck. And from PostGIS 3.5, ST_DFullyWithin offers a condition of containment, which loses
+ * rows in one order of its arguments or the other.
+ */
+static bool may_lose_rows(const PlannerInfo *root, const PlannedIndex *index, List *clauses) {
     ListCell *cell;
 
     foreach (cell, clauses) {
         const IndexClause *clause = lfirst(cell);
         const FuncExpr *call = (const FuncExpr *)clause->rinfo->clause;
 
+        if (hilbert_may_go_stale(root, clause->rinfo->clause))
+            return true;
         if (IsA(call, FuncExpr) && list_length(call->args) == 3 &&
             (strategy_of(index, clause) == RTContainsStrategyNumber ||
              strategy_of(index, clause) == RTContainedByStrategyNumber) &&
@@ -171,7 +177,7 @@ void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count
                        *startup_cost);
     if (index != NULL && path->path.pathtype == T_IndexOnlyScan)
         *total_cost += lost_visibility_cost(root, index, rows, loop_count);
-    if (index != NULL && may_lose_rows(index, path->indexclauses)) {
+    if (index != NULL && may_lose_rows(root, index, path->indexclauses)) {
         *startup_cost += 2 * disable_cost;
         *total_cost += 2 * disable_cost;
     }

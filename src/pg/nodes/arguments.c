@@ -7,8 +7,6 @@
 #include "pg/nodes/arguments.h"
 
 #include "nodes/nodeFuncs.h"
-#include "optimizer/clauses.h"
-#include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 
 #include "pg/nodes/heap_fetch.h"
@@ -21,26 +19,10 @@ static ExprState *init_unless_constant(ScanNode *node, Expr *expression) {
                : ExecInitExpr(expression, &node->css.ss.ps);
 }
 
-static bool find_parameters(Node *node, void *found) {
-    if (node != NULL && IsA(node, Param) && ((Param *)node)->paramkind == PARAM_EXEC)
-        *(Bitmapset **)found = bms_add_member(*(Bitmapset **)found, ((Param *)node)->paramid);
-    return expression_tree_walker(node, find_parameters, found);
-}
-
-/* A volatile clause must not run twice, so a row that reaches one is taken to pass the rest. */
-static void find_guards(const ScanPlan *plan, const PlanKey *key, NodeKey *state) {
-    Bitmapset *parameters = NULL;
-    bool has_subplans = false;
-
-    for (; state->guards < key->qual; state->guards++) {
-        Node *guard = list_nth(plan->quals, state->guards);
-
-        if (contain_volatile_functions(guard))
-            break;
-        find_parameters(guard, &parameters);
-        has_subplans |= contain_subplans(guard);
-    }
-    state->are_guards_fixed = bms_is_empty(parameters) && !has_subplans;
+static bool may_change_on_rescan(Node *node, void *context) {
+    return node != NULL && (IsA(node, SubPlan) ||
+                            (IsA(node, Param) && ((const Param *)node)->paramkind == PARAM_EXEC) ||
+                            expression_tree_walker(node, may_change_on_rescan, context));
 }
 
 static void init_key(ScanNode *node, int number) {
@@ -66,10 +48,9 @@ static void init_key(ScanNode *node, int number) {
         state->attribute = ((const Var *)indexed)->varattno;
     else if (key->is.kind == KEY_PREDICATE || number >= node->plan.key_count)
         state->indexed = ExecInitExpr(key->indexed, &node->css.ss.ps);
-    if (key->is.is_beyond_gist && (state->argument != NULL || state->radius != NULL)) {
-        find_parameters((Node *)list_make2(key->argument, key->radius), &state->parameters);
-        find_guards(&node->plan, key, state);
-    }
+    if (key->is_deferred)
+        state->are_guards_fixed = !may_change_on_rescan(
+            (Node *)list_truncate(list_copy(node->plan.quals), key->qual), NULL);
 }
 
 void hilbert_init_arguments(ScanNode *node) {
@@ -116,18 +97,11 @@ static void evaluate_key(ScanNode *node, int number) {
     MemoryContextSwitchTo(caller);
 }
 
-/* A parameter may be the result of a subquery that has yet to run. */
-static bool may_raise(const ScanNode *node, int key) {
-    for (int id = -1; (id = bms_next_member(node->keys[key].parameters, id)) >= 0;) {
-        if (node->argument_context->ecxt_param_exec_vals[id].execPlan != NULL)
-            return true;
-    }
-    return node->plan.keys[key].arguments_may_raise;
-}
-
 /* The search is this process's own, by the keys that are known so far. It removes no row from the
  * count of the filter, since the real search will meet those again. */
-static bool is_reached(ScanNode *node, NodeKey *key) {
+static bool is_reached(ScanNode *node, int number) {
+    NodeKey *key = &node->keys[number];
+    int guards = node->plan.keys[number].qual; /* none of them is volatile */
     Instrumentation *instrument = node->css.ss.ps.instrument;
     double filtered = instrument != NULL ? instrument->nfiltered1 : 0;
     Candidate candidate = {.tid = key->reached};
@@ -135,13 +109,13 @@ static bool is_reached(ScanNode *node, NodeKey *key) {
     if (key->has_reached &&
         (key->are_guards_fixed ||
          (hilbert_fetch_row(node, &candidate) &&
-          hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, key->guards))))
+          hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, guards))))
         return true;
     hilbert_window_start(node->search, NULL);
     do {
         if (!hilbert_window_next(node->search, &candidate))
             return false;
-    } while (!hilbert_passes_quals(node, &candidate, key->guards));
+    } while (!hilbert_passes_quals(node, &candidate, guards));
     if (instrument != NULL)
         instrument->nfiltered1 = filtered;
     key->reached = candidate.tid;
@@ -156,7 +130,7 @@ bool hilbert_evaluate_arguments(ScanNode *node) {
     if (!ExecQual(node->join_guards, node->argument_context))
         return false;
     for (int i = 0; i < count; i++) {
-        if (may_raise(node, i))
+        if (node->plan.keys[i].is_deferred)
             has_deferred = node->search_keys[i].is_deferred = true;
         else
             evaluate_key(node, i);
@@ -164,7 +138,7 @@ bool hilbert_evaluate_arguments(ScanNode *node) {
     for (int i = 0; i < count && has_deferred; i++) {
         if (!node->search_keys[i].is_deferred)
             continue;
-        if (!is_reached(node, &node->keys[i]))
+        if (!is_reached(node, i))
             return false;
         evaluate_key(node, i);
     }

@@ -27,15 +27,31 @@ static void from_node(const Const *node, void *data, Size size) {
     memcpy(data, VARDATA(DatumGetPointer(node->constvalue)), size);
 }
 
-static void add_key(CustomScan *scan, const PlannedKey *key, int qual) {
-    PlanKey stored = {.is = key->is,
-                      .qual = qual,
-                      .arguments_may_raise =
-                          key->is.is_beyond_gist && hilbert_arguments_may_raise(key)};
+static void add_key(PlannerInfo *root, CustomScan *scan, const PlannedKey *key, int qual) {
+    PlanKey stored = {.is = key->is, .qual = qual, .is_deferred = hilbert_must_defer(root, key)};
 
     scan->custom_private = lappend(scan->custom_private, as_node(&stored, KEY_BYTES));
     scan->custom_exprs = lappend(scan->custom_exprs,
                                  copyObject(list_make3(key->indexed, key->argument, key->radius)));
+}
+
+/* The planner also says so of a subquery that it cannot tell about, and a semijoin stops early. */
+static bool wants_all_rows(const PlannerInfo *root) {
+    return root->join_info_list == NIL &&
+           (root->parse->hasAggs || (root->query_level == 1 && root->tuple_fraction <= 0));
+}
+
+/* Whether a join's clauses are in the scan only for keys that GiST would not have. */
+static bool is_joined_beyond_gist(PlannerInfo *root, const PlannedIndex *index, const Path *path) {
+    ListCell *cell;
+
+    if (bms_is_subset(PATH_REQ_OUTER(path), path->parent->lateral_relids))
+        return false;
+    foreach (cell, hilbert_match_clauses(root, index, path->param_info->ppi_clauses)) {
+        if (!((const PlannedKey *)lfirst(cell))->is.is_beyond_gist)
+            return false;
+    }
+    return true;
 }
 
 /* The clauses are matched again: for a partitionwise join, the planner has since rewritten them. */
@@ -45,7 +61,7 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     const IndexPath *priced = hilbert_priced_path(path);
     const PlannedIndex *index = hilbert_planned_index(priced->indexinfo);
     PlanOptions options = {index->info->indexoid, priced->path.pathtype == T_IndexOnlyScan,
-                           passes_failing_rows};
+                           wants_all_rows(root), passes_failing_rows};
     CustomScan *scan = makeNode(CustomScan);
     List *quals = NIL, *join_guards = NIL;
     ListCell *cell;
@@ -55,6 +71,8 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     scan->flags = path->flags;
     scan->methods = methods;
     scan->custom_private = list_make1(as_node(&options, sizeof options));
+    if (is_joined_beyond_gist(root, index, &path->path))
+        clauses = hilbert_order_as_in_join(path->path.parent, clauses);
     foreach (cell, clauses) {
         RestrictInfo *clause = lfirst(cell);
 
@@ -64,13 +82,13 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
         const PlannedKey *key = hilbert_match_clause(root, index, clause);
 
         if (key != NULL)
-            add_key(scan, key, list_length(quals));
+            add_key(root, scan, key, list_length(quals));
         if (key != NULL && key->is.is_beyond_gist)
-            hilbert_find_join_guards(path->path.parent, clause, &join_guards);
+            hilbert_find_join_guards(root, path->path.parent, clause, &join_guards);
         quals = lappend(quals, clause->clause);
     }
     foreach (cell, distances)
-        add_key(scan, lfirst(cell), list_length(quals));
+        add_key(root, scan, lfirst(cell), list_length(quals));
     scan->custom_exprs =
         list_concat(list_make2(quals, copyObject(join_guards)), scan->custom_exprs);
     return &scan->scan.plan;

@@ -13,15 +13,15 @@
 
 typedef struct {
     Oid index;
-    bool is_index_only;
+    bool is_index_only, wants_all_rows;
     /* A join above may drop a row whose distance raises an error, and otherwise raises it. */
     bool passes_failing_rows;
 } PlanOptions;
 
 typedef struct {
     KeyDescription is;
-    int qual; /* the place of its clause. For a distance, the number of clauses. */
-    bool arguments_may_raise;
+    int qual;         /* the place of its clause. For a distance, the number of clauses. */
+    bool is_deferred; /* see arguments.c */
     Expr *indexed, *argument, *radius;
 } PlanKey;
 

@@ -22,9 +22,7 @@ typedef struct {
     AttrNumber attribute;
     bool is_toastable;
     /* For arguments that wait until a row reaches their clause: see arguments.c. */
-    int guards;            /* the clauses that the row must pass, from the first */
-    bool are_guards_fixed; /* they give the same answers after a rescan */
-    Bitmapset *parameters; /* that the arguments take from other parts of the plan */
+    bool are_guards_fixed; /* the clauses before it give the same answers after a rescan */
     bool has_reached;
     hc_tid reached; /* the last row that passed them */
 } NodeKey;

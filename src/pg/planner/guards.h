@@ -9,8 +9,17 @@
 
 #include "pg/planner/key.h"
 
-/* Whether evaluating a key's arguments may raise an error, once their parameters are known. */
-bool hilbert_arguments_may_raise(const PlannedKey *key);
+/* Whether evaluating an expression, or NULL, may raise an error. */
+bool hilbert_may_raise(PlannerInfo *root, Expr *expression);
+
+/* Whether a key's arguments have to wait until a row reaches its clause. */
+bool hilbert_must_defer(PlannerInfo *root, const PlannedKey *key);
+
+/* Whether they would have to wait for a clause that cannot be run on a row twice. */
+bool hilbert_has_volatile_guard(PlannerInfo *root, const RelOptInfo *rel, const PlannedKey *key);
+
+/* Whether an EXISTS or NOT EXISTS may be what keeps a join's radius from rows of another SRID. */
+bool hilbert_has_guarding_join(PlannerInfo *root, const PlannedIndex *index, const PlannedKey *key);
 
 /*
  * `LEFT JOIN t ON o.is_placed AND ST_Distance(t.g, o.g) < 1`: the first clause names only the outer
@@ -18,6 +27,11 @@ bool hilbert_arguments_may_raise(const PlannedKey *key);
  * Adds such clauses to `guards`, for the scan to test before it starts. Returns false if one cannot
  * be tested there.
  */
-bool hilbert_find_join_guards(const RelOptInfo *rel, const RestrictInfo *clause, List **guards);
+bool hilbert_find_join_guards(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *clause,
+                              List **guards);
+
+/* A scan's clauses as a join would run them: the table's own, then the equalities that it would
+ * hash or merge by, then the rest. */
+List *hilbert_order_as_in_join(const RelOptInfo *rel, List *clauses);
 
 #endif

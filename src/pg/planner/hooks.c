@@ -37,10 +37,21 @@ static List *usable_indexes(const RelOptInfo *rel) {
     foreach (cell, rel->indexlist) {
         IndexOptInfo *info = lfirst(cell);
 
-        if (is_hilbert_info(info) && is_built(info) && (info->indpred == NIL || info->predOK))
+        if (is_hilbert_info(info) && (info->indpred == NIL || info->predOK))
             indexes = lappend(indexes, hilbert_planned_index(info));
     }
     return indexes;
+}
+
+/* Only a TID scan can run WHERE CURRENT OF. */
+static bool has_current_of(const RelOptInfo *rel) {
+    ListCell *cell;
+
+    foreach (cell, rel->baserestrictinfo) {
+        if (IsA(lfirst_node(RestrictInfo, cell)->clause, CurrentOfExpr))
+            return true;
+    }
+    return false;
 }
 
 /* A nearest path is weighed against all others, so those come first. */
@@ -64,7 +75,7 @@ static void on_pathlist(PlannerInfo *root, RelOptInfo *rel, Index relid, RangeTb
     if (indexes != NIL) {
         hilbert_apply_estimates(root, rel, indexes);
         hilbert_charge_plain_scans(rel);
-        if (enable_indexscan)
+        if (enable_indexscan && !has_current_of(rel))
             add_node_paths(root, indexes);
     }
     hilbert_share_small_outer(root, rel);

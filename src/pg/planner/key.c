@@ -1,13 +1,24 @@
 #include "pg/planner/key.h"
 
 #include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
 #include "utils/lsyscache.h"
 
+static bool has_hashed_subplan(Node *node, void *context) {
+    return (node != NULL && IsA(node, SubPlan) && ((const SubPlan *)node)->useHashTable) ||
+           expression_tree_walker(node, has_hashed_subplan, context);
+}
+
+bool hilbert_may_go_stale(const PlannerInfo *root, Expr *expression) {
+    return root->query_level > 1 && has_hashed_subplan((Node *)expression, NULL);
+}
+
 bool hilbert_is_argument(PlannerInfo *root, const PlannedIndex *index, Expr *expression) {
     return !bms_is_member((int)index->info->rel->relid, pull_varnos(root, (Node *)expression)) &&
-           !contain_volatile_functions((Node *)expression);
+           !contain_volatile_functions((Node *)expression) &&
+           !hilbert_may_go_stale(root, expression);
 }
 
 bool hilbert_match_operands(PlannerInfo *root, const PlannedIndex *index, int column,

@@ -34,6 +34,12 @@ typedef struct {
     Expr *argument, *radius; /* either may be NULL */
 } PlannedKey;
 
+/*
+ * Whether a second copy of an expression may give an old value. Copies of a hashed subplan share
+ * one plan, and only the first to run learns that an outer query's row has changed.
+ */
+bool hilbert_may_go_stale(const PlannerInfo *root, Expr *expression);
+
 /* Whether an expression keeps one value for the length of a search of the index. */
 bool hilbert_is_argument(PlannerInfo *root, const PlannedIndex *index, Expr *expression);
 

@@ -2,6 +2,8 @@
 
 #include "optimizer/restrictinfo.h"
 
+#include "pg/planner/guards.h"
+
 /* The first that fits is taken, so a predicate is searched by its shape and not by its box. */
 static Matcher *const matchers[] = {hilbert_match_operator, hilbert_match_predicate,
                                     hilbert_match_radius,   hilbert_match_null_test,
@@ -15,7 +17,8 @@ PlannedKey *hilbert_match_clause(PlannerInfo *root, const PlannedIndex *index,
         for (size_t i = 0; i < lengthof(matchers); i++) {
             PlannedKey key = {.clause = clause};
 
-            if (matchers[i](root, index, column, clause->clause, &key))
+            if (matchers[i](root, index, column, clause->clause, &key) &&
+                !hilbert_has_volatile_guard(root, index->info->rel, &key))
                 return memcpy(palloc(sizeof key), &key, sizeof key);
         }
     }

@@ -5,10 +5,13 @@
 #include "access/htup_details.h"
 #include "catalog/pg_amop.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
 #include "utils/catcache.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
+
+#include "pg/planner/guards.h"
 
 /* The name of the library of an operator's C function, or "". */
 static const char *library_of(Oid opno, char **symbol) {
@@ -49,13 +52,19 @@ static Oid own_scalar_distance(Oid family, const HilbertColumn *column, Oid writ
                : InvalidOid;
 }
 
+/* Unlike a clause, an ORDER BY may hold what only a later step of the plan can compute. */
+static bool is_known_before_scan(Node *argument) {
+    return !contain_var_clause(argument) && !expression_returns_set(argument) &&
+           !contain_window_function(argument) && !contain_agg_clause(argument);
+}
+
 static bool match_distance(PlannerInfo *root, const PlannedIndex *index, const PathKey *pathkey,
                            const OpExpr *written, PlannedKey *key) {
     for (int i = 0; i < index->columns.count; i++) {
         const HilbertColumn *column = &index->columns.key[i];
 
         if (!hilbert_match_operands(root, index, i, written->args, key) ||
-            contain_var_clause((Node *)key->argument))
+            !is_known_before_scan((Node *)key->argument))
             continue;
         Oid opno = column->type->linear
                        ? own_scalar_distance(index->families[i], column, written->opno)
@@ -99,8 +108,15 @@ List *hilbert_match_order(PlannerInfo *root, const PlannedIndex *index, List *pa
             break;
         keys = lappend(keys, memcpy(palloc(sizeof key), &key, sizeof key));
     }
-    foreach (cell, keys)
-        ((PlannedKey *)lfirst(cell))->is.is_beyond_gist =
-            !PLANNER_ORDERS_BY_PREFIX && list_length(keys) < list_length(root->query_pathkeys);
+    bool is_beyond_gist =
+        !PLANNER_ORDERS_BY_PREFIX && list_length(keys) < list_length(root->query_pathkeys);
+
+    foreach (cell, keys) {
+        PlannedKey *key = lfirst(cell);
+
+        key->is.is_beyond_gist = is_beyond_gist;
+        if (hilbert_has_volatile_guard(root, index->info->rel, key))
+            return list_truncate(keys, foreach_current_index(cell));
+    }
     return keys;
 }

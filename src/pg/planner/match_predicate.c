@@ -6,17 +6,14 @@
 
 #include "pg/settings.h"
 #include "pg/shape/predicates.h"
-
-static bool is_planar_geometry(const HilbertColumn *column) {
-    return column->type->gist_family != NULL && column->type->dims == 2;
-}
+#include "pg/types/geometry_distance.h"
 
 bool hilbert_match_predicate(PlannerInfo *root, const PlannedIndex *index, int column, Expr *clause,
                              PlannedKey *key) {
     const FuncExpr *call = (const FuncExpr *)clause;
     Oid geometry = index->columns.key[column].type_oid;
 
-    if (!IsA(clause, FuncExpr) || !is_planar_geometry(&index->columns.key[column]) ||
+    if (!IsA(clause, FuncExpr) || !hilbert_is_planar_geometry(&index->columns.key[column]) ||
         !hilbert_match_operands(root, index, column, call->args, key))
         return false;
     key->is.predicate = hilbert_predicate_called(call->funcid, geometry);

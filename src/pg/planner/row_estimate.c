@@ -7,6 +7,7 @@
 #include "parser/parsetree.h"
 #include "utils/lsyscache.h"
 
+#include "pg/planner/guards.h"
 #include "pg/planner/match.h"
 #include "pg/planner/sample.h"
 #include "pg/privileges.h"
@@ -85,6 +86,9 @@ static bool narrow_by_key(PlannerInfo *root, const PlannedIndex *index, const Pl
     Datum argument, radius = Float8GetDatum(0);
     ScanKeyData scan;
 
+    /* An estimate runs stable functions, and a guard may be there to keep these from running. */
+    if (key->is.is_beyond_gist && hilbert_may_raise(root, key->argument))
+        return false;
     if (key->argument == NULL || !read_constant(root, key->argument, &argument) ||
         (key->radius != NULL && !read_constant(root, key->radius, &radius)))
         return false;

@@ -7,6 +7,7 @@
 #include "pg/shape/point_filter.h"
 #include "pg/shape/restored_filter.h"
 #include "pg/types/axis.h"
+#include "pg/types/geometry_distance.h"
 
 #define ODD_KINDS (HC_KIND_BIT(HC_IRREGULAR) | HC_KIND_BIT(HC_EMPTY))
 
@@ -24,17 +25,24 @@ static KeyFilter *choose_filter(const Search *search, const SearchKey *key,
                : hilbert_restored_filter(column, key->scan);
 }
 
-/* ST_DWithin measures to vertices that lie outside a row's box, and its && does not. */
-static void narrow_with_overhang(const HilbertColumn *column, ScanKey key, hc_query *query) {
+/* ST_DWithin and ST_3DIntersects go by vertices that lie outside a box, and their && does not.
+ * Returns false, and does nothing, if there are none. */
+static bool narrow_with_overhang(const HilbertColumn *column, ScanKey key, hc_query *query) {
+    double overhang = column->overhang;
     hc_query own;
 
+    if (hilbert_is_planar_geometry(column))
+        overhang += hilbert_argument_overhang(key->sk_argument);
+    if (overhang == 0)
+        return false;
     hc_query_begin(column->dims, &own);
     column->type->narrow(column, key, &own);
     query->kinds &= own.kinds;
     for (int c = 0; c < 2 * column->dims; c++) {
-        at_least(query, c, own.low[c] - column->overhang);
-        at_most(query, c, own.high[c] + column->overhang);
+        at_least(query, c, own.low[c] - overhang);
+        at_most(query, c, own.high[c] + overhang);
     }
+    return true;
 }
 
 static Narrowing narrow_by_argument(Search *search, const SearchKey *key, KeyState *state,
@@ -43,10 +51,8 @@ static Narrowing narrow_by_argument(Search *search, const SearchKey *key, KeySta
 
     if (key->scan->sk_strategy > LAST_STRATEGY)
         return ALL_MAYBE;
-    if (key->may_be_derived && column->overhang > 0) {
-        narrow_with_overhang(column, key->scan, query);
+    if (key->may_be_derived && narrow_with_overhang(column, key->scan, query))
         return ALL_MAYBE;
-    }
     if (!state->is_filter_chosen && IsMVCCSnapshot(search->request.snapshot)) {
         MemoryContext caller = MemoryContextSwitchTo(search->context);
 

@@ -251,22 +251,26 @@ static uint32 best_cover(const NearestQueue *queue, const Batch *batch, double *
 /* The bound for a batch's best item, by the distance's own if `measures`, and by the filters. */
 static hc_rank tighten(NearestQueue *queue, const Batch *batch, bool measures) {
     Search *search = queue->search;
+    const DistanceBounds *bounds = &queue->distance->bounds;
     double box[HC_MAX_COORDINATES];
     uint32 kinds = best_cover(queue, batch, box) & search->query.kinds;
 
-    if (!(kinds & HC_KIND_BIT(HC_ORDINARY)))
-        return batch->rank;
+    if (!(kinds & HC_KIND_BIT(HC_ORDINARY))) {
+        bool is_own_box = batch->sort == BATCH_ENTRIES && !search->tree.columns.compound;
+
+        return is_own_box && bounds->odd_at_least != NULL ? bounds->odd_at_least(bounds, box)
+                                                          : batch->rank;
+    }
     if (search->is_filtered && batch->sort != BATCH_ENTRIES &&
         !hilbert_filter_cover(search, box, kinds))
         return HC_RANK_NONE;
     if (!measures)
         return batch->rank;
 
-    hc_rank rank =
-        hilbert_distance_at_least(queue->distance, box + queue->distance->bounds.column->first);
+    hc_rank rank = hilbert_distance_at_least(queue->distance, box + bounds->column->first);
     for (hc_kind kind = HC_IRREGULAR; kind <= HC_NULL; kind++) {
         if (kinds & HC_KIND_BIT(kind))
-            rank = Min(rank, queue->distance->bounds.target.kind_rank[kind]);
+            rank = Min(rank, bounds->target.kind_rank[kind]);
     }
     return Max(rank, batch->rank);
 }

@@ -39,7 +39,9 @@ static void reserve(const Search *search, int more) {
 static int64 batch_size(const Search *search, int64 matched) {
     int64 most = Min(MOST_WAITING, (int64)((Size)work_mem * 1024 / (2 * sizeof(hc_waiting))));
 
-    return Min(most, search->shared != NULL ? matched / PARALLEL_FRACTION : matched * GROWTH);
+    if (search->shared != NULL)
+        return Min(most, matched / PARALLEL_FRACTION);
+    return search->request.wants_all_rows ? most : Min(most, matched * GROWTH);
 }
 
 static inline bool needs_row(const Search *search, int match) {

@@ -74,7 +74,8 @@ typedef struct {
     const SearchKey *keys; /* their arguments may change before each start */
     bool orders;           /* by distance */
     bool in_curve_order;
-    bool is_index_only; /* the visibility map is consulted */
+    bool wants_all_rows; /* so the first are no more urgent than the last */
+    bool is_index_only;  /* the visibility map is consulted */
     /* In an index-only search: */
     bool wants_values;    /* candidates come with their boxes and payloads */
     bool rechecks_by_row; /* the row is fetched unless it is known to satisfy all keys */

@@ -142,8 +142,10 @@ static void order_by_block(Search *search) {
     hc_matches *entries = &found->entries;
     int count = entries->count;
     bool may_wait = IsMVCCSnapshot(search->request.snapshot);
+    bool is_past_prompt = search->request.wants_all_rows ? search->matched + count > FEW_MATCHES
+                                                         : search->matched >= PROMPT_MATCHES;
 
-    if (may_wait && search->matched >= PROMPT_MATCHES) {
+    if (may_wait && is_past_prompt) {
         hilbert_sorted_tids_add(search, 0);
     } else if (may_wait && search->is_filtered && count > FEW_MATCHES && found->sure < count) {
         /* There each TID keeps its matches with it, so all of them can go in one pass. */

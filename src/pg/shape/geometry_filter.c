@@ -18,6 +18,7 @@
 #include "pg/shape/predicates.h"
 #include "pg/shape/row_cache.h"
 #include "pg/types/conditions.h"
+#include "pg/types/geometry_distance.h"
 
 /* No float box of a point is larger, as a share of its coordinates. */
 #define POINT_SIZE 0x1p-22
@@ -111,7 +112,7 @@ static bool has_shape(GeometryFilter *self) {
     return self->as_shape == READY;
 }
 
-/* PostGIS compares no boxes for a distance, and its box of `centre` may leave out a NaN. */
+/* PostGIS compares no boxes for a distance, and its box of `centre` may leave out vertices. */
 static bool narrow_by_radius(GeometryFilter *self, Datum centre, double radius, hc_query *query) {
     double *box = self->window;
 
@@ -127,6 +128,10 @@ static bool narrow_by_radius(GeometryFilter *self, Datum centre, double radius, 
         if (search == BOX_EMPTY)
             query->kinds = 0;
         if (search != BOX_FOUND)
+            return false;
+        Survey survey = hilbert_serialized_survey(centre);
+
+        if (!hilbert_find_true_extent(&survey, box))
             return false;
     }
 

@@ -23,7 +23,7 @@ typedef struct {
     double radius;
     int predicate;       /* see predicates.h */
     bool is_swapped;     /* the column is the predicate's second argument */
-    bool may_be_derived; /* from a distance, so that && must reach vertices outside a row's box */
+    bool may_be_derived; /* from a distance, so that && must reach vertices outside a box */
     bool is_deferred;    /* its argument is not known yet, so it narrows nothing */
 } SearchKey;
 

@@ -37,6 +37,13 @@ static hc_rank box_at_least(const DistanceBounds *bounds, const double *box) {
     return is_one_place(box) ? distance_to_box(bounds, box) : 0;
 }
 
+/* With a single number among its sides, the operator may find any distance. */
+static hc_rank odd_box_at_least(const DistanceBounds *bounds, const double *box) {
+    return isnan(box[X_LOW]) && isnan(box[X_HIGH]) && isnan(box[Y_LOW]) && isnan(box[Y_HIGH])
+               ? hc_rank_of(NAN)
+               : 0;
+}
+
 /* The operator is slow. While rounding stays well under EPSILON, it is within FUZZ of the truth. */
 static hc_rank box_at_most(const DistanceBounds *bounds, const double *box) {
     const Point *point = DatumGetPointP(bounds->key->sk_argument);
@@ -53,6 +60,7 @@ static void bound_box(DistanceBounds *bounds) {
     /* The operator takes a point just past the end of an edge, for its length, to be on it. */
     bounds->target.side_slack = ROUNDING;
     bounds->at_least = box_at_least;
+    bounds->odd_at_least = odd_box_at_least;
     bounds->at_most = box_at_most;
 }
 

@@ -14,6 +14,8 @@ struct DistanceBounds {
      * The first may leave memory allocated. Neither raises an error. */
     hc_rank (*at_least)(const DistanceBounds *bounds, const double *box);
     hc_rank (*at_most)(const DistanceBounds *bounds, const double *box);
+    /* Likewise for one entry of another kind, in an index with no other key column. */
+    hc_rank (*odd_at_least)(const DistanceBounds *bounds, const double *box);
     bool may_be_refused; /* for its SRID, so that `at_most` does not prove that a row matches */
     bool has_shape;      /* the argument is a geometry that its box bounds loosely */
 };

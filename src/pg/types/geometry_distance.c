@@ -91,13 +91,26 @@ static void bound_from_shape(DistanceBounds *bounds, const double *box) {
     target->slack += 1.5 * bounds->column->overhang;
 }
 
-/* Widens the argument's box to its vertices. Returns false if no box bounds its distances. */
-static bool find_true_extent(const Survey *survey, double *box) {
+bool hilbert_find_true_extent(const Survey *survey, double *box) {
     for (int c = 0; c < 4; c += 2) {
         box[c] = Min(box[c], survey->extent[c]);
         box[c + 1] = Max(box[c + 1], survey->extent[c + 1]);
     }
     return (survey->nans & NAN_IN_PLANE) == 0 && farthest_side(box) < FLT_MAX;
+}
+
+double hilbert_argument_overhang(Datum argument) {
+    double box[4], overhang = 0;
+    uint8 flags;
+
+    if (hilbert_serialized_box(argument, 2, box, &flags) != BOX_FOUND || !(flags & SERIALIZED_BOX))
+        return 0;
+    Survey survey = hilbert_serialized_survey(argument);
+
+    for (int c = 0; c < 4; c += 2)
+        overhang =
+            fmax(overhang, fmax(box[c] - survey.extent[c], survey.extent[c + 1] - box[c + 1]));
+    return fmin(overhang * (1 + DISTANCE_ERROR), DBL_MAX / 2);
 }
 
 /* <-> is NULL from EMPTY, and wherever it is not below FLT_MAX. */
@@ -120,7 +133,7 @@ void hilbert_bound_geometry(DistanceBounds *bounds) {
     if (kind != HC_ORDINARY)
         return;
     Survey survey = hilbert_serialized_survey(argument);
-    if (!find_true_extent(&survey, box))
+    if (!hilbert_find_true_extent(&survey, box))
         return;
 
     bound_from_shape(bounds, is_point ? (double[]){point[0], point[0], point[1], point[1]} : box);

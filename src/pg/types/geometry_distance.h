@@ -12,4 +12,14 @@ DistanceErrors hilbert_geometry_distance_errors(const HilbertColumn *column,
                                                 StrategyNumber strategy);
 bool hilbert_geometry_distance_fails(const HilbertColumn *column, ScanKey key, Datum value);
 
+/* Widens an argument's box to its vertices. Returns false if no box bounds its distances. */
+bool hilbert_find_true_extent(const hc_survey *survey, double *box);
+
+/* How far the vertices of a geometry, NaNs aside, lie outside its box. It is finite. */
+double hilbert_argument_overhang(Datum argument);
+
+static inline bool hilbert_is_planar_geometry(const HilbertColumn *column) {
+    return column->type->gist_family != NULL && column->type->dims == 2;
+}
+
 #endif

@@ -6,6 +6,7 @@
 #include "optimizer/pathnode.h"
 
 #include "pg/nodes/scan_path.h"
+#include "pg/planner/guards.h"
 #include "pg/planner/match.h"
 #include "pg/types/distance.h"
 
@@ -73,17 +74,21 @@ static void weigh_order(PlannerInfo *root, RelOptInfo *rel, CustomPath *path) {
 
 /*
  * A join may be what keeps a distance from the rows on which it raises an error. Where GiST would
- * order below the join, it would raise that too. Otherwise we do so only if the node can tell such
- * rows and pass them up, which a Merge Append would not let it.
+ * order below the join, it would raise that too, unless it is btree_gist's, which calls no
+ * operator. Otherwise we do so only if the node can tell such rows and pass them up, which neither
+ * a Merge Append nor an aggregate would let it.
  */
 static bool may_order_below_join(PlannerInfo *root, const PlannedIndex *index,
                                  const PlannedKey *key) {
-    DistanceErrors errors =
-        hilbert_distance_errors(&index->columns.key[key->is.column], key->is.strategy);
+    const HilbertColumn *column = &index->columns.key[key->is.column];
+    DistanceErrors errors = hilbert_distance_errors(column, key->is.strategy);
 
-    return !key->is.is_beyond_gist || errors == ERRORS_NONE ||
-           (errors == ERRORS_FORESEEN && hilbert_measures_above_join(root) &&
-            !IS_OTHER_REL(index->info->rel));
+    if (!key->is.is_beyond_gist && (!column->type->linear || hilbert_measures_above_join(root)))
+        return true;
+    return !hilbert_must_defer(root, key) &&
+           (errors == ERRORS_NONE ||
+            (errors == ERRORS_FORESEEN && hilbert_measures_above_join(root) &&
+             !IS_OTHER_REL(index->info->rel)));
 }
 
 /* An incremental sort orders the rows that tie in these. */

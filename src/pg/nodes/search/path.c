@@ -138,7 +138,9 @@ static List *join_keys(PlannerInfo *root, PlannedIndex *index) {
     foreach (cell, keys) {
         const PlannedKey *key = lfirst(cell);
 
-        if (key->is.is_beyond_gist && !hilbert_find_join_guards(rel, key->clause, &(List *){NIL}))
+        if (key->is.is_beyond_gist &&
+            (hilbert_has_guarding_join(root, index, key) ||
+             !hilbert_find_join_guards(root, rel, key->clause, &(List *){NIL})))
             keys = foreach_delete_current(keys, cell);
     }
     return keys;
@@ -183,7 +185,7 @@ static Cost deferral_cost(PlannerInfo *root, const RelOptInfo *rel, List *clause
     foreach (cell, keys) {
         const PlannedKey *key = lfirst(cell);
 
-        is_deferred |= key->is.is_beyond_gist && hilbert_arguments_may_raise(key);
+        is_deferred |= hilbert_must_defer(root, key);
         others = list_delete_ptr(others, key->clause);
     }
     if (!is_deferred || others == NIL)

@@ -50,14 +50,16 @@ FROM unnest(ARRAY['WHERE layer = a.layer AND g <-> ST_Point(9, 9, 4326) < 4 / a.
      versus_seqscan(format('SELECT ARRAY(SELECT id FROM layers %s ORDER BY id) FROM askers a', search)) result;
 SELECT ARRAY(SELECT id FROM layers WHERE layer = 0 AND g <-> ST_Point(9, 9, 4326) < 4 / a.divisor) FROM askers a;
 
--- A guard in an outer join's own condition may name only the other side. A search tests it
--- first if it cannot raise an error itself.
+-- A guard in an outer join's own condition may name only the other side. A search runs it too.
 CREATE TABLE even AS SELECT id, g FROM layers WHERE layer = 0;
 CREATE INDEX ON even USING hilbert4d (g);
 ANALYZE even;
 SELECT guard, result.scans ~ 'Search' AS searches, result.rows, result.same
 FROM unnest(ARRAY['(SELECT * FROM layers WHERE id < 6) l LEFT JOIN even e ON l.layer = 0 AND',
                   '(SELECT * FROM layers WHERE id < 6) l LEFT JOIN even e ON ST_SRID(l.g) = 4326 AND',
+                  '(SELECT * FROM layers WHERE id < 6) l JOIN layers m USING (id) LEFT JOIN even e ON m.layer::text LIKE ''0%'' AND',
+                  '(SELECT * FROM layers WHERE id < 6) l LEFT JOIN even e ON l.id <> 3 AND 6 / (l.id - 3) IN (-2, -6, 6) AND l.id < 5 AND',
+                  '(SELECT * FROM layers WHERE id < 6) l LEFT JOIN even e ON l.layer < random() AND',
                   '(SELECT * FROM layers WHERE id < 6 AND layer = 0) l LEFT JOIN even e ON']) guard,
      versus_seqscan(format('SELECT l.id, e.id FROM %s ST_Distance(e.g, l.g) < 1.5', guard)) result;
 -- Such a guard is not left to a scan that Memoize caches: 1 and -1 have one radius.

@@ -57,7 +57,6 @@ void hilbert_init_arguments(ScanNode *node) {
     int count = node->plan.key_count + node->plan.distance_count;
 
     node->argument_context = CreateExprContext(node->css.ss.ps.state);
-    node->join_guards = ExecInitQual(node->plan.join_guards, &node->css.ss.ps);
     node->keys = palloc0(count * sizeof(NodeKey));
     node->scan_keys = palloc(count * sizeof(ScanKeyData));
     node->search_keys = palloc(count * sizeof(SearchKey));
@@ -113,7 +112,7 @@ static bool is_reached(ScanNode *node, int number) {
         return true;
     hilbert_window_start(node->search, NULL);
     do {
-        if (!hilbert_window_next(node->search, &candidate))
+        if (node->is_empty || !hilbert_window_next(node->search, &candidate))
             return false;
     } while (!hilbert_passes_quals(node, &candidate, guards));
     if (instrument != NULL)
@@ -127,8 +126,6 @@ bool hilbert_evaluate_arguments(ScanNode *node) {
     bool has_deferred = false;
 
     ResetExprContext(node->argument_context);
-    if (!ExecQual(node->join_guards, node->argument_context))
-        return false;
     for (int i = 0; i < count; i++) {
         if (node->plan.keys[i].is_deferred)
             has_deferred = node->search_keys[i].is_deferred = true;

@@ -56,7 +56,6 @@ void hilbert_explain_scan_node(CustomScanState *state, List *ancestors, ExplainS
     ExplainPropertyText("Index Name", index, es);
     if (plan->options.is_index_only || es->format != EXPLAIN_FORMAT_TEXT)
         ExplainPropertyBool("Index Only", plan->options.is_index_only, es);
-    show_conjunction("One-Time Filter", plan->join_guards, context, es);
     show_conjunction("Index Cond", conditions, context, es);
     show_conjunction("Order By", distances, context, es);
     show_conjunction("Filter", plan->quals, context, es);

@@ -1,6 +1,7 @@
 #include "pg/nodes/quals.h"
 
 #include "miscadmin.h"
+#include "optimizer/optimizer.h"
 
 #include "pg/nodes/heap_fetch.h"
 #include "pg/search/filter.h"
@@ -10,9 +11,15 @@ void hilbert_init_quals(ScanNode *node) {
 
     node->qual_count = list_length(plan->quals);
     node->quals = palloc(node->qual_count * sizeof(NodeQual));
-    for (int i = 0; i < node->qual_count; i++)
-        node->quals[i] = (NodeQual){
-            ExecInitQual(list_make1(list_nth(plan->quals, i)), &node->css.ss.ps), -1, true};
+    for (int i = 0; i < node->qual_count; i++) {
+        Node *clause = list_nth(plan->quals, i);
+
+        node->quals[i] = (NodeQual){.clause = ExecInitQual(list_make1(clause), &node->css.ss.ps),
+                                    .key = -1,
+                                    .needs_row = true,
+                                    .is_guard = !contain_var_clause(clause) &&
+                                                !contain_volatile_functions(clause)};
+    }
     for (int i = 0; i < plan->key_count; i++) {
         if (plan->keys[i].is.is_exact)
             node->quals[plan->keys[i].qual].key = i;
@@ -51,6 +58,7 @@ bool hilbert_passes_quals(ScanNode *node, const Candidate *candidate, int count)
             return false;
         if (match == MATCH_MAYBE && !ExecQual(qual->clause, context)) {
             InstrCountFiltered1(node, 1);
+            node->is_empty |= qual->is_guard;
             return false;
         }
     }

@@ -152,7 +152,9 @@ void hilbert_start_scan_node(ScanNode *node) {
     if (node->search == NULL)
         begin_search(node);
     pgstat_count_index_scan(node->index);
-    node->is_empty = !hilbert_evaluate_arguments(node);
+    node->is_empty = false;
+    if (!hilbert_evaluate_arguments(node))
+        node->is_empty = true;
     node->is_started = true;
 }
 

@@ -9,7 +9,7 @@
 
 /*
  * custom_private is the options, then each key less its expressions. custom_exprs is the list of
- * clauses, that of the join's guards, then three expressions for each key.
+ * clauses, then three expressions for each key.
  */
 #define KEY_BYTES offsetof(PlanKey, indexed)
 
@@ -41,17 +41,27 @@ static bool wants_all_rows(const PlannerInfo *root) {
            (root->parse->hasAggs || (root->query_level == 1 && root->tuple_fraction <= 0));
 }
 
-/* Whether a join's clauses are in the scan only for keys that GiST would not have. */
-static bool is_joined_beyond_gist(PlannerInfo *root, const PlannedIndex *index, const Path *path) {
+/* Where a join's clauses are in the scan only for keys that GiST would not have, they keep the
+ * order of the join. */
+static List *guarded_clauses(PlannerInfo *root, const PlannedIndex *index, const Path *path,
+                             List *clauses) {
+    List *guards = NIL;
     ListCell *cell;
 
     if (bms_is_subset(PATH_REQ_OUTER(path), path->parent->lateral_relids))
-        return false;
+        return clauses;
     foreach (cell, hilbert_match_clauses(root, index, path->param_info->ppi_clauses)) {
-        if (!((const PlannedKey *)lfirst(cell))->is.is_beyond_gist)
-            return false;
+        const PlannedKey *key = lfirst(cell);
+
+        if (!key->is.is_beyond_gist)
+            return clauses;
+        hilbert_find_join_guards(root, path->parent, key->clause, &guards);
     }
-    return true;
+    foreach (cell, guards) {
+        if (!bms_is_subset(lfirst_node(RestrictInfo, cell)->clause_relids, PATH_REQ_OUTER(path)))
+            guards = foreach_delete_current(guards, cell);
+    }
+    return hilbert_order_as_in_join(root, path->parent, clauses, guards);
 }
 
 /* The clauses are matched again: for a partitionwise join, the planner has since rewritten them. */
@@ -63,7 +73,7 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     PlanOptions options = {index->info->indexoid, priced->path.pathtype == T_IndexOnlyScan,
                            wants_all_rows(root), passes_failing_rows};
     CustomScan *scan = makeNode(CustomScan);
-    List *quals = NIL, *join_guards = NIL;
+    List *quals = NIL;
     ListCell *cell;
 
     scan->scan.plan.targetlist = tlist;
@@ -71,8 +81,7 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     scan->flags = path->flags;
     scan->methods = methods;
     scan->custom_private = list_make1(as_node(&options, sizeof options));
-    if (is_joined_beyond_gist(root, index, &path->path))
-        clauses = hilbert_order_as_in_join(path->path.parent, clauses);
+    clauses = guarded_clauses(root, index, &path->path, clauses);
     foreach (cell, clauses) {
         RestrictInfo *clause = lfirst(cell);
 
@@ -83,26 +92,22 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
 
         if (key != NULL)
             add_key(root, scan, key, list_length(quals));
-        if (key != NULL && key->is.is_beyond_gist)
-            hilbert_find_join_guards(root, path->path.parent, clause, &join_guards);
         quals = lappend(quals, clause->clause);
     }
     foreach (cell, distances)
         add_key(root, scan, lfirst(cell), list_length(quals));
-    scan->custom_exprs =
-        list_concat(list_make2(quals, copyObject(join_guards)), scan->custom_exprs);
+    scan->custom_exprs = lcons(quals, scan->custom_exprs);
     return &scan->scan.plan;
 }
 
 void hilbert_read_scan_plan(const CustomScan *scan, ScanPlan *plan) {
     int count = list_length(scan->custom_private) - 1;
 
-    *plan = (ScanPlan){.quals = linitial(scan->custom_exprs),
-                       .join_guards = lsecond(scan->custom_exprs),
-                       .keys = palloc(count * sizeof(PlanKey))};
+    *plan =
+        (ScanPlan){.quals = linitial(scan->custom_exprs), .keys = palloc(count * sizeof(PlanKey))};
     from_node(linitial(scan->custom_private), &plan->options, sizeof plan->options);
     for (int i = 0; i < count; i++) {
-        List *expressions = list_nth(scan->custom_exprs, 2 + i);
+        List *expressions = list_nth(scan->custom_exprs, 1 + i);
         PlanKey *key = &plan->keys[i];
 
         from_node(list_nth(scan->custom_private, 1 + i), key, KEY_BYTES);

@@ -27,8 +27,7 @@ typedef struct {
 
 typedef struct {
     PlanOptions options;
-    List *quals;       /* all that the node enforces, in the planner's order */
-    List *join_guards; /* see planner/guards.h */
+    List *quals; /* all that the node enforces, in the planner's order */
     int key_count, distance_count;
     PlanKey *keys; /* the distances follow the others */
 } ScanPlan;

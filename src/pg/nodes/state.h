@@ -13,6 +13,7 @@ typedef struct {
     ExprState *clause;
     int key;        /* whose yes spares the call, or -1 */
     bool needs_row; /* it names a column that entries do not give */
+    bool is_guard;  /* of a join: it is the same for every row of a search */
 } NodeQual;
 
 /* The compiled expressions of a key or a distance. A constant has none. */
@@ -33,7 +34,6 @@ typedef struct {
     Relation index; /* NULL if the plan is only explained */
     NodeQual *quals;
     int qual_count;
-    ExprState *join_guards;
 
     /* One of each for every key, and then for every distance. */
     NodeKey *keys;
@@ -43,7 +43,7 @@ typedef struct {
 
     Search *search;  /* NULL until the first row is wanted */
     bool is_started; /* since the last rescan */
-    bool is_empty;   /* the search was not even started, since no row can pass */
+    bool is_empty;   /* no row can pass, so the search may not have been started */
 
     /* The scan slot holds a row of the table, or the values of an entry. */
     bool holds_row;

@@ -36,11 +36,6 @@ static bool is_initplan_result(const PlannerInfo *root, const Param *parameter) 
     return false;
 }
 
-static bool reads_initplan(Node *node, void *root) {
-    return node != NULL && IsA(node, Param) ? is_initplan_result(root, (const Param *)node)
-                                            : expression_tree_walker(node, reads_initplan, root);
-}
-
 /* A leakproof function raises no error that depends on its arguments. */
 static bool may_raise(Node *node, void *root) {
     switch (node != NULL ? nodeTag(node) : T_Const) {
@@ -102,46 +97,93 @@ bool hilbert_has_guarding_join(PlannerInfo *root, const PlannedIndex *index,
 }
 
 /*
- * A partition's scan may get the parameters of another partition, which the clause does not name.
+ * A partition's scan may get the parameters of another partition, which the guard does not name.
  * And a Memoize node may cache the scan by the outer operand of a clause that `can_join`, although
  * a guard tells apart rows for which that is equal.
  */
-static bool can_run_before_scan(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *guard,
-                                const RestrictInfo *clause) {
-    Node *test = (Node *)guard->clause;
-
+static bool can_run_in_scan(const RelOptInfo *rel, RestrictInfo *guard,
+                            const RestrictInfo *clause) {
     return !(IS_OTHER_REL(rel) && enable_partitionwise_join) && !clause->can_join &&
-           bms_is_subset(guard->clause_relids, clause->clause_relids) &&
-           !contain_leaked_vars(test) && !contain_mutable_functions(test) &&
-           !contain_subplans(test) && !reads_initplan(test, root);
+           !contain_volatile_functions((Node *)guard) && !contain_subplans((Node *)guard->clause);
+}
+
+static Cost cost_of(PlannerInfo *root, const RestrictInfo *clause) {
+    QualCost cost;
+
+    cost_qual_eval_node(&cost, (Node *)clause, root);
+    return cost.per_tuple;
+}
+
+/* A join runs the cheaper of two clauses first, and equally dear ones as they were written. */
+static bool runs_before(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *a,
+                        const RestrictInfo *b) {
+    ListCell *cell;
+
+    if (cost_of(root, a) != cost_of(root, b))
+        return cost_of(root, a) < cost_of(root, b);
+    foreach (cell, rel->joininfo) {
+        if (lfirst(cell) == a || lfirst(cell) == b)
+            return lfirst(cell) == a;
+    }
+    return false;
+}
+
+static bool is_of_same_outer_join(const RestrictInfo *a, const RestrictInfo *b) {
+    return !a->is_pushed_down && !b->is_pushed_down &&
+           bms_equal(a->required_relids, b->required_relids);
+}
+
+/* Whether a clause stays in its join, and runs before one that moves into a scan of `rel`. */
+static bool is_guard(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *clause) {
+    ListCell *cell;
+
+    foreach (cell, bms_overlap(clause->clause_relids, rel->relids) ? NIL : rel->joininfo) {
+        const RestrictInfo *moved = lfirst(cell);
+
+        if (is_of_same_outer_join(clause, moved) &&
+            bms_overlap(moved->clause_relids, rel->relids) && runs_before(root, rel, clause, moved))
+            return true;
+    }
+    return false;
 }
 
 bool hilbert_find_join_guards(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *clause,
                               List **guards) {
+    List *found = NIL;
     ListCell *cell;
 
-    foreach (cell, clause->is_pushed_down ? NIL : rel->joininfo) {
+    foreach (cell, rel->joininfo) {
         RestrictInfo *other = lfirst(cell);
 
-        if (other->is_pushed_down || !bms_equal(other->required_relids, clause->required_relids) ||
-            bms_overlap(other->clause_relids, rel->relids))
+        if (!is_of_same_outer_join(other, clause) || !is_guard(root, rel, other))
             continue;
-        if (!can_run_before_scan(root, rel, other, clause))
+        if (!can_run_in_scan(rel, other, clause))
             return false;
-        *guards = list_append_unique_ptr(*guards, other->clause);
+        found = lappend(found, other);
     }
+    *guards = list_concat_unique_ptr(*guards, found);
     return true;
 }
 
-List *hilbert_order_as_in_join(const RelOptInfo *rel, List *clauses) {
+static List *insert_guard(PlannerInfo *root, const RelOptInfo *rel, List *clauses,
+                          RestrictInfo *guard) {
+    int place = 0;
+
+    while (place < list_length(clauses) && !runs_before(root, rel, guard, list_nth(clauses, place)))
+        place++;
+    return list_insert_nth(clauses, place, guard);
+}
+
+List *hilbert_order_as_in_join(PlannerInfo *root, const RelOptInfo *rel, List *clauses,
+                               List *guards) {
     List *own = NIL, *equalities = NIL, *others = NIL;
     ListCell *cell;
 
     foreach (cell, clauses) {
         RestrictInfo *clause = lfirst(cell);
 
-        if (bms_is_subset(clause->required_relids, rel->relids) ||
-            list_member_ptr(rel->baserestrictinfo, clause))
+        if (list_member_ptr(rel->baserestrictinfo, clause) ||
+            bms_is_subset(clause->required_relids, rel->relids))
             own = lappend(own, clause);
         else if (clause->can_join &&
                  (OidIsValid(clause->hashjoinoperator) || clause->mergeopfamilies != NIL))
@@ -149,5 +191,7 @@ List *hilbert_order_as_in_join(const RelOptInfo *rel, List *clauses) {
         else
             others = lappend(others, clause);
     }
+    foreach (cell, guards)
+        others = insert_guard(root, rel, others, lfirst(cell));
     return list_concat(list_concat(own, equalities), others);
 }

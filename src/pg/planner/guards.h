@@ -24,14 +24,15 @@ bool hilbert_has_guarding_join(PlannerInfo *root, const PlannedIndex *index, con
 /*
  * `LEFT JOIN t ON o.is_placed AND ST_Distance(t.g, o.g) < 1`: the first clause names only the outer
  * side, so it stays in the join, and would run after the second if that moved into a scan of `t`.
- * Adds such clauses to `guards`, for the scan to test before it starts. Returns false if one cannot
- * be tested there.
+ * Adds such clauses to `guards`, for the scan to run too. Returns false, and adds none, if one
+ * cannot be run there.
  */
 bool hilbert_find_join_guards(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *clause,
                               List **guards);
 
-/* A scan's clauses as a join would run them: the table's own, then the equalities that it would
- * hash or merge by, then the rest. */
-List *hilbert_order_as_in_join(const RelOptInfo *rel, List *clauses);
+/* A scan's clauses and those guards as a join would run them: the table's own, then the equalities
+ * that it would hash or merge by, then the rest. */
+List *hilbert_order_as_in_join(PlannerInfo *root, const RelOptInfo *rel, List *clauses,
+                               List *guards);
 
 #endif

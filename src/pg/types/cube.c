@@ -227,7 +227,7 @@ static void bound_cube(DistanceBounds *bounds) {
 }
 
 static DistanceErrors distance_errors(const HilbertColumn *column, StrategyNumber strategy) {
-    return ERRORS_NONE;
+    return strategy == COORDINATE ? ERRORS_UNKNOWN : ERRORS_NONE;
 }
 
 static const HilbertStrategy strategies[] = {{RTOverlapStrategyNumber, "&&"},

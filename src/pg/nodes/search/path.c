@@ -156,15 +156,26 @@ static List *add_new_set(List *sets, Relids relids) {
     return bms_is_empty(relids) ? sets : lappend(sets, relids);
 }
 
-/* The relations that each key needs, and their unions. */
-static List *outer_sets(const RelOptInfo *rel, List *keys) {
+/* The other relations that a key's clause and its guards name. */
+static Relids outer_set(PlannerInfo *root, const RelOptInfo *rel, const PlannedKey *key) {
+    Relids outer = bms_union(key->clause->clause_relids, rel->lateral_relids);
+    List *guards = NIL;
+    ListCell *cell;
+
+    if (key->is.is_beyond_gist)
+        hilbert_find_join_guards(root, rel, key->clause, &guards);
+    foreach (cell, guards)
+        outer = bms_add_members(outer, lfirst_node(RestrictInfo, cell)->clause_relids);
+    return bms_del_member(outer, (int)rel->relid);
+}
+
+/* Those of each key, and their unions. */
+static List *outer_sets(PlannerInfo *root, const RelOptInfo *rel, List *keys) {
     List *sets = NIL;
     ListCell *cell;
 
     foreach (cell, keys) {
-        const RestrictInfo *clause = ((const PlannedKey *)lfirst(cell))->clause;
-        Relids outer =
-            bms_del_member(bms_union(clause->clause_relids, rel->lateral_relids), (int)rel->relid);
+        Relids outer = outer_set(root, rel, lfirst(cell));
         int earlier = list_length(sets);
 
         sets = add_new_set(sets, outer);
@@ -236,6 +247,6 @@ void hilbert_add_search_paths(PlannerInfo *root, PlannedIndex *index) {
         add_search_path(rel, create_path(root, &recipe, false));
         add_partial_search_path(root, &recipe);
     }
-    foreach (cell, outer_sets(rel, join_keys(root, index)))
+    foreach (cell, outer_sets(root, rel, join_keys(root, index)))
         add_parameterized_path(root, recipe, lfirst(cell));
 }

@@ -35,10 +35,20 @@ SELECT source, distance, split_part(result.scans, ', ', 1) AS scan, result.rows,
 FROM unnest(ARRAY['layers WHERE layer = 0', 'layers JOIN wanted USING (layer)']) source,
      unnest(ARRAY['g <-> ST_Point(9, 9, 4326)', 'p <-> point(1e308, 0)', 'n <-> 77']) distance,
      versus_seqscan(format('SELECT id FROM %s ORDER BY %s, id LIMIT 3', source, distance)) result;
+CREATE TABLE figures AS
+SELECT id, layer, box(p, p) AS b, circle(p, 1) AS c, polygon(box(p, p)) AS o FROM layers;
+CREATE INDEX ON figures USING hilbert4d (b);
+CREATE INDEX ON figures USING hilbert4d (c);
+CREATE INDEX ON figures USING hilbert4d (o);
+ANALYZE figures;
+SELECT split_part(result.scans, ', ', 1) AS scan, result.rows, result.same
+FROM unnest(ARRAY['b', 'c', 'o']) figure, versus_seqscan(format(
+    'SELECT id FROM figures JOIN wanted USING (layer) ORDER BY %s <-> point(1e308, 0), id LIMIT 3', figure)) result;
 -- Such a row that does pass raises its error.
 UPDATE wanted SET layer = 1;
 SELECT id FROM layers JOIN wanted USING (layer) ORDER BY g <-> ST_Point(9, 9, 4326), id LIMIT 3;
 SELECT id FROM layers JOIN wanted USING (layer) ORDER BY n <-> 77 LIMIT 3;
+SELECT id FROM figures JOIN wanted USING (layer) ORDER BY b <-> point(1e308, 0), id LIMIT 3;
 SELECT id FROM layers WHERE layer = 1 ORDER BY p <-> point(1e308, 0) LIMIT 3;
 
 -- An argument is not evaluated unless a row reaches its clause.

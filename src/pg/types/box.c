@@ -84,6 +84,7 @@ static const HilbertType box_type = {.name = "box",
                                      .read = read_box,
                                      .narrow = narrow_box,
                                      .bound_distance = bound_box,
+                                     .distance_errors = arithmetic_errors,
                                      .restore = restore_box};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_box_type, box_type)

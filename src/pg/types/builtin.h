@@ -88,4 +88,9 @@ static inline hc_rank distance_to_box(const DistanceBounds *bounds, const double
     return hilbert_distance_to(bounds, PointerGetDatum(&value));
 }
 
+static inline DistanceErrors arithmetic_errors(const HilbertColumn *column,
+                                               StrategyNumber strategy) {
+    return ERRORS_OF_ARITHMETIC;
+}
+
 #endif

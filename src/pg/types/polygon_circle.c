@@ -126,7 +126,7 @@ static const HilbertStrategy strategies[] = {
         .name = (type_name), .dims = 2, .storage = HC_AS_DOUBLES,                                  \
         .features = HC_FEATURE_EXACT_ENTRIES, .strategies = strategies,                            \
         .unbounded_limit = INFINITY, .read = read_outline, .narrow = narrow_outline,               \
-        .bound_distance = bound_outline                                                            \
+        .bound_distance = bound_outline, .distance_errors = arithmetic_errors                      \
     }
 
 static const HilbertType polygon_type = OUTLINE_TYPE("polygon");

@@ -1,5 +1,6 @@
 #include "pg/nodes/nearest/nearest_node.h"
 
+#include "miscadmin.h"
 #include "pgstat.h"
 #include "utils/lsyscache.h"
 
@@ -56,6 +57,28 @@ static NullableDatum call_as_written(FmgrInfo *function, const PlanKey *key, Dat
     return (NullableDatum){distance, call->isnull};
 }
 
+/* Returns false in the place of an overflow or the like. It needs no subtransaction: see
+ * ERRORS_OF_ARITHMETIC. */
+static bool try_as_written(FmgrInfo *function, const PlanKey *key, Datum value, Datum argument,
+                           NullableDatum *distance) {
+    MemoryContext caller = CurrentMemoryContext;
+    volatile bool succeeds = true;
+
+    Assert(InterruptHoldoffCount == 0); /* an error resets it */
+    PG_TRY();
+    { *distance = call_as_written(function, key, value, argument); }
+    PG_CATCH();
+    {
+        if (ERRCODE_TO_CATEGORY(geterrcode()) != ERRCODE_DATA_EXCEPTION)
+            PG_RE_THROW();
+        MemoryContextSwitchTo(caller);
+        FlushErrorState();
+        succeeds = false;
+    }
+    PG_END_TRY();
+    return succeeds;
+}
+
 /* Measures the row in the scan slot. Returns false instead of raising an error that a join may
  * spare. */
 static bool measure_row(NearestNode *self) {
@@ -73,10 +96,16 @@ static bool measure_row(NearestNode *self) {
         Datum value = hilbert_indexed_value(node, number, &distance.isnull);
 
         distance.isnull |= (scan->sk_flags & SK_ISNULL) != 0;
-        fails = !distance.isnull && node->plan.options.passes_failing_rows &&
-                column->type->distance_fails != NULL &&
-                column->type->distance_fails(column, scan, value);
-        if (!fails && !distance.isnull)
+        DistanceErrors errors = node->plan.options.passes_failing_rows && !distance.isnull
+                                    ? hilbert_distance_errors(column, key->is.strategy)
+                                    : ERRORS_UNKNOWN;
+
+        if (errors == ERRORS_OF_ARITHMETIC)
+            fails = !try_as_written(&self->written[i], key, value, scan->sk_argument, &distance);
+        else if (errors != ERRORS_UNKNOWN && column->type->distance_fails != NULL &&
+                 column->type->distance_fails(column, scan, value))
+            fails = true;
+        else if (!distance.isnull)
             distance = call_as_written(&self->written[i], key, value, scan->sk_argument);
         if (!fails)
             self->distances[i] = hilbert_rank_distance(column, distance);

@@ -87,7 +87,7 @@ static bool may_order_below_join(PlannerInfo *root, const PlannedIndex *index,
         return true;
     return !hilbert_must_defer(root, key) &&
            (errors == ERRORS_NONE ||
-            (errors == ERRORS_FORESEEN && hilbert_measures_above_join(root) &&
+            (errors != ERRORS_UNKNOWN && hilbert_measures_above_join(root) &&
              !IS_OTHER_REL(index->info->rel)));
 }
 

@@ -33,8 +33,18 @@ static bool narrow_box(const HilbertColumn *column, ScanKey key, hc_query *query
     return !is_same;
 }
 
+/* A very long edge spoils only the gap along itself: see bound_box. */
 static hc_rank box_at_least(const DistanceBounds *bounds, const double *box) {
-    return is_one_place(box) ? distance_to_box(bounds, box) : 0;
+    const hc_target *target = &bounds->target;
+    double gap = 0;
+
+    if (is_one_place(box))
+        return distance_to_box(bounds, box);
+    for (int c = 0; c < 4; c += 2)
+        gap =
+            fmax(gap, fmax(box[c] - target->box[c], target->box[c] - box[c + 1]) * target->factor -
+                          target->side_slack * (box[c + 1] - box[c]) - target->slack);
+    return hc_rank_of(gap);
 }
 
 /* With a single number among its sides, the operator may find any distance. */

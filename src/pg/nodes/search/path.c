@@ -11,6 +11,7 @@
 #include "pg/planner/match.h"
 #include "pg/planner/row_estimate.h"
 #include "pg/planner/workers.h"
+#include "pg/settings.h"
 #include "pg/shape/point_filter.h"
 
 /* The node fetches rows faster than a plain scan with the same keys. This only breaks their tie. */
@@ -62,12 +63,18 @@ static void price_like_bitmap(PlannerInfo *root, const ScanRecipe *recipe, Custo
         Max(path->path.startup_cost, Min(path->path.total_cost, bitmap->total_cost));
 }
 
+/* The nearest node then fetches no more rows, however wrong their estimate is. */
+static bool has_nearest_rival(PlannerInfo *root, const PlannedIndex *index) {
+    return hilbert_enable_nearest && root->limit_tuples > 0 &&
+           hilbert_match_order(root, index, root->query_pathkeys) != NIL;
+}
+
 static CustomPath *create_path(PlannerInfo *root, const ScanRecipe *recipe, bool is_partial) {
     CustomPath *path = hilbert_create_scan_path(root, recipe, &methods, is_partial);
 
     if (path == NULL || is_plain_index_only(recipe, path))
         return NULL;
-    if (!is_partial && has_radius(recipe->keys))
+    if (!is_partial && has_radius(recipe->keys) && !has_nearest_rival(root, recipe->index))
         price_like_bitmap(root, recipe, path);
     path->path.startup_cost *= FETCH_DISCOUNT;
     path->path.total_cost *= FETCH_DISCOUNT;

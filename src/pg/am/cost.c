@@ -24,6 +24,8 @@
 
 /* Searching a page takes about as long as this many calls of a simple operator. */
 #define OPERATORS_PER_PAGE 2
+/* The same with finding its buffer, which no row then pays for. */
+#define OPERATORS_PER_SLICE_PAGE 8
 /* What GiST charges for each level, and the most rows that its pages hold. */
 #define OPERATORS_PER_LEVEL 50
 #define GIST_ROWS_PER_PAGE 220
@@ -63,6 +65,21 @@ static double expected_pages(const PlannedIndex *index, double share) {
     return fmin(fmax(pages, 1), Max(index->info->pages, 1));
 }
 
+/* Conditions that leave some of the axes free cut through the tree, and read a slice of its pages.
+ * GiST's price leaves that out, but an index on those columns alone has to win. */
+static Cost slice_cost(const PlannedIndex *index, List *clauses) {
+    uint32 named = 0;
+    int free_axes = 0;
+    ListCell *cell;
+
+    foreach (cell, clauses)
+        named |= 1U << lfirst_node(IndexClause, cell)->indexcol;
+    for (int i = 0; i < index->columns.count && named != 0; i++)
+        free_axes += named >> i & 1 ? 0 : index->columns.key[i].dims;
+    return cpu_operator_cost * OPERATORS_PER_SLICE_PAGE *
+           (pow(Max(index->info->pages, 1), (double)free_axes / index->columns.dims) - 1);
+}
+
 /* Reading the table in the curve's order gains nothing over reading it from end to end. */
 static Cost aimless_cost(const IndexPath *path) {
     const RelOptInfo *rel = path->indexinfo->rel;
@@ -71,7 +88,9 @@ static Cost aimless_cost(const IndexPath *path) {
     if (path->indexclauses != NIL || path->indexorderbys != NIL || path->indexinfo->indpred != NIL)
         return 0;
     get_tablespace_page_costs(rel->reltablespace, NULL, &page_cost);
-    return 2 * (page_cost * rel->pages + cpu_tuple_cost * rel->tuples);
+    double fetched = path->path.pathtype == T_IndexOnlyScan ? 1 - rel->allvisfrac : 1;
+
+    return 2 * fetched * (page_cost * rel->pages + cpu_tuple_cost * rel->tuples);
 }
 
 /* An index-only scan is priced by the all-visible share at the last VACUUM. This is for the pages
@@ -175,6 +194,12 @@ void hilbert_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count
         costs.indexStartupCost + descent_cost(&priced_info, first_pages) + aimless_cost(&priced);
     *total_cost = fmax(costs.indexTotalCost + costs.num_sa_scans * search + aimless_cost(&priced),
                        *startup_cost);
+    if (index != NULL && path->indexorderbys == NIL) {
+        Cost slice = slice_cost(index, priced.indexclauses);
+
+        *startup_cost += slice / Max(costs.numIndexTuples, 1);
+        *total_cost += slice * costs.num_sa_scans;
+    }
     if (index != NULL && path->path.pathtype == T_IndexOnlyScan)
         *total_cost += lost_visibility_cost(root, index, rows, loop_count);
     if (index != NULL && may_lose_rows(root, index, path->indexclauses)) {

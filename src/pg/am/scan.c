@@ -81,7 +81,8 @@ static void start_search(IndexScanDesc scan) {
         begin_search(scan);
     pgstat_count_index_scan(scan->indexRelation);
     count_index_search(scan);
-    hilbert_window_start(state->search, scan->parallel_scan != NULL ? shared_visits(scan) : NULL);
+    hilbert_window_start(state->search, scan->parallel_scan != NULL ? shared_visits(scan) : NULL,
+                         false);
     state->is_started = true;
 }
 

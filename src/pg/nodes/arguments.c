@@ -110,7 +110,7 @@ static bool is_reached(ScanNode *node, int number) {
          (hilbert_fetch_row(node, &candidate) &&
           hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, guards))))
         return true;
-    hilbert_window_start(node->search, NULL);
+    hilbert_window_start(node->search, NULL, false);
     do {
         if (node->is_empty || !hilbert_window_next(node->search, &candidate))
             return false;

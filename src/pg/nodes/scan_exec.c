@@ -133,8 +133,7 @@ static void begin_search(ScanNode *node) {
                              .snapshot = estate->es_snapshot,
                              .key_count = node->plan.key_count,
                              .keys = node->search_keys,
-                             .orders = node->plan.distance_count > 0,
-                             .wants_all_rows = node->plan.options.wants_all_rows};
+                             .orders = node->plan.distance_count > 0};
 
     if (ReindexIsProcessingIndex(RelationGetRelid(node->index)))
         ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),

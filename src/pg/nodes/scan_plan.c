@@ -35,10 +35,28 @@ static void add_key(PlannerInfo *root, CustomScan *scan, const PlannedKey *key, 
                                  copyObject(list_make3(key->indexed, key->argument, key->radius)));
 }
 
-/* The planner also says so of a subquery that it cannot tell about, and a semijoin stops early. */
-static bool wants_all_rows(const PlannerInfo *root) {
+/*
+ * The planner also says so of a subquery that it cannot tell about, and a semijoin stops early. The
+ * nearest node asks only if all rows tie, and then a tie-break needs them all.
+ */
+static bool wants_all_rows(const PlannerInfo *root, List *distances) {
+    if (distances != NIL)
+        return list_length(distances) < list_length(root->query_pathkeys);
     return root->join_info_list == NIL &&
            (root->parse->hasAggs || (root->query_level == 1 && root->tuple_fraction <= 0));
+}
+
+static bool rejects_null(List *clauses, const PlannedKey *distance) {
+    ListCell *cell;
+
+    foreach (cell, clauses) {
+        const NullTest *test = (const NullTest *)lfirst_node(RestrictInfo, cell)->clause;
+
+        if (IsA(test, NullTest) && test->nulltesttype == IS_NOT_NULL &&
+            equal(test->arg, distance->written))
+            return true;
+    }
+    return false;
 }
 
 /* Where a join's clauses are in the scan only for keys that GiST would not have, they keep the
@@ -71,7 +89,8 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     const IndexPath *priced = hilbert_priced_path(path);
     const PlannedIndex *index = hilbert_planned_index(priced->indexinfo);
     PlanOptions options = {index->info->indexoid, priced->path.pathtype == T_IndexOnlyScan,
-                           wants_all_rows(root), passes_failing_rows};
+                           wants_all_rows(root, distances), passes_failing_rows,
+                           distances != NIL && rejects_null(clauses, linitial(distances))};
     CustomScan *scan = makeNode(CustomScan);
     List *quals = NIL;
     ListCell *cell;

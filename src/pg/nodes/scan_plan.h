@@ -16,6 +16,7 @@ typedef struct {
     bool is_index_only, wants_all_rows;
     /* A join above may drop a row whose distance raises an error, and otherwise raises it. */
     bool passes_failing_rows;
+    bool needs_distance; /* a clause drops the rows whose first distance is NULL, as for min() */
 } PlanOptions;
 
 typedef struct {

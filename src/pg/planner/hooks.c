@@ -64,21 +64,25 @@ static void add_node_paths(PlannerInfo *root, List *indexes) {
         hilbert_add_nearest_path(root, lfirst(cell));
 }
 
-static void on_pathlist(PlannerInfo *root, RelOptInfo *rel, Index relid, RangeTblEntry *entry) {
-    if (previous_pathlist != NULL)
-        previous_pathlist(root, rel, relid, entry);
-    if (entry->rtekind != RTE_RELATION || entry->inh || entry->tablesample != NULL ||
-        IS_DUMMY_REL(rel))
-        return;
+static void add_table_paths(PlannerInfo *root, RelOptInfo *rel) {
     List *indexes = usable_indexes(rel);
 
     if (indexes != NIL) {
         hilbert_apply_estimates(root, rel, indexes);
-        hilbert_charge_plain_scans(rel);
         if (enable_indexscan && !has_current_of(rel))
             add_node_paths(root, indexes);
     }
     hilbert_share_small_outer(root, rel);
+}
+
+static void on_pathlist(PlannerInfo *root, RelOptInfo *rel, Index relid, RangeTblEntry *entry) {
+    if (previous_pathlist != NULL)
+        previous_pathlist(root, rel, relid, entry);
+    if (IS_DUMMY_REL(rel))
+        return;
+    if (entry->rtekind == RTE_RELATION && !entry->inh && entry->tablesample == NULL)
+        add_table_paths(root, rel);
+    hilbert_charge_workers(root, rel);
 }
 
 void hilbert_hook_planner(void) {

@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     KeyDescription is;
     RestrictInfo *clause;    /* NULL for an ORDER BY */
+    const Expr *written;     /* the whole of an ORDER BY */
     Expr *indexed;           /* the part of the clause that is the index's column */
     Expr *argument, *radius; /* either may be NULL */
 } PlannedKey;

@@ -71,6 +71,7 @@ static bool match_distance(PlannerInfo *root, const PlannedIndex *index, const P
                    : key->is.is_swapped ? get_commutator(written->opno)
                                         : written->opno;
 
+        key->written = (const Expr *)written;
         key->is.written_opno = written->opno;
         key->is.collation = written->inputcollid;
         if (hilbert_use_operator(index, opno, true, key) &&

@@ -153,6 +153,39 @@ static bool is_worth_reporting(const PlannerInfo *root, double rows) {
     return parameters == NULL || parameters->numParams == 0 || rows >= FEW_PREPARED_ROWS;
 }
 
+/* For a radius round a centre that is not known: the share that it would hold of rows spread evenly
+ * over the two longest sides of their extent. Real rows lie closer together. */
+static Selectivity least_share_within(PlannerInfo *root, const PlannedIndex *index,
+                                      const PlannedKey *key) {
+    const HilbertColumn *column = &index->columns.key[key->is.column];
+    double longest = 0, second = 0;
+    HilbertTree tree;
+    hc_page_info top;
+    Datum radius;
+
+    if (!is_built(index->info) || hilbert_may_raise(root, key->radius) ||
+        !read_constant(root, key->radius, &radius) ||
+        !may_read_rows(root, index->info, column->number))
+        return 0;
+    Relation relation = index_open(index->info->indexoid, NoLock);
+
+    hilbert_open(relation, &tree);
+    hilbert_read_root(&tree, &top);
+    index_close(relation, NoLock);
+    for (int c = column->first; c < column->first + 2 * column->dims; c += 2) {
+        double side = top.box[c + 1] - top.box[c];
+
+        second = fmax(second, fmin(longest, side));
+        longest = fmax(longest, side);
+    }
+    double diameter = 2 * fmax(DatumGetFloat8(radius), 0) /
+                      (column->type->unit_length > 0 ? column->type->unit_length : 1);
+
+    return longest > 0 && diameter > 0
+               ? BALL_SHARE * fmin(diameter / longest, 1) * fmin(diameter / second, 1)
+               : 0;
+}
+
 static Selectivity estimate_clause(PlannerInfo *root, const PlannedIndex *index,
                                    RestrictInfo *clause) {
     const PlannedKey *key = hilbert_match_clause(root, index, clause);
@@ -163,7 +196,9 @@ static Selectivity estimate_clause(PlannerInfo *root, const PlannedIndex *index,
     if (count_rows(root, index, key, &rows) && is_worth_reporting(root, rows))
         return Min(Max(rows, 1) / index->info->tuples, 1);
     /* The planner takes a third of the rows to satisfy any inequality. */
-    return key->is.kind == KEY_RADIUS ? RADIUS_SELECTIVITY : NO_ESTIMATE;
+    return key->is.kind == KEY_RADIUS
+               ? fmax(RADIUS_SELECTIVITY, least_share_within(root, index, key))
+               : NO_ESTIMATE;
 }
 
 Selectivity hilbert_clause_selectivity(PlannerInfo *root, PlannedIndex *index,

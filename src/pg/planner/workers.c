@@ -1,5 +1,6 @@
 #include "pg/planner/workers.h"
 
+#include "miscadmin.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
@@ -10,37 +11,71 @@
 #include "pg/settings.h"
 
 /* A worker takes about this many times as long to load PostGIS as to start. */
-#define LIBRARY_LOADING 4
+#define LIBRARY_LOADING 15
 
-/* A plan that calls PostGIS for every row hides that cost. A search by shape is cheap enough for it
- * to matter. */
-void hilbert_charge_workers(Path *path, const IndexPath *search) {
+static bool has_postgis_key(PlannerInfo *root, const PlannedIndex *index, List *clauses) {
     ListCell *cell;
 
-    foreach (cell, search->indexclauses) {
-        if (IsA(lfirst_node(IndexClause, cell)->rinfo->clause, FuncExpr) && !is_disabled(path)) {
-            path->startup_cost += LIBRARY_LOADING * parallel_setup_cost;
-            path->total_cost += LIBRARY_LOADING * parallel_setup_cost;
-            return;
-        }
+    foreach (cell, hilbert_match_clauses(root, index, clauses)) {
+        if (index->columns.key[((const PlannedKey *)lfirst(cell))->is.column].type->gist_family !=
+            NULL)
+            return true;
     }
+    return false;
 }
 
-static int compare_total_costs(const ListCell *a, const ListCell *b) {
-    return compare_path_costs(lfirst(a), lfirst(b), TOTAL_COST);
-}
-
-void hilbert_charge_plain_scans(RelOptInfo *rel) {
+static bool is_searched_by_postgis(PlannerInfo *root, const RelOptInfo *rel) {
     ListCell *cell;
 
+    foreach (cell, rel->indexlist) {
+        const PlannedIndex *index =
+            is_hilbert_info(lfirst(cell)) ? hilbert_planned_index(lfirst(cell)) : NULL;
+
+        if (index != NULL && (has_postgis_key(root, index, rel->baserestrictinfo) ||
+                              has_postgis_key(root, index, rel->joininfo)))
+            return true;
+    }
+    return false;
+}
+
+static bool searches_by_postgis(PlannerInfo *root) {
+    check_stack_depth();
+    for (int relid = 1; relid < root->simple_rel_array_size; relid++) {
+        const RelOptInfo *rel = root->simple_rel_array[relid];
+
+        if (rel != NULL && (rel->subroot != NULL ? searches_by_postgis(rel->subroot)
+                                                 : is_searched_by_postgis(root, rel)))
+            return true;
+    }
+    return false;
+}
+
+/* The planner may build a partitioned table's paths anew from those of its partitions. Any other
+ * child is charged through its parent. */
+static double share_of_charge(PlannerInfo *root, const RelOptInfo *rel) {
+    double share = 1;
+
+    while (IS_OTHER_REL(rel)) {
+        rel = find_base_rel(root, (int)root->append_rel_array[rel->relid]->parent_relid);
+        share = rel->part_scheme != NULL ? share / Max(bms_num_members(rel->live_parts), 1) : 0;
+    }
+    return share;
+}
+
+/* With GiST, that cost is hidden by calls of PostGIS for every row, or by an estimate that is too
+ * low for workers. Every parallel plan starts from one of these paths. */
+void hilbert_charge_workers(PlannerInfo *root, RelOptInfo *rel) {
+    Cost charge = LIBRARY_LOADING * parallel_setup_cost * share_of_charge(root, rel);
+    ListCell *cell;
+
+    if (rel->partial_pathlist == NIL || charge == 0 ||
+        strstr(shared_preload_libraries_string, "postgis") != NULL ||
+        !(IS_OTHER_REL(rel) ? is_searched_by_postgis(root, rel) : searches_by_postgis(root)))
+        return;
     foreach (cell, rel->partial_pathlist) {
-        Path *path = lfirst(cell);
-        const Path *scan = IsA(path, BitmapHeapPath) ? ((BitmapHeapPath *)path)->bitmapqual : path;
-
-        if (IsA(scan, IndexPath) && is_hilbert_info(((const IndexPath *)scan)->indexinfo))
-            hilbert_charge_workers(path, (const IndexPath *)scan);
+        ((Path *)lfirst(cell))->startup_cost += charge;
+        ((Path *)lfirst(cell))->total_cost += charge;
     }
-    list_sort(rel->partial_pathlist, compare_total_costs);
 }
 
 /* Whether a function's call that joins a relation to `outer` is a key on one of its indexes. */

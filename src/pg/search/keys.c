@@ -53,7 +53,9 @@ static Narrowing narrow_by_argument(Search *search, const SearchKey *key, KeySta
         return ALL_MAYBE;
     if (key->may_be_derived && narrow_with_overhang(column, key->scan, query))
         return ALL_MAYBE;
-    if (!state->is_filter_chosen && IsMVCCSnapshot(search->request.snapshot)) {
+    /* The filters of a plain scan go by entries alone, so their no holds under any snapshot. */
+    Assert(key->kind == KEY_OPERATOR || IsMVCCSnapshot(search->request.snapshot));
+    if (!state->is_filter_chosen) {
         MemoryContext caller = MemoryContextSwitchTo(search->context);
 
         state->filter = choose_filter(search, key, column);

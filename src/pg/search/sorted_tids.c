@@ -7,6 +7,8 @@
 /* In a parallel search it is this fraction of them, so that the processes finish together. */
 #define PARALLEL_FRACTION 8
 #define MOST_WAITING (1024 * 1024)
+/* Room for so many is kept for a rescan. */
+#define MOST_KEPT 4096
 #define MOST_LEAVES UINT16_MAX
 
 struct SortedTids {
@@ -41,7 +43,7 @@ static int64 batch_size(const Search *search, int64 matched) {
 
     if (search->shared != NULL)
         return Min(most, matched / PARALLEL_FRACTION);
-    return search->request.wants_all_rows ? most : Min(most, matched * GROWTH);
+    return search->wants_all_rows ? most : Min(most, matched * GROWTH);
 }
 
 static inline bool needs_row(const Search *search, int match) {
@@ -113,4 +115,13 @@ bool hilbert_sorted_tids_are_none(const SortedTids *sorted) {
 void hilbert_sorted_tids_clear(SortedTids *sorted) {
     sorted->count = sorted->next = sorted->expected = sorted->leaf_count = 0;
     sorted->is_closed = false;
+}
+
+void hilbert_sorted_tids_shrink(SortedTids *sorted) {
+    Assert(sorted->count == 0);
+    if (sorted->size > MOST_KEPT) {
+        pfree(sorted->tids);
+        sorted->tids = NULL;
+        sorted->size = 0;
+    }
 }

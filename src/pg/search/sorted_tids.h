@@ -18,5 +18,7 @@ bool hilbert_sorted_tids_close(SortedTids *sorted, bool is_last);
 bool hilbert_sorted_tids_next(Search *search, Candidate *candidate);
 bool hilbert_sorted_tids_are_none(const SortedTids *sorted);
 void hilbert_sorted_tids_clear(SortedTids *sorted);
+/* At the end of a search, so that the scans of many partitions do not each keep their memory. */
+void hilbert_sorted_tids_shrink(SortedTids *sorted);
 
 #endif

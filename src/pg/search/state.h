@@ -74,8 +74,7 @@ typedef struct {
     const SearchKey *keys; /* their arguments may change before each start */
     bool orders;           /* by distance */
     bool in_curve_order;
-    bool wants_all_rows; /* so the first are no more urgent than the last */
-    bool is_index_only;  /* the visibility map is consulted */
+    bool is_index_only; /* the visibility map is consulted */
     /* In an index-only search: */
     bool wants_values;    /* candidates come with their boxes and payloads */
     bool rechecks_by_row; /* the row is fetched unless it is known to satisfy all keys */
@@ -100,6 +99,7 @@ typedef struct {
     int next_match;
     int expected_depth, expected_match; /* visits from there up, and matches before, are expected */
     int64 matched;                      /* since the last start */
+    bool wants_all_rows;                /* so the first are no more urgent than the last */
     SortedTids *sorted;                 /* NULL until a search has many matches */
     SharedVisits *shared;               /* NULL unless it is parallel */
 

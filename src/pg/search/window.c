@@ -15,10 +15,11 @@
 /* So many are returned leaf by leaf, before any waits to be sorted. */
 #define PROMPT_MATCHES 256
 
-void hilbert_window_start(Search *search, SharedVisits *shared) {
+void hilbert_window_start(Search *search, SharedVisits *shared, bool wants_all_rows) {
     hilbert_flush_dead(search);
     hilbert_start_keys(search);
     search->shared = shared;
+    search->wants_all_rows = wants_all_rows;
     if (search->stack == NULL) {
         search->stack_size = HC_MAX_LINKS * 3 / 2;
         search->stack =
@@ -142,8 +143,8 @@ static void order_by_block(Search *search) {
     hc_matches *entries = &found->entries;
     int count = entries->count;
     bool may_wait = IsMVCCSnapshot(search->request.snapshot);
-    bool is_past_prompt = search->request.wants_all_rows ? search->matched + count > FEW_MATCHES
-                                                         : search->matched >= PROMPT_MATCHES;
+    bool is_past_prompt = search->wants_all_rows ? search->matched + count > FEW_MATCHES
+                                                 : search->matched >= PROMPT_MATCHES;
 
     if (may_wait && is_past_prompt) {
         hilbert_sorted_tids_add(search, 0);
@@ -196,11 +197,14 @@ bool hilbert_window_next(Search *search, Candidate *candidate) {
         if (search->dead != NULL && (sorted == NULL || hilbert_sorted_tids_are_none(sorted)))
             hilbert_flush_dead(search);
         if (!hilbert_window_next_leaf(search)) {
-            if (sorted == NULL || !hilbert_sorted_tids_close(sorted, true))
-                return false;
-        } else if (!search->request.in_curve_order) {
-            order_by_block(search);
+            if (sorted != NULL && hilbert_sorted_tids_close(sorted, true))
+                continue;
+            if (sorted != NULL)
+                hilbert_sorted_tids_shrink(sorted);
+            return false;
         }
+        if (!search->request.in_curve_order)
+            order_by_block(search);
     }
     take_found(search, candidate);
     return true;

@@ -6,7 +6,7 @@
 
 /* Starts or restarts, with the keys' present arguments. Unless `shared` is NULL, the processes that
  * are given it divide the candidates among them. */
-void hilbert_window_start(Search *search, SharedVisits *shared);
+void hilbert_window_start(Search *search, SharedVisits *shared, bool wants_all_rows);
 /* Returns false after the last. */
 bool hilbert_window_next(Search *search, Candidate *candidate);
 /* Instead of that: fills `found` from the next leaf that has any candidate. */

@@ -91,6 +91,7 @@ static const HilbertType geography_type = {.name = "geography",
                                            .read = hilbert_read_gidx,
                                            .narrow = hilbert_narrow_gidx,
                                            .bound_distance = bound_geography,
+                                           .unit_length = 6371e3,
                                            .distance_errors = hilbert_srid_errors,
                                            .distance_fails = hilbert_srids_differ};
 

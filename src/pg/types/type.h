@@ -90,6 +90,8 @@ struct HilbertType {
     const char *gist_family;
     /* Unless it is 0, a coordinate this far from zero is no place, and no part of an extent. */
     double unbounded_limit;
+    /* For estimates: the distance that a unit of its axes stands for, if that is not 1. */
+    double unit_length;
 
     /* For one that serves several SQL types. Returns false if the column's is not among them.
      * `value_type` is the actual one, or InvalidOid when a class is being validated. */

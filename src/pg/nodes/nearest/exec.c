@@ -40,8 +40,9 @@ static void start_nearest(NearestNode *self) {
     if (self->nearest == NULL)
         begin_nearest(self);
     self->is_unordered = node->is_empty || !hilbert_nearest_start(self->nearest);
+    node->is_empty |= self->is_unordered && node->plan.options.needs_distance;
     if (self->is_unordered && !node->is_empty)
-        hilbert_window_start(node->search, NULL);
+        hilbert_window_start(node->search, NULL, node->plan.options.wants_all_rows);
 }
 
 /* PostGIS's distance can depend on the order of its arguments. Every distance is strict. */

@@ -16,7 +16,8 @@ static TupleTableSlot *next_row(ScanState *state) {
     if (!node->is_started) {
         hilbert_start_scan_node(node);
         if (!node->is_empty)
-            hilbert_window_start(node->search, ((SearchNode *)node)->shared);
+            hilbert_window_start(node->search, ((SearchNode *)node)->shared,
+                                 node->plan.options.wants_all_rows);
     }
     return hilbert_next_unordered(node);
 }

@@ -10,7 +10,6 @@
 #include "pg/planner/guards.h"
 #include "pg/planner/match.h"
 #include "pg/planner/row_estimate.h"
-#include "pg/planner/workers.h"
 #include "pg/settings.h"
 #include "pg/shape/point_filter.h"
 
@@ -93,10 +92,8 @@ static void add_partial_search_path(PlannerInfo *root, const ScanRecipe *recipe)
     CustomPath *path =
         rel->consider_parallel && recipe->outer == NULL ? create_path(root, recipe, true) : NULL;
 
-    if (path != NULL) {
-        hilbert_charge_workers(&path->path, hilbert_priced_path(path));
+    if (path != NULL)
         add_partial_path(rel, &path->path);
-    }
 }
 
 /* As the planner does, takes the smallest outer relation to drive the loop. */

@@ -145,4 +145,39 @@ sql($node, 'DELETE FROM moved WHERE id % 7 > 2; VACUUM moved');
 verify_overhang($node, 'after inserts and VACUUM');
 $node->stop;
 
+# Without flag 128 every bound of a range of addresses lies at 0. An empty index that has lost the
+# flag is what release 1.1 built.
+$node = new_server('addresses', no_data_checksums => 1);
+sql($node, <<~'END');
+    CREATE EXTENSION IF NOT EXISTS hilbert_rtree;
+    CREATE TYPE addresses AS RANGE (subtype = inet);
+    CREATE TABLE blocks (id integer, r addresses);
+    CREATE INDEX blocks_idx ON blocks USING hilbert4d (r);
+    END
+my $path = index_file($node, 'blocks_idx');
+$node->stop;
+my $file = Hilbert::IndexFile->load($path);
+my $features = $file->get(0, 'features');
+is($features & 128, 128, 'a new index on ranges of addresses has the flag');
+$file->put(0, $_ => $features & ~128) for qw(features features_again);
+$file->save;
+$node->start;
+sql($node, <<~'END');
+    INSERT INTO blocks SELECT i, addresses(inet '1.0.0.0' + i * 256, inet '1.0.1.0' + i * 256)
+    FROM generate_series(1, 5000) i
+    END
+
+for my $case ([4999, 'without the flag'], [0, 'after REINDEX']) {
+    my ($rechecked, $when) = @$case;
+    my $query = "SELECT id FROM blocks WHERE r @> inet '1.5.3.4'";
+    sql($node, 'REINDEX INDEX blocks_idx') if $rechecked == 0;
+    is(sql($node, "SELECT hilbert4d_check('blocks_idx', true)"), '', "addresses are sound $when");
+    compare_searches($node, 'blocks_idx', $query, $when);
+    like(
+        sql($node, settings_for('Index Scan') . "EXPLAIN (ANALYZE, FORMAT YAML) $query"),
+        qr/Rows Removed by Index Recheck: $rechecked$/m,
+        "$rechecked other rows are read $when");
+}
+$node->stop;
+
 done_testing();

@@ -71,7 +71,8 @@ typedef struct {
 #define HC_FEATURE_FLOAT_COVERS 16U /* every coordinate of every entry is a float */
 #define HC_FEATURE_SILHOUETTES 32U
 #define HC_FEATURE_CHECKED_VERTICES 64U /* the metapage has hc_overhangs */
-#define HC_KNOWN_FEATURES 127U
+#define HC_FEATURE_NETWORK_BOUNDS 128U  /* ranges of inet and cidr have places */
+#define HC_KNOWN_FEATURES 255U
 
 /* What a build freezes in the metapage. */
 typedef struct {

@@ -126,7 +126,7 @@ static uint32 choose_features(const HilbertTree *tree) {
              hilbert_options(tree->index).packing == PACKING_ADAPTIVE)
         features |= HC_FEATURE_SILHOUETTES;
     for (int i = 0; i < columns->count; i++)
-        features |= columns->key[i].type->features;
+        features |= columns->key[i].type->features | columns->key[i].element_feature;
     return features;
 }
 

@@ -59,6 +59,8 @@ void hilbert_set_config(HilbertTree *tree, const hc_config *config) {
         column->exact_entries = (config->features & HC_FEATURE_EXACT_ENTRIES) != 0;
         column->checks_vertices =
             (config->features & column->type->features & HC_FEATURE_CHECKED_VERTICES) != 0;
+        if ((column->element_feature & ~config->features) != 0)
+            column->element = InvalidOid;
     }
 }
 

@@ -12,6 +12,7 @@
 #include "utils/multirangetypes.h"
 #include "utils/rangetypes.h"
 
+#include "pg/types/network.h"
 #include "pg/types/scalar_axis.h"
 
 /* Doubles below this have room for halves. */
@@ -185,6 +186,8 @@ static bool bind_range(HilbertColumn *column, Oid value_type) {
                               lookup_type_cache(element, TYPECACHE_CMP_PROC)->cmp_proc;
 
         column->element = in_usual_order && hilbert_has_places(element) ? element : InvalidOid;
+        column->element_feature =
+            hilbert_is_network(column->element) ? HC_FEATURE_NETWORK_BOUNDS : 0;
         column->restorable = !is_multirange && hilbert_is_whole(column->element);
     }
     return is_multirange || column->type_oid == ANYRANGEOID;

@@ -6,6 +6,8 @@
 #include "utils/timestamp.h"
 #include "utils/uuid.h"
 
+#include "pg/types/network.h"
+
 #define EXACT_INTEGERS (INT64CONST(1) << 53)
 
 static int whole_length(Oid type) {
@@ -77,7 +79,8 @@ __int128 hilbert_microseconds(Datum interval) {
 
 bool hilbert_has_places(Oid type) {
     return (hilbert_is_whole(type) && type != ANYENUMOID) || type == FLOAT4OID ||
-           type == FLOAT8OID || type == NUMERICOID || type == INTERVALOID || type == UUIDOID;
+           type == FLOAT8OID || type == NUMERICOID || type == INTERVALOID || type == UUIDOID ||
+           hilbert_is_network(type);
 }
 
 Place hilbert_place_of(Oid type, Datum value) {
@@ -96,6 +99,12 @@ Place hilbert_place_of(Oid type, Datum value) {
     case UUIDOID:
         memcpy(&first, DatumGetUUIDP(value), sizeof first);
         return (Place){(double)pg_ntoh64(first), false};
+    case INETOID:
+    case CIDROID: {
+        Network network = hilbert_read_network(value);
+
+        return (Place){hilbert_address_place(network.is_ipv4, network.first), false};
+    }
     default:
         return hilbert_is_whole(type) ? hilbert_whole_place(hilbert_whole_value(type, value))
                                       : (Place){0, false};

@@ -49,9 +49,10 @@ typedef struct {
 
     /* A type's `bind` may change these. */
     bool restorable;
-    bool identifies;       /* it is searched for equal values, more than for near ones */
-    Oid element;           /* the type of a scalar or of a range's bounds, if it has places */
-    TypeCacheEntry *range; /* of a range or a multirange */
+    bool identifies;        /* it is searched for equal values, more than for near ones */
+    Oid element;            /* the type of a scalar or of a range's bounds, if it has places */
+    uint32 element_feature; /* unless 0, the element has places only in an index with this flag */
+    TypeCacheEntry *range;  /* of a range or a multirange */
 } HilbertColumn;
 
 /* In a compound index no value's first axis starts above this. One that would is moved here. */

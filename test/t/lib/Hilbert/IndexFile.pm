@@ -17,6 +17,7 @@ my %fields = (
     version => [32, 'L<'],
     features => [36, 'L<'],
     provisional => [87, 'C'],
+    features_again => [156, 'L<'],
     overhang => [312, 'd<'],
     raises => [376, 'L<'],
     # Leaves and inner pages

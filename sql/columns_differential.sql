@@ -13,12 +13,23 @@ ALTER TYPE pg_temp.mood ADD VALUE 'worst' BEFORE 'sad';
 CREATE TYPE pg_temp.floatrange AS RANGE (subtype = float8);
 CREATE TYPE pg_temp.timerange AS RANGE (subtype = time);
 CREATE TYPE pg_temp.uuidrange AS RANGE (subtype = uuid);
+CREATE TYPE pg_temp.inetrange AS RANGE (subtype = inet);
+CREATE TYPE pg_temp.cidrrange AS RANGE (subtype = cidr);
 
 -- Mostly the usual value, sometimes one of the rare ones, and now and then NULL.
 CREATE FUNCTION pg_temp.draw(usual anyelement, rare anyarray) RETURNS anyelement LANGUAGE sql AS $$
     SELECT CASE WHEN random() < 0.04 THEN NULL WHEN random() < 0.2 THEN one_of(rare) ELSE usual END
 $$;
 CREATE FUNCTION pg_temp.small() RETURNS integer LANGUAGE sql AS 'SELECT floor(random() * 13) - 6';
+
+-- Its mask ends on either side of each place where an entry cuts an address.
+CREATE FUNCTION pg_temp.address() RETURNS inet LANGUAGE sql AS $$
+    SELECT set_masklen(host, least(masklen(host), one_of(
+               '{0,1,8,23,24,31,32,47,48,49,64,79,80,81,108,127,128,128,128,128,128,128}'::int[])))
+    FROM (SELECT one_of('{10.0.0.6,10.0.1.0,10.16.0.6,128.0.0.0,::ffff:10.0.0.6,a00:6::6,2001:db8::6,
+                          2001:db8::10:6,2001:db8:1::,2001:db8:0:1::,2001:db8:0:0:1::,8000::}'::inet[])
+                 + pg_temp.small() / 3 OFFSET 0) drawn (host)
+$$;
 
 CREATE TEMP VIEW scalars AS SELECT id,
     pg_temp.draw(pg_temp.small()::int2, '{-32768,32767}') AS i2,
@@ -53,7 +64,13 @@ CREATE TEMP VIEW scalars AS SELECT id,
                    00000000000000010000000000000000,ffffffffffffffffffffffffffffffff,
                    fffffffffffffffffffffffffffffffe}') AS u,
     pg_temp.draw('bike ' || pg_temp.small(), ARRAY['', ' ', 'é', repeat('long', 2000)]) AS tx,
-    pg_temp.draw('bike ' || pg_temp.small(), '{""}')::varchar(20) AS vc
+    pg_temp.draw('bike ' || pg_temp.small(), '{""}')::varchar(20) AS vc,
+    pg_temp.draw(one_of(ARRAY[bytea '', '\x00', '\xffffffffff', 'a long beginning']) || int2send(pg_temp.small()::int2),
+                 ARRAY[bytea '', '\x00', '\x0000', '\xffffffffffffffffff', repeat('long', 2000)::bytea]) AS ba,
+    pg_temp.draw(pg_temp.address(),
+                 '{0.0.0.0,0.0.0.0/0,255.255.255.255,255.255.255.255/0,::,::/0,
+                   ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff,ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff/0}') AS ip,
+    pg_temp.draw(pg_temp.address()::cidr, '{0.0.0.0/0,::/0}') AS net
 FROM generate_series(1, 2400 * :scale) id;
 CREATE TEMP TABLE ends AS TABLE scalars;
 
@@ -74,7 +91,9 @@ CREATE TEMP TABLE spans AS SELECT a.*,
     pg_temp.span(a.ts, z.ts, NULL::tsrange) AS rts, pg_temp.span(a.tz, z.tz, NULL::tstzrange) AS rtz,
     pg_temp.span(a.f8, z.f8, NULL::pg_temp.floatrange) AS rf,
     pg_temp.span(a.t, z.t, NULL::pg_temp.timerange) AS rt,
-    pg_temp.span(a.u, z.u, NULL::pg_temp.uuidrange) AS ru
+    pg_temp.span(a.u, z.u, NULL::pg_temp.uuidrange) AS ru,
+    pg_temp.span(a.ip, z.ip, NULL::pg_temp.inetrange) AS rip,
+    pg_temp.span(a.net, z.net, NULL::pg_temp.cidrrange) AS rnet
 FROM ends a JOIN ends z ON z.id = a.id + 1200 * :scale;
 
 CREATE TEMP TABLE everything AS SELECT a.*,
@@ -100,7 +119,7 @@ RETURNS TABLE (expression text, orders boolean) LANGUAGE sql AS $$
          JOIN pg_attribute own ON own.attrelid = indrelid AND own.attnum = indkey["position"]
          JOIN pg_opclass ON pg_opclass.oid = indclass["position"]
          JOIN pg_amop ON amopfamily = opcfamily AND amopstrategy < 100 AND
-                         (amoplefttype = opcintype OR amoppurpose = 'o')
+                         (amoplefttype IN (opcintype, 'inet'::regtype) OR amoppurpose = 'o')
          JOIN pg_operator ON pg_operator.oid = amopopr
          LEFT JOIN pg_range ON own.atttypid IN (rngtypid, rngmultitypid)
          JOIN pg_attribute other ON other.attrelid = 'arguments'::regclass AND other.attnum > 1
@@ -123,7 +142,7 @@ LANGUAGE sql AS $$
             SELECT * FROM pg_temp.conditions(index, k, 'a')
             UNION ALL VALUES (format('t.%I IS NULL', attname), false), (format('t.%I IS NOT NULL', attname), false)
             UNION ALL SELECT format('t.%I = ANY (ARRAY[a.%1$I, z.%1$I, a.%1$I])', attname), false
-                      WHERE attname IN ('i4', 'i8', 'n', 'tz', 'u', 'tx', 'r4')
+                      WHERE attname IN ('i4', 'i8', 'n', 'tz', 'u', 'tx', 'r4', 'ba', 'ip')
             UNION ALL SELECT format(call, attname), false FROM (VALUES
                 ('ST_DWithin(t.%I, a.geom, 1.5)'), ('ST_Intersects(t.%I, ST_Buffer(a.geom, 2))')) calls (call)
                       WHERE attname = 'geom') one
@@ -222,6 +241,9 @@ SELECT definition, compared.*
 FROM (VALUES
     ('(i2)', 'i2'), ('(i8)', NULL), ('(f8)', NULL), ('(tz)', NULL), ('(iv)', NULL), ('(u)', NULL), ('(tx)', NULL),
     ('(r4)', NULL), ('(rtz)', NULL), ('(rf)', NULL), ('(m4)', NULL),
+    ('(ba)', NULL), ('(ip)', NULL), ('(rip)', NULL),
+    ('(net gist_cidr_ops, rnet)', NULL),
+    ('(ba, ip, net) INCLUDE (id)', 'ba, ip, net'),
     ('(i4, o, f4, b)', 'i4, o, f4, b'),
     ('(n, e, d, t, ts, vc)', NULL),
     ('(r8, rn, rd)', NULL),

@@ -35,12 +35,14 @@ SET LOCAL client_min_messages = warning;
 CREATE EXTENSION IF NOT EXISTS btree_gist;
 CREATE TYPE mood AS ENUM ('calm');
 CREATE TYPE words AS RANGE (subtype = text);
+CREATE TYPE addresses AS RANGE (subtype = inet);
+CREATE TYPE hashes AS RANGE (subtype = bytea);
 CREATE TYPE levels AS RANGE (subtype = float8);
 CREATE TABLE scalars (
     int2 int2, int4 int4, int8 int8, oid oid, float4 float4, float8 float8, numeric numeric, bool bool,
     mood mood, date date, time time, timestamp timestamp, timestamptz timestamptz, interval interval,
     uuid uuid, text text, varchar varchar, inet inet, money money, levels levels, words words,
-    phrases words_multirange, span tstzrange);
+    bytea bytea, cidr cidr, addresses addresses, hashes hashes, phrases words_multirange, span tstzrange);
 \set ECHO none
 SELECT format('CREATE INDEX %I ON scalars USING gist (%I)', attname || '_alone', attname),
        format('CREATE INDEX %I ON scalars USING gist (span, %I)', attname || '_beside', attname)
@@ -48,12 +50,18 @@ FROM pg_attribute WHERE attrelid = 'scalars'::regclass AND attnum > 0 \gexec
 \set ECHO all
 CREATE INDEX eight ON scalars USING gist (uuid, int2, int4, int8, date, text, span);
 CREATE INDEX nine ON scalars USING gist (uuid, int2, int4, int8, date, text, span, bool);
+CREATE INDEX ten ON scalars USING gist (inet, cidr, bytea, uuid);
+ALTER TABLE scalars ADD CONSTRAINT subnets EXCLUDE USING gist (cidr inet_ops WITH &&);
 ALTER TABLE scalars ADD CONSTRAINT booking EXCLUDE USING gist (text WITH =, int4 WITH <>, span WITH &&);
 \set ECHO none
 SELECT statement FROM hilbert4d_migration('scalars', concurrent => false) WHERE statement IS NOT NULL \gexec
 \set ECHO all
 SELECT * FROM hilbert4d_migration('scalars');
 SELECT pg_get_indexdef('booking'::regclass);
+-- Going back, an address keeps the operators of networks.
+SELECT pg_get_indexdef(index), _hilbert4d_definition(index, pg_am.oid) AS back
+FROM unnest('{bytea_alone,inet_alone,cidr_alone,subnets,addresses_alone}'::regclass[]) index, pg_am
+WHERE amname = 'gist';
 SET LOCAL enable_seqscan = off;
 DROP INDEX float8_beside;
 EXPLAIN (COSTS OFF) SELECT * FROM scalars ORDER BY float8 <-> 1::float8 LIMIT 1;

@@ -70,7 +70,13 @@ like($clean, qr/hilbert4d_geography_ops.*base\.geography/, 'the catalog names wh
 
 my $retired = qr/^operator \d{3} \(.*\n/m;
 is(scalar(() = $released{'1.1'} =~ /$retired/g), 34, 'the families of 1.1 have the # and <->= operators');
-same_catalog($clean, $released{'1.1'} =~ s/$retired//gr, 'and 1.2 differs only in that they have not');
+
+my $added = qr/^.*\bhilbert4d_(?:bytea|inet)_(?:ops|type)\b.*\n/m;
+my $replaced = qr/^function own\._hilbert4d_(?:axes|counterpart|unplaced_range)\(.*\n/m;
+same_catalog(
+    "$clean\n" =~ s/$added|$replaced//gr,
+    "$released{'1.1'}\n" =~ s/$retired|$replaced//gr,
+    'and 1.2 differs only in that they have not, and in bytea and inet');
 
 for my $schema ('own', q{"Odd 'one', ""$$ %s @base@ \\"}) {
     my $place = $schema =~ s/^"|"$//gr =~ s/""/"/gr =~ s/'/''/gr;

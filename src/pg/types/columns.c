@@ -23,12 +23,13 @@ static void share_axes(HilbertColumns *columns) {
 }
 
 static void too_many_axes(Relation index) {
-    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-            errmsg("the key columns of index \"%s\" need more than %d axes",
-                   RelationGetRelationName(index), HC_MAX_DIMS),
-            errdetail("A scalar or a range takes 1 axis, a uuid or a shape in the plane 2, "
-                      "geography 3, n-dimensional geometry 4, and a cube at least 2."),
-            errhint("Move the columns that are searched least to INCLUDE."));
+    ereport(
+        ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+        errmsg("the key columns of index \"%s\" need more than %d axes",
+               RelationGetRelationName(index), HC_MAX_DIMS),
+        errdetail("A scalar or a range takes 1 axis, a uuid, a bytea or a shape in the plane 2, "
+                  "an inet or geography 3, n-dimensional geometry 4, and a cube at least 2."),
+        errhint("Move the columns that are searched least to INCLUDE."));
 }
 
 /* With INCLUDE, payloads also hold the scalars that entries cannot restore. */

@@ -32,6 +32,9 @@ INTEGER = "({x} * 4)::int4"
 INSTANT = "to_timestamp(1700000000 + {y} * 3600)"
 RANGE = "int4range(({x} * 4)::int4, (({x} + {s}) * 4)::int4)"
 MULTIRANGE = f"int4multirange({RANGE}, int4range(({{y}} * 4)::int4, ({{y}} * 4)::int4 + 1))"
+BYTES = "int2send(({x} * 4)::int2)"
+NETWORK = ("set_masklen(CASE WHEN {y} < 10 THEN inet '10.0.0.0' ELSE inet '2001:db8::' END "
+           "+ ({x} * 4)::int4, CASE WHEN {y} < 10 THEN 32 ELSE 128 END - ({s} * 2)::int4 % 8)")
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,8 @@ ARGUMENTS = {
     "number": Argument("numeric", ("{x}::numeric",)),
     "instant": Argument("timestamptz", (INSTANT,)),
     "label": Argument("text", ("chr(65 + {x}::int4)",)),
+    "bytes": Argument("bytea", (BYTES,)),
+    "network": Argument("inet", (NETWORK,)),
     "truth": Argument("bool", ("({x} < {y})",)),
     "span": Argument("int4range", (RANGE,)),
     "spans": Argument("int4multirange", (MULTIRANGE,)),
@@ -198,5 +203,8 @@ FLOATS = scalar("float8", "{radius}")
 NUMERICS = scalar("number")
 INSTANTS = scalar("instant", "{radius} * interval '30 min'")
 LABELS = DataType((operators("= = <>", "label"), any_of("=", "label")))
+BYTE_STRINGS = scalar("bytes")
+NETWORKS = DataType((*scalar("network").conditions, operators("&& << <<= >> >>=", "network"),
+                     any_of("&& <<=", "network")))
 BOOLEANS = DataType((("{c}", "NOT {c}", "{c} IS TRUE", "{c} IS NOT TRUE", "{c} IS FALSE"),
                      operators("= <> <", "truth")))

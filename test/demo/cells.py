@@ -9,6 +9,7 @@ WKT = re.compile(r"(SRID=-?\d+;\s*)?(MULTI|CURVE|COMPOUND|CIRCULAR|GEOMETRY|POLY
 # A byte order, and a type with the flags of EWKB or the thousands of ISO.
 HEX_WKB = re.compile(r"(?:\\{1,2}x|0x)?((?:01[\da-f]{2}0[\da-f]00[02468ace]0"
                      r"|00[02468ace]0000[\da-f]{3})(?:[\da-f]{2}){4,})", re.IGNORECASE)
+GEOJSON = re.compile(r'\{(?=.*"type"\s*:)(?=.*"coordinates"\s*:).*\}', re.DOTALL)
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _USUAL = re.compile(r"-?\d{1,30}(?:\.\d*)?", re.ASCII)
 NOTHING = frozenset(("", "null", "\\n", "none", "na", "n/a", "#n/a", "nan", "<na>", "<null>",
@@ -38,9 +39,9 @@ def is_nothing(cell: str) -> bool:
 
 
 def is_geometry(cell: str) -> bool:
-    """Whether the cell is WKT or hex WKB, and no more. PostGIS judges what lies inside."""
+    """Whether the cell is WKT, hex WKB or GeoJSON, and no more. PostGIS judges the inside."""
     if not WKT.match(cell):
-        return bool(HEX_WKB.fullmatch(cell))
+        return bool(HEX_WKB.fullmatch(cell) or GEOJSON.fullmatch(cell))
     depth = 0
     for bracket in re.finditer(r"[()]", cell):
         depth += 1 if bracket[0] == "(" else -1

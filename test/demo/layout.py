@@ -38,7 +38,7 @@ DECORATION = re.compile(r"[-+=|: ]*--[-+=|: ]*|\(\d+ [^\W\d]+\)|```\w*")
 
 
 class Kind(Enum):
-    GEOMETRY = "WKT or hex WKB"
+    GEOMETRY = "WKT, hex WKB or GeoJSON"
     BOX_TEXT = "boxes or points in PostgreSQL's text"
     BOUNDS = "xmin, ymin, xmax, ymax"
     CORNERS = "two corners in any order"
@@ -115,6 +115,14 @@ def _pairs(header: list[str], names: Sequence[tuple[str, str]]) -> list[tuple[in
     return [*([pair for pair in found if len(words[pair[0]]) == 1] or found)]
 
 
+def _run_together(header: list[str]) -> list[tuple[int, ...]]:
+    """The same for degrees in names that set off no words, such as INTPTLAT and INTPTLONG."""
+    names = [_name(cell) for cell in header]
+    return [(names.index(other), j) for j, name in enumerate(names) for x, y in DEGREE_NAMES
+            if (parts := re.fullmatch(rf"(.*)(?<!min)(?<!max){y}(\d*)", name))
+            and (other := parts[1] + x + parts[2]) in names]
+
+
 def _named_columns(number: int, header: list[str]) -> tuple[Kind, tuple[int, ...]] | None:
     names = [_name(cell) for cell in header]
     for wanted in (*BOUND_NAMES, *CORNER_NAMES):
@@ -125,6 +133,8 @@ def _named_columns(number: int, header: list[str]) -> tuple[Kind, tuple[int, ...
                     tuple(map(names.index, wanted)))
     for kind, choices in ((Kind.DEGREES, DEGREE_NAMES), (Kind.POINT, PLANE_NAMES)):
         pairs = _pairs(header, choices)
+        if kind == Kind.DEGREES and not pairs and not _pairs(header, PLANE_NAMES):
+            pairs = _run_together(header)
         if len(pairs) > 1:
             listed = " or ".join(f"{header[x]},{header[y]}" for x, y in pairs)
             raise Unreadable(number, f"the points could be {listed}; "
@@ -221,6 +231,18 @@ def _by_geometry_name(lines: Sequence[str], index: int) -> Layout | None:
     return None
 
 
+def _clear_geometry(lines: Sequence[str], layout: Layout) -> Layout | None:
+    """Named coordinates give way only to a geometry that no id or name could pass for."""
+    header = split(lines[layout.start - 1], layout.delimiter)
+    first = next(_rows(lines, layout.start), None)
+    row = split(lines[first], layout.delimiter) if first else []
+    if first and any(cells.is_geometry(cell) and (re.search("geom|wk[tb]|shape", _name(name))
+                                                  or re.search(r"\d,?\s+-?\d", cell))
+                     for name, cell in zip(header, row)):
+        return _by_content(lines, first, Kind.GEOMETRY, cells.is_geometry)
+    return None
+
+
 def find_layout(lines: Sequence[str]) -> Layout | None:
     """None if the lines hold nothing. Only a header excuses unreadable lines above the rows."""
     rows = list(_rows(lines, 0))
@@ -231,8 +253,7 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
         if index in rows[:1] and (layout := _bare_numbers(lines, index)):
             return layout
         if not is_blank(line) and (layout := _by_header(lines, index)):
-            first = next(_rows(lines, index + 1), None)
-            return first and _by_content(lines, first, Kind.GEOMETRY, cells.is_geometry) or layout
+            return _clear_geometry(lines, layout) or layout
     for index in rows:
         if layout := _by_geometry_name(lines, index):
             return layout

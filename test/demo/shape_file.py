@@ -15,6 +15,7 @@ import totals
 from gis_file import gis_format, read_features
 from harness.process import run_main
 from harness.project import Failure
+from json_records import holds_records, table_lines
 from layout import (COMMENT, EXPECTED, Kind, Layout, Unreadable, find_layout, is_blank, rejoined,
                     split)
 from text_file import read_lines
@@ -34,11 +35,12 @@ class ShapeFile:
         self.without_geometry = 0
         self.totals_lines: list[int] = []
         self._format = gis_format(path)
+        self._has_records = not self._format and holds_records(path)
         if self._format:
             self.is_geometry = True
             self._rows = self._features(self._format)
             return
-        lines = read_lines(path)
+        lines = table_lines(path) if self._has_records else read_lines(path)
         head = list(itertools.islice(lines, LINES_SEARCHED))
         try:
             layout = find_layout(head)
@@ -59,6 +61,8 @@ class ShapeFile:
         return itertools.chain([first], self._rows)
 
     def error(self, line: int, problem: str) -> Failure:
+        if self._has_records:
+            return Failure(f"{self.path}, record {max(line - 1, 1)}: {problem}")
         return Failure(f"{self.path}, {'feature' if self._format else 'line'} {line}: {problem}")
 
     def notes(self) -> Iterator[str]:

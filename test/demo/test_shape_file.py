@@ -53,6 +53,24 @@ class Reading(unittest.TestCase):
     def assert_boxes(self, *contents: str | bytes) -> None:
         self.assert_rows(BOXES, *contents)
 
+    def test_named_coordinates_outrank_what_looks_like_a_geometry(self) -> None:
+        self.assert_rows(POINTS, *(f"name,lon,lat\n{name},6.125,50.5\nB,-7.25,-1.75\n"
+                                   for name in ("Line (2)", "Point (1)", "0" * 14 + "4711", WKB)))
+
+    def test_names_that_run_together(self) -> None:
+        self.assert_rows(POINTS, *(f"{names}\n50.5,6.125\n-1.75,-7.25\n" for names in (
+            "INTPTLAT,INTPTLONG", "INTPTLAT20,INTPTLON20", "gpslatitude,gpslongitude")))
+
+    def test_json_records(self) -> None:
+        self.assert_rows(POINTS, json.dumps([{"lat": 50.5, "name": "a,\nb", "lon": 6.125},
+                                             {"lon": "-7.25", "lat": -1.75}], indent=1))
+
+    def test_geojson_in_a_cell(self) -> None:
+        point = {"type": "Point", "coordinates": [1, 2]}
+        quoted = json.dumps(point).replace('"', '""')
+        self.assert_rows([[json.dumps(point)]], f'id;area\n1;"{quoted}"\n',
+                         f'id,area\n1,"{quoted}"\n', json.dumps([{"id": 1, "geometry": point}]))
+
     def test_compression_is_told_by_content(self) -> None:
         data = CSV.encode()
         self.assert_boxes(data, gzip.compress(data), bz2.compress(data), lzma.compress(data),
@@ -167,6 +185,23 @@ class GisFiles(unittest.TestCase):
                 self.assertEqual(read_with_notes(content), self.EXPECTED)
         self.assertEqual(list(ShapeFile(self.folder / "a.dbf")), self.EXPECTED[0])
 
+    def test_kml_and_gpx(self) -> None:
+        for content, shape in (
+                ('<?xml version="1.0"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+                 "<Placemark><Point><coordinates>6.5,50.25</coordinates></Point></Placemark>"
+                 "</Document></kml>", "POINT (6.5 50.25)"),
+                ('<gpx version="1.1"><trk><trkseg><trkpt lat="2" lon="1"/><trkpt lat="4" lon="3"/>'
+                 "</trkseg></trk></gpx>", "MULTILINESTRING ((1 2,3 4))")):
+            with self.subTest(shape=shape):
+                self.assertEqual(read(content), [(1, [shape])])
+
+    def test_no_layer_is_dropped(self) -> None:
+        layer = {"type": "GeometryCollection",
+                 "geometries": [{"type": "Point", "coordinates": [1, 2]}]}
+        with self.assertRaisesRegex(Failure, "2 layers: wells, pumps"):
+            read(json.dumps({"type": "Topology", "arcs": [],
+                             "objects": {"wells": layer, "pumps": layer}}))
+
     def test_faults(self) -> None:
         self.convert("a.gpkg", "-nln", "wells")
         for content, message in (
@@ -189,6 +224,11 @@ class Refusing(unittest.TestCase):
                              ("#DIV/0!,2,3,4", "'#DIV/0!' is not"), ("9,2,3,4", "a minimum"),
                              ('"0,5",2,3,4', "'0,5' has another"), ("1,\0", "this is not text")):
             self.assert_error(f"{CSV}\n{row}\n", f"line 5: {problem}")
+
+    def test_a_bad_record_is_named(self) -> None:
+        self.assert_error('[{"x": 1, "y": 2}, {"x": "far", "y": 2}]', "record 2: 'far' is not")
+        self.assert_error('[{"x": 1, "y": 2}, 7]', "record 2: this is not an object")
+        self.assert_error('[{"x": 1, "y": 2}', "cannot be read as JSON")
 
     def test_a_bad_first_row_is_not_taken_for_a_title(self) -> None:
         self.assert_error("1,2,x,4\n1,2,3,4\n", "line 1: cannot read")

@@ -4,6 +4,7 @@
 
 #include "pg/shape/distance_filter.h"
 #include "pg/shape/geometry_filter.h"
+#include "pg/shape/multirange_filter.h"
 #include "pg/shape/point_filter.h"
 #include "pg/shape/restored_filter.h"
 #include "pg/types/axis.h"
@@ -20,6 +21,8 @@ static KeyFilter *choose_filter(const Search *search, const SearchKey *key,
                                        request->snapshot);
     if (key->kind == KEY_RADIUS)
         return hilbert_distance_filter(column);
+    if (hilbert_searches_by_parts(column, key->scan))
+        return hilbert_multirange_filter(column, key->scan);
     return hilbert_is_point_in_shape(column, key->scan->sk_subtype)
                ? hilbert_point_filter(column, key->scan)
                : hilbert_restored_filter(column, key->scan);

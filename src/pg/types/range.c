@@ -5,15 +5,14 @@
  * Between whole values there is room for more: a bound that is left out lies half a step inside.
  * Those ranges compare exactly as their entries do, and can be restored from them.
  */
-#include "pg/types/axis.h"
+#include "pg/types/range.h"
 
 #include "catalog/pg_type.h"
 #include "utils/lsyscache.h"
-#include "utils/multirangetypes.h"
 #include "utils/rangetypes.h"
 
+#include "pg/types/axis.h"
 #include "pg/types/network.h"
-#include "pg/types/scalar_axis.h"
 
 /* Doubles below this have room for halves. */
 #define HALVES 0x1p52
@@ -60,6 +59,18 @@ static Span read_span(const HilbertColumn *column, Datum value, bool is_multiran
     }
     hilbert_leave_scratch(caller);
     return span;
+}
+
+PartPlaces hilbert_place_part(const HilbertColumn *column, const MultirangeType *multirange,
+                              int number) {
+    MemoryContext caller = hilbert_enter_scratch();
+    RangeBound lower, upper;
+
+    multirange_get_bounds(column->range, multirange, number, &lower, &upper);
+    PartPlaces part = {place_bound(column->element, &lower), place_bound(column->element, &upper)};
+
+    hilbert_leave_scratch(caller);
+    return part;
 }
 
 static hc_kind read_range(const HilbertColumn *column, Datum value, double *box) {
@@ -111,7 +122,7 @@ static bool narrow_by_empty(StrategyNumber strategy, hc_query *query) {
 }
 
 /* A range with steps of its own may be adjacent to one at any distance. */
-static double adjacent_gap(const HilbertColumn *column) {
+double hilbert_adjacent_gap(const HilbertColumn *column) {
     bool has_own_steps = column->range->rng_canonical_finfo.fn_oid >= FirstNormalObjectId;
 
     return has_own_steps ? INFINITY : hilbert_is_whole(column->element) ? 1 : 0;
@@ -119,7 +130,7 @@ static double adjacent_gap(const HilbertColumn *column) {
 
 /* -|- calls the type's canonical function. */
 static bool operator_may_fail(const HilbertColumn *column, ScanKey key) {
-    return key->sk_strategy == RANGESTRAT_ADJACENT && isinf(adjacent_gap(column));
+    return key->sk_strategy == RANGESTRAT_ADJACENT && isinf(hilbert_adjacent_gap(column));
 }
 
 static bool narrow_range(const HilbertColumn *column, ScanKey key, hc_query *query) {
@@ -150,7 +161,8 @@ static bool narrow_range(const HilbertColumn *column, ScanKey key, hc_query *que
         at_least(query, 0, low);
         return span.low.exact;
     case RANGESTRAT_ADJACENT:
-        axis_overlaps(query, 0, low - adjacent_gap(column), high + adjacent_gap(column));
+        axis_overlaps(query, 0, low - hilbert_adjacent_gap(column),
+                      high + hilbert_adjacent_gap(column));
         return false;
     case RANGESTRAT_OVERLAPS:
         axis_overlaps(query, 0, low, high);

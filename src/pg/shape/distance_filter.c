@@ -33,7 +33,8 @@ static void match_covers(KeyFilter *filter, const double *boxes, int count, uint
     hc_box_ranks(dims, boxes, ordinary, count, &distance->bounds.target, ranks);
     for (int i = 0; i < count; i++) {
         /* A box with an unbounded side gets the bound 0 wherever it is. */
-        if (ranks[i] <= self->radius && (distance->by_shape || ranks[i] <= hc_rank_of(0)))
+        if (ranks[i] <= self->radius &&
+            (distance->by_shape || distance->by_time || ranks[i] <= hc_rank_of(0)))
             ranks[i] = hilbert_distance_at_least(distance, boxes + (Size)i * 2 * dims);
         matches[i] = ranks[i] > self->radius ? MATCH_NO : MATCH_MAYBE;
     }

@@ -14,6 +14,7 @@ void hilbert_distance_begin(DistanceState *state) {
 void hilbert_distance_start(DistanceState *state, const HilbertColumn *column, ScanKey key) {
     hilbert_bound_distance(column, key, &state->bounds);
     state->remembers = false;
+    state->by_time = state->bounds.has_time && hilbert_shape_search;
     state->by_shape = state->bounds.has_shape && hilbert_shape_search;
     if (state->by_shape) {
         MemoryContext caller = MemoryContextSwitchTo(state->context);
@@ -28,8 +29,11 @@ void hilbert_distance_start(DistanceState *state, const HilbertColumn *column, S
 hc_rank hilbert_distance_at_least(DistanceState *state, const double *box) {
     const DistanceBounds *bounds = &state->bounds;
     Size size = sizeof(double) * 2 * bounds->column->dims;
+    const double *time = box + (Size)2 * (bounds->column->dims - 1);
 
     if (bounds->column->compound && box[0] == HC_NULL_PLACE)
+        return HC_RANK_NULL;
+    if (state->by_time && (time[1] < bounds->time[0] || time[0] > bounds->time[1]))
         return HC_RANK_NULL;
     if (state->remembers && memcmp((const char *)box, (const char *)state->last_box, size) == 0)
         return state->last_rank;

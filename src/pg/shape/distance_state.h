@@ -10,6 +10,7 @@ typedef struct {
     MemoryContext context, scratch;
     ShapeDistance *shape; /* NULL until an argument has a shape */
     bool by_shape;        /* this argument has */
+    bool by_time;         /* see DistanceBounds.has_time */
     /* Rows that tie have the same box, one after another. */
     bool remembers;
     double last_box[HC_MAX_COORDINATES];

@@ -9,6 +9,10 @@
 #include "pg/postgis/serialized.h"
 
 enum { DISTANCE = 13, CLOSEST_APPROACH = 20 };
+enum { M_LOW = 6, M_HIGH };
+
+/* ST_QuantizeCoordinates keeps a row's box, and moves its M towards zero by less than this. */
+#define QUANTIZING_OVERHANG 1
 
 /* Boxes are rounded outwards, so an axis with no length is exactly where its rows are. Leaving
  * out Z or M makes no distance between points greater. */
@@ -49,6 +53,13 @@ static bool widen_to_vertices(Datum argument, const Survey *survey, double *box)
     return true;
 }
 
+/* |=| is NULL for trajectories that never exist at the same time. `box` holds the argument. */
+static void bound_by_time(DistanceBounds *bounds, const double *box) {
+    bounds->has_time = true;
+    bounds->time[0] = box[M_LOW] - (box[M_LOW] <= 0 ? QUANTIZING_OVERHANG : 0);
+    bounds->time[1] = box[M_HIGH] + (box[M_HIGH] >= 0 ? QUANTIZING_OVERHANG : 0);
+}
+
 static void bound_geometry_nd(DistanceBounds *bounds) {
     hc_target *target = &bounds->target;
     /* To |=|, M is time and no part of the distance. */
@@ -60,6 +71,8 @@ static void bound_geometry_nd(DistanceBounds *bounds) {
     Survey survey = hilbert_serialized_survey(bounds->key->sk_argument);
     if (!widen_to_vertices(bounds->key->sk_argument, &survey, box))
         return;
+    if (bounds->key->sk_strategy == CLOSEST_APPROACH && survey.nans == 0 && box[M_HIGH] < FLT_MAX)
+        bound_by_time(bounds, box);
     memcpy(target->box, box, coordinates * sizeof *box);
     target->most = GIDX_LARGEST_DISTANCE;
     target->side_slack = DBL_MIN;

@@ -123,6 +123,7 @@ sql($node, <<~'END');
     INSERT INTO mixed (geometry)
     SELECT ST_QuantizeCoordinates('LINESTRING(1000.9 1000.9,1003 1001,1005 1004)', digits)
     FROM generate_series(-3, 0) digits;
+    INSERT INTO mixed (geometry) VALUES ('MULTIPOLYGON(EMPTY,EMPTY)');
     VACUUM mixed;
     END
 for my $case ([0, 'as it was built'], [1 / 32, 'after REINDEX']) {
@@ -132,7 +133,7 @@ for my $case ([0, 'as it was built'], [1 / 32, 'after REINDEX']) {
     my $path = index_file($node, 'geometries');
     $node->stop;
     my $file = Hilbert::IndexFile->load($path);
-    is($file->get(0, 'features') & 64, $least > 0 ? 64 : 0, "the flag is right $when");
+    is($file->get(0, 'features') & 320, $least > 0 ? 320 : 0, "the flags are right $when");
     cmp_ok($file->get(0, 'overhang'), $least > 0 ? '>=' : '==', $least, "so is the bound $when");
     $node->start;
 }

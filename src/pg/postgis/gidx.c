@@ -106,7 +106,7 @@ hc_kind hilbert_read_gidx(const HilbertColumn *column, Datum value, double *box)
     if (regular)
         return HC_ORDINARY;
     memset(box, 0, coordinates * sizeof *box);
-    return search == BOX_EMPTY ? HC_EMPTY : HC_IRREGULAR;
+    return search == BOX_EMPTY ? hilbert_kind_of_empty(column, value) : HC_IRREGULAR;
 }
 
 /* Returns false if entries that fail on this axis are left in. Only Z and M can be missing. */
@@ -154,7 +154,7 @@ bool hilbert_narrow_gidx(const HilbertColumn *column, ScanKey key, hc_query *que
 hc_kind hilbert_read_gidx_argument(const DistanceBounds *bounds, double *box) {
     HilbertColumn exact_entries = *bounds->column;
 
-    exact_entries.exact_entries = true;
+    exact_entries.exact_entries = exact_entries.empty_members = true;
     hc_kind kind = hilbert_read_gidx(&exact_entries, bounds->key->sk_argument, box);
     for (int c = 0; c < 2 * exact_entries.type->dims; c += 2) {
         if (box[c + 1] != FLT_MAX && Max(-box[c], box[c + 1]) > GIDX_LARGEST_DISTANCE)

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "access/detoast.h"
+#include "miscadmin.h"
 
 /* After the length: an SRID of 3 bytes and the flags; perhaps 8 more bytes of flags; perhaps the
  * box; then a type and a count, for each level of nesting, and the coordinates. */
@@ -21,7 +22,8 @@ enum {
     COLLECTION,
     ARCS,
     MULTISURFACE = 12,
-    TIN = 15
+    TRIANGLE = 14,
+    TIN
 };
 
 static inline bool is_known_type(uint32 type) {
@@ -30,6 +32,10 @@ static inline bool is_known_type(uint32 type) {
 
 static inline bool is_curved_type(uint32 type) {
     return (type >= ARCS && type <= MULTISURFACE) || !is_known_type(type);
+}
+
+static inline bool has_members(uint32 type) {
+    return type >= MULTIPOINT && type <= TIN && type != ARCS && type != TRIANGLE;
 }
 
 static inline Size box_offset(uint8 flags) {
@@ -151,6 +157,32 @@ bool hilbert_serialized_plain_point(Datum value, double *box) {
     return true;
 }
 
+/* Members follow the type and count of their collection, and an empty one has nothing more. */
+static bool has_only_heads(const char *at, const char *end) {
+    uint32 head[2];
+
+    for (; end - at >= (ptrdiff_t)sizeof head; at += sizeof head) {
+        CHECK_FOR_INTERRUPTS();
+        memcpy(head, at, sizeof head);
+        if (!is_known_type(head[0]) || (head[1] > 0 && !has_members(head[0])))
+            return false;
+    }
+    return true;
+}
+
+/* For a value with no stored box, whose parts start with the bytes from `at` to `end`. */
+static bool has_only_empty_members(Datum value, uint8 flags, const char *at, const char *end) {
+    if (end - at < (ptrdiff_t)(2 * sizeof(uint32)) || !has_only_heads(at, end))
+        return false;
+    struct varlena *plain = PG_DETOAST_DATUM_PACKED(value);
+    const char *data = VARDATA_ANY(plain);
+    bool is_empty = has_only_heads(data + type_offset(flags), data + VARSIZE_ANY_EXHDR(plain));
+
+    if ((Pointer)plain != DatumGetPointer(value))
+        pfree(plain);
+    return is_empty;
+}
+
 BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flags) {
     const struct varlena *stored = (const struct varlena *)DatumGetPointer(value);
     char prefix[LONGEST_SIMPLE_VALUE];
@@ -168,9 +200,13 @@ BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flag
 
     int stride = stride_of(*flags);
     axes = Min(axes, *flags & SERIALIZED_GEODETIC ? 3 : stride);
-    if (!(*flags & SERIALIZED_BOX))
-        return *flags & SERIALIZED_GEODETIC ? geodetic_box(at, end, axes, box)
-                                            : simple_box(at, end, stride, axes, box);
+    if (!(*flags & SERIALIZED_BOX)) {
+        BoxSearch search = *flags & SERIALIZED_GEODETIC ? geodetic_box(at, end, axes, box)
+                                                        : simple_box(at, end, stride, axes, box);
+
+        return search == BOX_UNKNOWN && has_only_empty_members(value, *flags, at, end) ? BOX_EMPTY
+                                                                                       : search;
+    }
     if (end - at < (ptrdiff_t)sizeof(float) * 2 * axes)
         return BOX_UNKNOWN;
     for (int c = 0; c < 2 * axes; c++) {
@@ -264,6 +300,14 @@ bool hilbert_serialized_point(Datum value, double *point) {
 
     memcpy(point, read_head(value, prefix, head), 2 * sizeof *point);
     return head[0] == POINT && head[1] == 1;
+}
+
+hc_kind hilbert_kind_of_empty(const HilbertColumn *column, Datum value) {
+    uint8 prefix[LONGEST_SIMPLE_VALUE];
+    uint32 head[2];
+
+    read_head(value, prefix, head);
+    return head[1] == 0 || column->empty_members ? HC_EMPTY : HC_IRREGULAR;
 }
 
 Survey hilbert_serialized_survey(Datum value) {

@@ -48,7 +48,11 @@ typedef enum { BOX_FOUND, BOX_EMPTY, BOX_UNKNOWN } BoxSearch;
  * the stored box, or that of a value too simple to store one. Sets `flags` in any case.
  */
 BoxSearch hilbert_serialized_box(Datum value, int axes, double *box, uint8 *flags);
-/* The same for the commonest value: a point with no Z or M, far from overflow. False for others. */
+/* The kind of the entry for a value that is BOX_EMPTY. In an older index it is irregular if it has
+ * members. */
+hc_kind hilbert_kind_of_empty(const HilbertColumn *column, Datum value);
+/* hilbert_serialized_box for the commonest value: a point with no Z or M, far from overflow. False
+ * for others. */
 bool hilbert_serialized_plain_point(Datum value, double *box);
 
 /*

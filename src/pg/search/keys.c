@@ -48,13 +48,24 @@ static bool narrow_with_overhang(const HilbertColumn *column, ScanKey key, hc_qu
     return true;
 }
 
+/* && is false for a box with a NaN where the function that it came from may be true. Returns false,
+ * and does nothing, for any other box. */
+static bool narrow_derived_nan(const HilbertColumn *column, ScanKey key, hc_query *query) {
+    if (!hilbert_is_planar_geometry(column) || !hilbert_has_nan_box(key->sk_argument))
+        return false;
+    if (hilbert_is_nowhere(column, key->sk_argument))
+        query->kinds &= HC_KIND_BIT(HC_IRREGULAR);
+    return true;
+}
+
 static Narrowing narrow_by_argument(Search *search, const SearchKey *key, KeyState *state,
                                     hc_query *query) {
     const HilbertColumn *column = state->column;
 
     if (key->scan->sk_strategy > LAST_STRATEGY)
         return ALL_MAYBE;
-    if (key->may_be_derived && narrow_with_overhang(column, key->scan, query))
+    if (key->may_be_derived && (narrow_derived_nan(column, key->scan, query) ||
+                                narrow_with_overhang(column, key->scan, query)))
         return ALL_MAYBE;
     /* The filters of a plain scan go by entries alone, so their no holds under any snapshot. */
     Assert(key->kind == KEY_OPERATOR || IsMVCCSnapshot(search->request.snapshot));

@@ -10,6 +10,8 @@
  */
 #include "pg/shape/geometry_filter.h"
 
+#include <float.h>
+
 #include "miscadmin.h"
 
 #include "pg/postgis/serialized.h"
@@ -17,7 +19,8 @@
 #include "pg/shape/block_types.h"
 #include "pg/shape/predicates.h"
 #include "pg/shape/row_cache.h"
-#include "pg/types/conditions.h"
+#include "pg/types/axis.h"
+#include "pg/types/geometry_box.h"
 #include "pg/types/geometry_distance.h"
 
 /* No float box of a point is larger, as a share of its coordinates. */
@@ -56,6 +59,7 @@ typedef struct {
     Probe probe;
     Prepared prepared;
     bool has_outline;
+    bool is_at_infinity; /* it is a point there, and the key has a radius */
     Stage as_probe, as_shape;
 } GeometryFilter;
 
@@ -156,13 +160,49 @@ static bool read_argument(GeometryFilter *self, Datum geometry) {
     return self->has_outline;
 }
 
+/* Narrows to the rows that meet a box on each axis that has no NaN. */
+static void narrow_by_known_axes(const double *box, hc_query *query) {
+    for (int c = 0; c < 4; c += 2) {
+        if (box[c] <= box[c + 1])
+            axis_overlaps(query, c, box[c], box[c + 1]);
+    }
+    exclude_kind(query, HC_EMPTY);
+}
+
+/*
+ * Returns false, and does nothing, unless `centre` is a point that is not finite. PostGIS finds one
+ * with a single NaN on the edge of any polygon that spans its other coordinate. One at infinity is
+ * near nothing but rows that reach infinity too, on whichever side.
+ */
+static bool narrow_by_odd_point(GeometryFilter *self, Datum centre, double radius,
+                                hc_query *query) {
+    double point[2], box[4];
+
+    if (!hilbert_serialized_point(centre, point) || (isfinite(point[0]) && isfinite(point[1])) ||
+        !(radius < HC_SHAPE_LIMIT))
+        return false;
+    exclude_kind(query, HC_EMPTY);
+    if (hilbert_is_nowhere(self->column, centre))
+        exclude_kind(query, HC_ORDINARY);
+    if (hilbert_may_have_curves(self->column))
+        return true;
+    self->is_at_infinity = isinf(point[0]) || isinf(point[1]);
+    if (!self->is_at_infinity &&
+        !(fabs(point[0]) >= HC_SHAPE_LIMIT || fabs(point[1]) >= HC_SHAPE_LIMIT)) {
+        grow_box((double[]){point[0], point[0], point[1], point[1]},
+                 radius + self->column->overhang, box);
+        narrow_by_known_axes(box, query);
+    }
+    return true;
+}
+
 static bool start_with_radius(GeometryFilter *self, Datum centre, double radius, hc_query *query) {
     if (isnan(radius)) {
         query->kinds = 0;
         return false;
     }
     /* PostGIS raises its error at the first row. */
-    if (radius < 0)
+    if (radius < 0 || narrow_by_odd_point(self, centre, radius, query))
         return false;
     bool has_outline = read_argument(self, centre);
     self->probe.radius = radius * self->predicate->radius;
@@ -172,6 +212,7 @@ static bool start_with_radius(GeometryFilter *self, Datum centre, double radius,
 /* PostGIS compares the same float boxes before anything else, and finds nothing in EMPTY. */
 static bool start_without_radius(GeometryFilter *self, ScanKey key, hc_query *query) {
     double *box = self->window;
+    double point[2];
     BoxSearch search = hilbert_serialized_box(key->sk_argument, 2, box, &(uint8){0});
 
     if (search == BOX_EMPTY) {
@@ -183,7 +224,16 @@ static bool start_without_radius(GeometryFilter *self, ScanKey key, hc_query *qu
         exclude_kind(query, HC_EMPTY);
         return read_argument(self, key->sk_argument);
     }
-    self->column->type->narrow(self->column, key, query);
+    if (search != BOX_FOUND) {
+        self->column->type->narrow(self->column, key, query);
+        return false;
+    }
+    /* Unlike &&, that comparison passes over every NaN. */
+    narrow_by_known_axes(box, query);
+    /* GEOS finds that a point of NaNs meets nothing, and yet that a line covers it. */
+    if (self->box_strategy == RTOverlapStrategyNumber &&
+        hilbert_serialized_point(key->sk_argument, point) && isnan(point[0]) && isnan(point[1]))
+        exclude_kind(query, HC_ORDINARY);
     return false;
 }
 
@@ -192,10 +242,13 @@ static Narrowing start(KeyFilter *filter, const SearchKey *key, hc_query *query)
 
     self->is_rescanned = self->is_started;
     self->is_started = true;
+    self->is_at_infinity = false;
     bool has_outline = self->predicate->radius > 0
                            ? start_with_radius(self, key->scan->sk_argument, key->radius, query)
                            : start_without_radius(self, key->scan, query);
 
+    if (self->is_at_infinity && hilbert_shape_search)
+        return ASK_FILTER;
     if (!has_outline || !hilbert_shape_search)
         return ALL_MAYBE;
 
@@ -260,6 +313,11 @@ static inline Match match_by_class(const GeometryFilter *self, RowClass class, h
     return MATCH_MAYBE;
 }
 
+static void match_to_infinity(const double *boxes, int count, uint8 *matches) {
+    for (int i = 0; i < count; i++, boxes += 4)
+        matches[i] = farthest_side(boxes) < FLT_MAX ? MATCH_NO : MATCH_MAYBE;
+}
+
 /* ---- Covers ---- */
 
 /*
@@ -296,6 +354,10 @@ static void match_covers(KeyFilter *filter, const double *boxes, int count, uint
     GeometryFilter *self = (GeometryFilter *)filter;
     RowClass class = hilbert_column_class(&self->types, argument_of(self)->srid);
 
+    if (self->is_at_infinity) {
+        match_to_infinity(boxes, count, matches);
+        return;
+    }
     /* A search that goes down a single path has little to skip. */
     if ((count <= 2 && self->as_shape != READY) || !find_entry_zones(self, boxes, count, matches)) {
         memset(matches, MATCH_MAYBE, count);
@@ -419,8 +481,10 @@ static void match_entries(KeyFilter *filter, const double *boxes, const hc_tid *
     RowClass class = hilbert_column_class(&self->types, argument_of(self)->srid);
     uint8 by_zone[HC_ZONES];
 
-    if (count == 0)
+    if (count == 0 || self->is_at_infinity) {
+        match_to_infinity(boxes, count, matches);
         return;
+    }
     if (!find_entry_zones(self, boxes, count, matches))
         memset(matches, HC_UNDECIDED, count);
     for (int zone = 0; zone < HC_ZONES; zone++)

@@ -57,6 +57,7 @@ void hilbert_set_config(HilbertTree *tree, const hc_config *config) {
         HilbertColumn *column = &tree->columns.key[i];
 
         column->exact_entries = (config->features & HC_FEATURE_EXACT_ENTRIES) != 0;
+        column->empty_members = (config->features & HC_FEATURE_EMPTY_MEMBERS) != 0;
         column->checks_vertices =
             (config->features & column->type->features & HC_FEATURE_CHECKED_VERTICES) != 0;
         if ((column->element_feature & ~config->features) != 0)

@@ -85,7 +85,8 @@ static const HilbertStrategy strategies[] = {
 static const HilbertType geography_type = {.name = "geography",
                                            .dims = 3,
                                            .storage = HC_AS_FLOATS,
-                                           .features = HC_FEATURE_EXACT_ENTRIES,
+                                           .features =
+                                               HC_FEATURE_EXACT_ENTRIES | HC_FEATURE_EMPTY_MEMBERS,
                                            .strategies = strategies,
                                            .gist_family = "gist_geography_ops",
                                            .read = hilbert_read_gidx,

@@ -22,6 +22,8 @@
  */
 #define GREATEST_OVERHANG 0x1p-8
 #define SNAPPING_OVERHANG 0.5
+/* Too little to matter, but it tells hilbert_may_have_curves of the row. */
+#define CURVE_OVERHANG 0x1p-126
 
 /* A box does not bound <-> if it leaves out a NaN vertex. One in Z or M is common and harmless. */
 static inline bool has_nan_vertex(Datum value, uint8 flags, bool exact_entries) {
@@ -51,6 +53,8 @@ static hc_kind read_geometry(const HilbertColumn *column, Datum value, double *b
     hc_kind kind = hilbert_geometry_box(column, value, box, &flags);
     double farthest = farthest_side(box);
 
+    if (kind == HC_EMPTY)
+        return hilbert_kind_of_empty(column, value);
     if (unlikely(has_nan_vertex(value, flags, column->exact_entries) || farthest > FLT_MAX ||
                  (farthest == FLT_MAX && !column->exact_entries) ||
                  (column->exact_entries && (flags & SERIALIZED_BOX) && kind == HC_ORDINARY &&
@@ -104,11 +108,15 @@ static hc_kind check_vertices(const HilbertColumn *column, Datum value, double *
     double farthest = farthest_side(box);
     Survey survey;
 
+    if (kind == HC_EMPTY)
+        return hilbert_kind_of_empty(column, value);
     /* A box that is not stored has just been drawn round the one or two vertices. */
     if (search == BOX_FOUND && !(flags & SERIALIZED_BOX) && farthest < FLT_MAX)
         return kind;
     hc_survey_value(VARDATA_ANY(DatumGetPointer(value)), VARSIZE_ANY_EXHDR(DatumGetPointer(value)),
                     &survey);
+    if (unlikely(survey.curved) && column->empty_members)
+        *overhang = Max(*overhang, CURVE_OVERHANG);
     if (unlikely((survey.nans & NAN_IN_PLANE) != 0 || farthest > FLT_MAX))
         return irregular(box);
     if (kind == HC_ORDINARY && !holds(box, survey.extent) &&
@@ -140,6 +148,42 @@ static bool holds_for_point(ScanKey key, bool empty) {
     return DatumGetBool(FunctionCall2(&key->sk_func, PointerGetDatum(&point), key->sk_argument));
 }
 
+/*
+ * For an argument whose box has a NaN. To most operators a box that starts with one is empty.
+ * Otherwise &&, ~ and @ pass over a comparison with a NaN, and the rest are false by it.
+ */
+static void narrow_by_nan_box(ScanKey key, const Conditions *conditions, bool is_containment,
+                              hc_query *query) {
+    double box[4];
+    uint8 flags;
+
+    if (hilbert_serialized_box(key->sk_argument, 2, box, &flags) != BOX_FOUND)
+        return;
+    /* ~= may come from ST_Equals, to which POINT(NaN NaN) equals EMPTY. */
+    if (key->sk_strategy != RTSameStrategyNumber && !holds_for_point(key, true))
+        exclude_kind(query, HC_EMPTY);
+    if (isnan(box[X_LOW]) && !is_containment)
+        exclude_kind(query, HC_ORDINARY);
+    if (isnan(box[X_LOW]) && key->sk_strategy != RTContainedByStrategyNumber)
+        return;
+
+    bool passes_over = is_containment || key->sk_strategy == RTOverlapStrategyNumber;
+    Conditions known = {0};
+
+    for (const Condition *next = conditions->all; next < conditions->all + conditions->count;
+         next++) {
+        const double *axis = box + (next->other < Y_LOW ? X_LOW : Y_LOW);
+
+        /* Of a box that is not stored, only the low side of such an axis is surely PostGIS's. */
+        if (!isnan(axis[0]) && !isnan(axis[1]))
+            known.all[known.count++] = *next;
+        else if (!passes_over && isnan(box[next->other]) && isnan(axis[0]))
+            exclude_kind(query, HC_ORDINARY);
+    }
+    hilbert_narrow_exactly(query, &known, box);
+    reach_past_floats(query, 2);
+}
+
 static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *query) {
     const Conditions *conditions = hilbert_box_conditions(key->sk_strategy);
     bool is_containment = key->sk_strategy == RTContainsStrategyNumber ||
@@ -156,6 +200,8 @@ static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *
             exclude_kind(query, HC_EMPTY);
         return farthest_side(box) <= FLT_MAX;
     }
+    if (kind == HC_IRREGULAR)
+        narrow_by_nan_box(key, conditions, is_containment, query);
     if (kind == HC_EMPTY && !holds_for_point(key, false))
         exclude_kind(query, HC_ORDINARY);
     if (kind == HC_EMPTY && !holds_for_point(key, true))
@@ -168,19 +214,19 @@ static const HilbertStrategy strategies[] = {BOX_STRATEGIES("~", "@"),
                                              {BOX_DISTANCE, "<#>", InvalidOid, true},
                                              {0}};
 
-static const HilbertType geometry_type = {.name = "geometry",
-                                          .dims = 2,
-                                          .storage = HC_AS_FLOATS,
-                                          .features = HC_FEATURE_EXACT_ENTRIES |
-                                                      HC_FEATURE_CHECKED_VERTICES,
-                                          .strategies = strategies,
-                                          .unbounded_limit = FLT_MAX,
-                                          .gist_family = "gist_geometry_ops_2d",
-                                          .read = read_geometry,
-                                          .read_checked = read_checked_geometry,
-                                          .narrow = narrow_geometry,
-                                          .bound_distance = hilbert_bound_geometry,
-                                          .distance_errors = hilbert_geometry_distance_errors,
-                                          .distance_fails = hilbert_geometry_distance_fails};
+static const HilbertType geometry_type = {
+    .name = "geometry",
+    .dims = 2,
+    .storage = HC_AS_FLOATS,
+    .features = HC_FEATURE_EXACT_ENTRIES | HC_FEATURE_CHECKED_VERTICES | HC_FEATURE_EMPTY_MEMBERS,
+    .strategies = strategies,
+    .unbounded_limit = FLT_MAX,
+    .gist_family = "gist_geometry_ops_2d",
+    .read = read_geometry,
+    .read_checked = read_checked_geometry,
+    .narrow = narrow_geometry,
+    .bound_distance = hilbert_bound_geometry,
+    .distance_errors = hilbert_geometry_distance_errors,
+    .distance_fails = hilbert_geometry_distance_fails};
 
 HILBERT_TYPE_FUNCTION(hilbert4d_geometry_type, geometry_type)

@@ -113,6 +113,30 @@ double hilbert_argument_overhang(Datum argument) {
     return fmin(overhang * (1 + DISTANCE_ERROR), DBL_MAX / 2);
 }
 
+bool hilbert_may_have_curves(const HilbertColumn *column) {
+    int type = hilbert_typmod_type(column->typmod);
+
+    return !(type >= TYPMOD_POINT && type <= TYPMOD_MULTIPOLYGON) &&
+           !(column->empty_members && column->overhang == 0);
+}
+
+bool hilbert_is_nowhere(const HilbertColumn *column, Datum argument) {
+    double point[2];
+
+    if (!hilbert_serialized_point(argument, point))
+        return false;
+    return hilbert_only_points(column)
+               ? !(isfinite(point[0]) && isfinite(point[1]))
+               : isnan(point[0]) && isnan(point[1]) && !hilbert_may_have_curves(column);
+}
+
+bool hilbert_has_nan_box(Datum argument) {
+    double box[4];
+
+    return hilbert_serialized_box(argument, 2, box, &(uint8){0}) == BOX_FOUND &&
+           !(box[X_LOW] <= box[X_HIGH] && box[Y_LOW] <= box[Y_HIGH]);
+}
+
 /* <-> is NULL from EMPTY, and wherever it is not below FLT_MAX. */
 void hilbert_bound_geometry(DistanceBounds *bounds) {
     Datum argument = bounds->key->sk_argument;
@@ -127,8 +151,7 @@ void hilbert_bound_geometry(DistanceBounds *bounds) {
     bool is_point = hilbert_serialized_point(argument, point);
 
     bounds->target.kind_rank[HC_EMPTY] = HC_RANK_NULL;
-    if (kind == HC_EMPTY || (is_point && isnan(point[0]) && isnan(point[1])) ||
-        (is_point && only_points && !(isfinite(point[0]) && isfinite(point[1]))))
+    if (kind == HC_EMPTY || hilbert_is_nowhere(bounds->column, argument))
         bounds->least = HC_RANK_NULL;
     if (kind != HC_ORDINARY)
         return;

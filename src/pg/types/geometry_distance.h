@@ -18,6 +18,13 @@ bool hilbert_find_true_extent(const hc_survey *survey, double *box);
 /* How far the vertices of a geometry, NaNs aside, lie outside its box. It is finite. */
 double hilbert_argument_overhang(Datum argument);
 
+/* PostGIS can find a point that is not finite on a straight arc of a curved polygon, anywhere. */
+bool hilbert_may_have_curves(const HilbertColumn *column);
+/* Whether the argument is a point that is not finite, and at no distance from any ordinary row. */
+bool hilbert_is_nowhere(const HilbertColumn *column, Datum argument);
+/* Whether the argument's box has a NaN. The operators and the functions differ on what it meets. */
+bool hilbert_has_nan_box(Datum argument);
+
 static inline bool hilbert_is_planar_geometry(const HilbertColumn *column) {
     return column->type->gist_family != NULL && column->type->dims == 2;
 }

@@ -42,6 +42,7 @@ typedef struct {
     int dims;           /* its axes */
     bool compound;      /* see columns.h */
     bool exact_entries; /* the index has HC_FEATURE_EXACT_ENTRIES */
+    bool empty_members; /* the index has HC_FEATURE_EMPTY_MEMBERS */
     /* Every vertex of every row was compared with the row's stored box when it was indexed. */
     bool checks_vertices;
     /* How far a vertex of an ordinary row may lie outside its entry's box, along either axis. */

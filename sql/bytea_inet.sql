@@ -87,6 +87,7 @@ INSERT INTO pools VALUES ('[255.0.0.0,255.0.0.1)');
 -- Ranges of bytea have no places.
 CREATE TYPE digests AS RANGE (subtype = bytea);
 CREATE TABLE shards (span digests);
+\set VERBOSITY sqlstate
 CREATE INDEX ON shards USING hilbert4d (span);
 
 SET client_min_messages = warning;

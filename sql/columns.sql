@@ -46,7 +46,7 @@ SELECT definition, tried.* FROM (VALUES
 CREATE TABLE flags AS SELECT id, CASE WHEN id % 3 > 0 THEN id % 100 = 1 END AS flag FROM fixes;
 CREATE INDEX ON flags USING hilbert4d (flag, id);
 VACUUM ANALYZE flags;
-SELECT condition, compared.*, leaf_pages < 10 AS few_leaves
+SELECT condition, compared.scans ~ '^Index Only' AS index_only, compared.rows, compared.same, leaf_pages < 10 AS few_leaves
 FROM unnest('{flag,flag IS TRUE,NOT flag AND id < 99,flag IS FALSE AND id < 99}'::text[]) condition,
      concat('SELECT * FROM flags WHERE ', condition) query, versus_seqscan(query) compared, pages_read(query);
 

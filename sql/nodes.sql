@@ -78,7 +78,7 @@ CREATE TABLE tracks AS SELECT 'MULTILINESTRING((50 50,51 51),(2 0,2 4))'::geomet
 UNION ALL SELECT 'LINESTRING(9 9,9 8)';
 CREATE INDEX ON tracks USING hilbert4d (g);
 CALL force_scan('Search');
-SELECT result.* FROM unnest(ARRAY['%L::geometry <-> g', 'g <-> %L::geometry']) distance,
+SELECT result.scans, result.same FROM unnest(ARRAY['%L::geometry <-> g', 'g <-> %L::geometry']) distance,
     unnest(ARRAY['WHERE %s < 1', 'ORDER BY %s LIMIT 1']) search,
     versus_seqscan('SELECT g FROM tracks ' || format(search, format(distance, 'MULTILINESTRING((0 2,4 2),EMPTY)'))) result;
 CALL force_scan('any');

@@ -1,3 +1,4 @@
+-- PostGIS 3.5 quantizes more coarsely than 3.3, which expected/overhang_1.out is for.
 -- Geometry whose vertices lie outside its stored box: which rows stay ordinary, what the metapage
 -- records of them, and that searches by distance allow for it.
 CALL need_extension('hilbert_rtree_postgis');

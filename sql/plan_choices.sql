@@ -38,7 +38,7 @@ FROM (VALUES ('SELECT (SELECT min(f.g <-> a.g) FROM fixes f) FROM askers a', 0),
 WHERE oid = 'fixes'::regclass;
 
 -- An argument that waits for a row waits for one only, although the query wants all.
-SELECT (pages_read('SELECT sum(id) FROM fixes WHERE p <-> point(0.5, 0.5) < (SELECT 0.001)')).leaf_pages < 10 AS is_small;
+SELECT (pages_read('SELECT sum(id) FROM fixes WHERE g <-> ST_Point(0.5, 0.5, 4326) < (SELECT 0.001)')).leaf_pages < 10 AS is_small;
 
 -- Workers that would load PostGIS are started only for much more work than others.
 SET parallel_setup_cost = 100;

@@ -12,6 +12,11 @@
 
 /* A worker takes about this many times as long to load PostGIS as to start. */
 #define LIBRARY_LOADING 15
+/* A join takes about as long to find so many rows. How many it will find is a guess, often far too
+ * low, so a query that joins to a larger table is not charged. */
+#define ROWS_PER_LOADING 150000
+
+typedef enum { NO_SEARCH, SEARCH, LARGE_JOIN } PostgisUse;
 
 static bool has_postgis_key(PlannerInfo *root, const PlannedIndex *index, List *clauses) {
     ListCell *cell;
@@ -24,30 +29,39 @@ static bool has_postgis_key(PlannerInfo *root, const PlannedIndex *index, List *
     return false;
 }
 
-static bool is_searched_by_postgis(PlannerInfo *root, const RelOptInfo *rel) {
+static PostgisUse use_by_relation(PlannerInfo *root, const RelOptInfo *rel) {
+    PostgisUse use = NO_SEARCH;
     ListCell *cell;
 
     foreach (cell, rel->indexlist) {
-        const PlannedIndex *index =
-            is_hilbert_info(lfirst(cell)) ? hilbert_planned_index(lfirst(cell)) : NULL;
+        if (!is_hilbert_info(lfirst(cell)))
+            continue;
+        const PlannedIndex *index = hilbert_planned_index(lfirst(cell));
+        bool is_joined = has_postgis_key(root, index, rel->joininfo);
 
-        if (index != NULL && (has_postgis_key(root, index, rel->baserestrictinfo) ||
-                              has_postgis_key(root, index, rel->joininfo)))
-            return true;
+        if (is_joined && rel->tuples >= ROWS_PER_LOADING)
+            return LARGE_JOIN;
+        if (is_joined || has_postgis_key(root, index, rel->baserestrictinfo))
+            use = SEARCH;
     }
-    return false;
+    return use;
 }
 
-static bool searches_by_postgis(PlannerInfo *root) {
+static PostgisUse use_by_query(PlannerInfo *root) {
+    PostgisUse most = NO_SEARCH;
+
     check_stack_depth();
     for (int relid = 1; relid < root->simple_rel_array_size; relid++) {
         const RelOptInfo *rel = root->simple_rel_array[relid];
 
-        if (rel != NULL && (rel->subroot != NULL ? searches_by_postgis(rel->subroot)
-                                                 : is_searched_by_postgis(root, rel)))
-            return true;
+        if (rel == NULL)
+            continue;
+        PostgisUse use =
+            rel->subroot != NULL ? use_by_query(rel->subroot) : use_by_relation(root, rel);
+
+        most = Max(most, use);
     }
-    return false;
+    return most;
 }
 
 /* The planner may build a partitioned table's paths anew from those of its partitions. Any other
@@ -70,7 +84,7 @@ void hilbert_charge_workers(PlannerInfo *root, RelOptInfo *rel) {
 
     if (rel->partial_pathlist == NIL || charge == 0 ||
         strstr(shared_preload_libraries_string, "postgis") != NULL ||
-        !(IS_OTHER_REL(rel) ? is_searched_by_postgis(root, rel) : searches_by_postgis(root)))
+        (IS_OTHER_REL(rel) ? use_by_relation(root, rel) : use_by_query(root)) != SEARCH)
         return;
     foreach (cell, rel->partial_pathlist) {
         ((Path *)lfirst(cell))->startup_cost += charge;

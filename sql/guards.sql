@@ -29,6 +29,13 @@ SELECT count(id) FROM layers WHERE ST_Intersects(g, :triangle) AND layer = 1;
 SELECT * FROM versus_seqscan(format($$SELECT id FROM layers WHERE layer = 0 AND ST_Intersects(g, %1$L)
     AND 1 / (1 - sign(ST_Distance(ST_Buffer(g, 0.001), ST_Buffer(%1$L::geometry, 0.001)))) > 0$$, :triangle));
 
+-- A bitmap's recheck would run the whole of an OR before its guard.
+CREATE TABLE gaps AS SELECT id, layer, CASE WHEN id % 10 > 0 THEN g END AS g FROM layers;
+CREATE INDEX ON gaps USING hilbert4d (g);
+CALL force_scan('Bitmap Index Scan');
+SELECT * FROM versus_seqscan(format('SELECT id FROM gaps WHERE layer = 0 AND (g IS NULL OR ST_Intersects(g, %L))', :triangle));
+CALL force_scan('Search');
+
 -- In an order, by a filter and by a join.
 SET enable_seqscan = off;
 SELECT source, distance, split_part(result.scans, ', ', 1) AS scan, result.rows, result.same

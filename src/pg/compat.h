@@ -50,6 +50,8 @@ extern PGDLLEXPORT void _PG_init(void);
 #define count_buffer_hit_as_io() ((void)0)
 #endif
 
+/* It then prefers any path, at whatever cost, to one that a setting disables. */
+#define PLANNER_COUNTS_DISABLED_NODES (PG_VERSION_NUM >= 180000)
 #define PLANNER_ORDERS_BY_PREFIX (PG_VERSION_NUM >= 170000)
 /* With a bare boolean column, in an operator family that is not built in. */
 #define PLANNER_MATCHES_BOOLEANS (PG_VERSION_NUM >= 160000)

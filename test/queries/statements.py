@@ -109,8 +109,8 @@ def current_of(b: Builder) -> list[Command]:
     scan = b.bare_scan(b.pick(covering, None), views=False)
     name, rest = scan.table.name, b.pick("", "", "", " FOR UPDATE")
     # Without a lock, PostgreSQL refuses a partition that the cursor has pruned. And its own
-    # index-only scan, which even GiST gets for these ranges, loses a row that was HOT-updated.
-    if scan.table.layout != "plain" or name == "bookings":
+    # index-only scan, which even GiST gets for these tables, loses a row that was HOT-updated.
+    if scan.table.layout != "plain" or name in ("bookings", "hosts"):
         rest = " FOR UPDATE"
     if rest and b.chance(0.5):
         rest = f" ORDER BY {b.distance(scan)}, 1 LIMIT 10{rest}"

@@ -119,9 +119,9 @@ static int strategy_of(const PlannedIndex *index, const IndexClause *clause) {
 }
 
 /*
- * A scan cannot refuse a condition, but by its price. One whose argument may go stale loses rows in
- * the recheck. And from PostGIS 3.5, ST_DFullyWithin offers a condition of containment, which loses
- * rows in one order of its arguments or the other.
+ * A scan cannot refuse a condition, but by its price: see planner/hooks.c too. One whose argument
+ * may go stale loses rows in the recheck. And from PostGIS 3.5, ST_DFullyWithin offers a condition
+ * of containment, which loses rows in one order of its arguments or the other.
  */
 static bool may_lose_rows(const PlannerInfo *root, const PlannedIndex *index, List *clauses) {
     ListCell *cell;

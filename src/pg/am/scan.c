@@ -110,10 +110,14 @@ int64 hilbert_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap) {
     Search *search = ((HilbertScan *)scan->opaque)->search;
     const hc_matches *entries = &search->found->entries;
     bool rechecks_all = (search->all_yes & NEVER_SET_BIT) != 0;
+    /* Under an OR, a recheck runs the other arms before any guard, so IS NULL must not ask for one.
+     */
+    bool finds_nulls =
+        !search->tree.columns.compound && search->query.kinds == HC_KIND_BIT(HC_NULL);
     BitmapFeed feed = hilbert_bitmap_begin(bitmap, rechecks_all);
 
     while (hilbert_window_next_leaf(search)) {
-        int alike = rechecks_all ? entries->count : search->found->sure;
+        int alike = rechecks_all || finds_nulls ? entries->count : search->found->sure;
 
         hilbert_bitmap_add(&feed, entries->tid, alike);
         if (entries->count > alike)

@@ -4,6 +4,7 @@
 #include "pg/am/callbacks.h"
 
 #include "optimizer/cost.h"
+#include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/plancat.h"
 
@@ -64,12 +65,37 @@ static void add_node_paths(PlannerInfo *root, List *indexes) {
         hilbert_add_nearest_path(root, lfirst(cell));
 }
 
+static List *without_refused(List *paths) {
+    ListCell *cell;
+
+    foreach (cell, paths) {
+        if (((const Path *)lfirst(cell))->total_cost >= disable_cost)
+            paths = foreach_delete_current(paths, cell);
+    }
+    return paths;
+}
+
+/* A scan that amcostestimate has priced out may lose rows, and may have displaced the sequential
+ * one. */
+static void drop_refused_paths(PlannerInfo *root, RelOptInfo *rel) {
+    int count = list_length(rel->pathlist);
+
+    rel->pathlist = without_refused(rel->pathlist);
+    rel->partial_pathlist = without_refused(rel->partial_pathlist);
+    if (list_length(rel->pathlist) < count)
+        add_path(rel, create_seqscan_path(root, rel, rel->lateral_relids, 0));
+}
+
 static void add_table_paths(PlannerInfo *root, RelOptInfo *rel) {
     List *indexes = usable_indexes(rel);
 
     if (indexes != NIL) {
+        bool takes_any_scan = !has_current_of(rel);
+
+        if (PLANNER_COUNTS_DISABLED_NODES && takes_any_scan)
+            drop_refused_paths(root, rel);
         hilbert_apply_estimates(root, rel, indexes);
-        if (enable_indexscan && !has_current_of(rel))
+        if (enable_indexscan && takes_any_scan)
             add_node_paths(root, indexes);
     }
     hilbert_share_small_outer(root, rel);

@@ -22,6 +22,13 @@ class Fault:
     unless_gist_raises: bool = False
 
 
+def is_raised_by_a_row(query: Query, message: str) -> bool:
+    """A # operator checks the right to its PostGIS function when a row first reaches it."""
+    function = message.split()[-1]
+    sql = " ".join(command.sql for command in query.commands).lower()
+    return function.startswith("st_") and "#" in sql and f"{function}(" not in sql
+
+
 def find_fault(query: Query, subject: Outcome, oracle: Outcome) -> Fault | None:
     for name, error in ("subject", subject.error), ("oracle", oracle.error):
         if error and error.code in (CRASH, HANG, TIMEOUT):
@@ -44,7 +51,8 @@ def find_fault(query: Query, subject: Outcome, oracle: Outcome) -> Fault | None:
 
     if subject.error and subject.error.resembles(oracle.error):
         return None
-    if oracle.error and oracle.error.code == NO_PRIVILEGE:
+    if oracle.error and oracle.error.code == NO_PRIVILEGE \
+            and not is_raised_by_a_row(query, oracle.error.message):
         return Fault("privilege not checked", f"only the oracle raises {oracle.error}")
     if subject.error:
         return Fault("needless error", f"{subject.error}; the oracle: {oracle.error or 'none'}",

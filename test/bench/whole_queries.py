@@ -35,8 +35,8 @@ class Bar:
 BARS = (
     Bar("Joining countries to the places in them", "shapes", "Milliseconds for the whole",
         ("places in countries",), "ms"),
-    Bar("Counting bus positions by census tract", "shapes", "Milliseconds for the whole",
-        ("count of fixes by tract",), "ms"),
+    Bar("Joining bus positions to census tracts", "shapes", "Milliseconds for the whole",
+        ("bus fixes in tracts",), "ms"),
     Bar("Bus positions near a place within an hour", "columns", "Microseconds for a probe",
         ("(geom, at)",), "µs"),
     Bar("CREATE INDEX on 521,000 roads", "build", "CREATE INDEX", ("roads, geometry",), "s"),

@@ -4,6 +4,7 @@
 
 bool hilbert_enable_search = true;
 bool hilbert_enable_nearest = true;
+bool hilbert_enable_join = true;
 bool hilbert_shape_search = true;
 bool hilbert_curve_pruning = false;
 bool hilbert_explain = true;
@@ -22,6 +23,9 @@ void hilbert_define_settings(void) {
                              "Enables the planner's use of hilbert4d nearest plans.", NULL,
                              &hilbert_enable_nearest, hilbert_enable_nearest, PGC_USERSET,
                              GUC_EXPLAIN, NULL, NULL, NULL);
+    DefineCustomBoolVariable(
+        "hilbert4d.enable_join", "Enables the planner's use of hilbert4d join plans.", NULL,
+        &hilbert_enable_join, hilbert_enable_join, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
     DefineCustomBoolVariable("hilbert4d.explain",
                              "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
                              &hilbert_explain, hilbert_explain, PGC_USERSET, 0, NULL, NULL, NULL);

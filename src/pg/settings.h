@@ -6,6 +6,7 @@
 
 extern bool hilbert_enable_search;
 extern bool hilbert_enable_nearest;
+extern bool hilbert_enable_join;
 extern bool hilbert_shape_search;
 extern bool hilbert_curve_pruning;
 extern bool hilbert_explain;

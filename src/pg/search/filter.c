@@ -27,10 +27,10 @@ static void filter_covers(Search *search, const double *boxes, int count, bool *
          key++) {
         uint8 matches[HC_MAX_LINKS];
 
-        if (!key->is_filter_active || key->filter->covers == NULL)
+        if (!key->is_filter_active || key->chosen.filter->covers == NULL)
             continue;
-        key->filter->covers(key->filter, own_boxes(search, key->column, boxes, count), count,
-                            matches);
+        key->chosen.filter->covers(key->chosen.filter, own_boxes(search, key->column, boxes, count),
+                                   count, matches);
         for (int i = 0; i < count; i++)
             open[i] &= matches[i] != MATCH_NO;
     }
@@ -89,7 +89,7 @@ static void bound_boxes(const double *boxes, int count, Size coordinates, double
 
 /* Entries that follow each other lie close together, so many are decided a group at a time. */
 static void filter_entries(Search *search, const KeyState *key, uint8 *matches) {
-    KeyFilter *filter = key->filter;
+    KeyFilter *filter = key->chosen.filter;
     const hc_matches *entries = &search->found->entries;
     Size coordinates = (Size)2 * key->column->dims;
     int count = entries->ordinary;
@@ -132,7 +132,7 @@ static void filter_ordinary_entries(Search *search, const KeyState *key) {
         accepted += matches[i] == MATCH_YES;
         rejected += matches[i] == MATCH_NO;
     }
-    if (key->filter->by_shape) {
+    if (key->chosen.filter->by_shape) {
         search->counters.shape_accepted += accepted;
         search->counters.shape_rejected += rejected;
     }
@@ -207,7 +207,7 @@ void hilbert_filter_found(Search *search) {
 }
 
 Match hilbert_row_match(Search *search, int key, const FetchedRow *row) {
-    KeyFilter *filter = search->keys[key].filter;
+    KeyFilter *filter = search->keys[key].chosen.filter;
     Match match = filter->row(filter, row);
 
     Assert(match != MATCH_NEEDS_ROW);

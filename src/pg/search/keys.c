@@ -2,85 +2,9 @@
 
 #include "utils/snapmgr.h"
 
-#include "pg/shape/distance_filter.h"
-#include "pg/shape/geometry_filter.h"
-#include "pg/shape/multirange_filter.h"
-#include "pg/shape/point_filter.h"
-#include "pg/shape/restored_filter.h"
 #include "pg/types/axis.h"
-#include "pg/types/geometry_distance.h"
 
 #define ODD_KINDS (HC_KIND_BIT(HC_IRREGULAR) | HC_KIND_BIT(HC_EMPTY))
-
-static KeyFilter *choose_filter(const Search *search, const SearchKey *key,
-                                const HilbertColumn *column) {
-    const SearchRequest *request = &search->request;
-
-    if (key->kind == KEY_PREDICATE)
-        return hilbert_geometry_filter(column, key, request->index, request->heap,
-                                       request->snapshot);
-    if (key->kind == KEY_RADIUS)
-        return hilbert_distance_filter(column);
-    if (hilbert_searches_by_parts(column, key->scan))
-        return hilbert_multirange_filter(column, key->scan);
-    return hilbert_is_point_in_shape(column, key->scan->sk_subtype)
-               ? hilbert_point_filter(column, key->scan)
-               : hilbert_restored_filter(column, key->scan);
-}
-
-/* ST_DWithin and ST_3DIntersects go by vertices that lie outside a box, and their && does not.
- * Returns false, and does nothing, if there are none. */
-static bool narrow_with_overhang(const HilbertColumn *column, ScanKey key, hc_query *query) {
-    double overhang = column->overhang;
-    hc_query own;
-
-    if (hilbert_is_planar_geometry(column))
-        overhang += hilbert_argument_overhang(key->sk_argument);
-    if (overhang == 0)
-        return false;
-    hc_query_begin(column->dims, &own);
-    column->type->narrow(column, key, &own);
-    query->kinds &= own.kinds;
-    for (int c = 0; c < 2 * column->dims; c++) {
-        at_least(query, c, own.low[c] - overhang);
-        at_most(query, c, own.high[c] + overhang);
-    }
-    return true;
-}
-
-/* && is false for a box with a NaN where the function that it came from may be true. Returns false,
- * and does nothing, for any other box. */
-static bool narrow_derived_nan(const HilbertColumn *column, ScanKey key, hc_query *query) {
-    if (!hilbert_is_planar_geometry(column) || !hilbert_has_nan_box(key->sk_argument))
-        return false;
-    if (hilbert_is_nowhere(column, key->sk_argument))
-        query->kinds &= HC_KIND_BIT(HC_IRREGULAR);
-    return true;
-}
-
-static Narrowing narrow_by_argument(Search *search, const SearchKey *key, KeyState *state,
-                                    hc_query *query) {
-    const HilbertColumn *column = state->column;
-
-    if (key->scan->sk_strategy > LAST_STRATEGY)
-        return ALL_MAYBE;
-    if (key->may_be_derived && (narrow_derived_nan(column, key->scan, query) ||
-                                narrow_with_overhang(column, key->scan, query)))
-        return ALL_MAYBE;
-    /* The filters of a plain scan go by entries alone, so their no holds under any snapshot. */
-    Assert(key->kind == KEY_OPERATOR || IsMVCCSnapshot(search->request.snapshot));
-    if (!state->is_filter_chosen) {
-        MemoryContext caller = MemoryContextSwitchTo(search->context);
-
-        state->filter = choose_filter(search, key, column);
-        state->is_filter_chosen = true;
-        MemoryContextSwitchTo(caller);
-    }
-    if (state->filter != NULL)
-        return state->filter->start(state->filter, key, query);
-    Assert(key->kind == KEY_OPERATOR);
-    return column->type->narrow(column, key->scan, query) ? ALL_YES : ALL_MAYBE;
-}
 
 /* `query` is on the axes of the key's column. */
 static Narrowing narrow(Search *search, const SearchKey *key, KeyState *state, hc_query *query) {
@@ -88,7 +12,8 @@ static Narrowing narrow(Search *search, const SearchKey *key, KeyState *state, h
 
     query->kinds &= flags & SK_SEARCHNULL ? HC_KIND_BIT(HC_NULL) : ~HC_KIND_BIT(HC_NULL);
     if (!(flags & SK_ISNULL))
-        return narrow_by_argument(search, key, state, query);
+        return hilbert_narrow_by_argument(&search->source, state->column, key, &state->chosen,
+                                          query);
     if (!(flags & (SK_SEARCHNULL | SK_SEARCHNOTNULL)))
         query->kinds = 0;
     return ALL_YES;
@@ -146,7 +71,7 @@ static void start_key(Search *search, const SearchKey *key, KeyState *state, uns
     }
     search->all_yes |= state->yes != 0 ? state->yes : NEVER_SET_BIT;
     search->is_filtered |= state->is_filter_active;
-    search->counters.used_shape |= state->is_filter_active && state->filter->by_shape;
+    search->counters.used_shape |= state->is_filter_active && state->chosen.filter->by_shape;
 }
 
 void hilbert_start_keys(Search *search) {

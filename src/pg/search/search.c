@@ -22,6 +22,7 @@ Search *hilbert_search_begin(const SearchRequest *request) {
     Assert(request->heap != NULL || !request->is_index_only);
     search->request = *request;
     search->context = context;
+    search->source = (RowSource){request->index, request->heap, request->snapshot, context};
     hilbert_open(request->index, &search->tree);
     if (minds_vertices(request))
         hilbert_read_overhang(&search->tree, request->snapshot);

@@ -2,7 +2,7 @@
 #ifndef HILBERT_SEARCH_STATE_H
 #define HILBERT_SEARCH_STATE_H
 
-#include "pg/shape/key_filter.h"
+#include "pg/shape/narrow.h"
 #include "pg/store/heap_prefetch.h"
 #include "pg/store/tree.h"
 
@@ -26,8 +26,8 @@ typedef uint8 KeyMatches;
 /* What a search makes of one key's present argument. */
 typedef struct {
     const HilbertColumn *column;
-    KeyFilter *filter; /* may be NULL */
-    bool is_filter_chosen, is_filter_active;
+    ChosenFilter chosen;
+    bool is_filter_active;
     KeyMatches yes, needs_row; /* the bit that says so, or none */
 } KeyState;
 
@@ -82,6 +82,7 @@ typedef struct {
 
 typedef struct {
     SearchRequest request;
+    RowSource source;
     HilbertTree tree;
     MemoryContext context;
     SearchCounters counters;

@@ -16,14 +16,15 @@
 /* A block's byte counts its fetched rows up to this. From there on, the excess is its RowClass. */
 #define SURVEYED 4
 
-void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column, Relation index,
-                               Relation heap, Snapshot snapshot) {
+void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column,
+                               const RowSource *source) {
     int type = hilbert_typmod_type(column->typmod);
 
-    types->heap = heap;
-    types->snapshot = snapshot;
+    types->heap = source->heap;
+    types->snapshot = source->snapshot;
     types->context = CurrentMemoryContext;
-    types->attribute = index->rd_index->indkey.values[column->number];
+    if (source->index != NULL)
+        types->attribute = source->index->rd_index->indkey.values[column->number];
     types->may_have_holes =
         type == TYPMOD_ANY || type == TYPMOD_POLYGON || type >= TYPMOD_MULTIPOLYGON;
     types->column_srid = hilbert_typmod_srid(column->typmod);

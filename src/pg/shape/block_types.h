@@ -29,8 +29,8 @@ typedef struct {
 } BlockTypes;
 
 /* It allocates in the current memory context. */
-void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column, Relation index,
-                               Relation heap, Snapshot snapshot);
+void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column,
+                               const RowSource *source);
 
 static inline RowClass hilbert_column_class(const BlockTypes *types, int32 srid) {
     return srid == types->column_srid ? types->column_class : ANY_ROWS;

@@ -506,7 +506,7 @@ static void match_entries(KeyFilter *filter, const double *boxes, const hc_tid *
 }
 
 KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey *key,
-                                   Relation index, Relation heap, Snapshot snapshot) {
+                                   const RowSource *source) {
     const Predicate *predicate = &hilbert_predicates[key->predicate];
     int indexed = key->is_swapped;
     GeometryFilter *self = palloc0(sizeof *self);
@@ -525,7 +525,7 @@ KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey 
     self->probe = (Probe){.outline = argument_of(self),
                           .radius = HC_NO_RADIUS,
                           .is_to_be_held = self->box_strategy == RTContainsStrategyNumber};
-    hilbert_block_types_begin(&self->types, column, index, heap, snapshot);
+    hilbert_block_types_begin(&self->types, column, source);
     self->minds_stray_holes = self->types.may_have_holes && !column->checks_vertices &&
                               predicate->radius == 0 &&
                               self->box_strategy == RTOverlapStrategyNumber;

@@ -4,8 +4,7 @@
 
 #include "pg/shape/key_filter.h"
 
-/* `heap` is the index's table, and `snapshot` the search's. */
 KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey *key,
-                                   Relation index, Relation heap, Snapshot snapshot);
+                                   const RowSource *source);
 
 #endif

@@ -34,6 +34,18 @@ typedef enum { MATCH_MAYBE, MATCH_NO, MATCH_NEEDS_ROW, MATCH_YES } Match;
 /* What is known of the ordinary entries that a narrowed query holds. */
 typedef enum { ALL_MAYBE, ALL_YES, ASK_FILTER } Narrowing;
 
+/*
+ * Where a filter's rows are. The rows that a join keeps have no index, table or snapshot. Each has
+ * a made-up TID, which is its own for as long as the filter lasts, and their column has a typmod
+ * that says what all of them were seen to have in common.
+ */
+typedef struct {
+    Relation index;
+    Relation heap; /* NULL if no row will be fetched */
+    Snapshot snapshot;
+    MemoryContext context; /* for the filter */
+} RowSource;
+
 /* A row that the search's snapshot sees. */
 typedef struct {
     hc_tid tid;    /* as its entry has it */

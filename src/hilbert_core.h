@@ -12,6 +12,7 @@
 #ifndef HILBERT_CORE_H
 #define HILBERT_CORE_H
 
+#include "core/abi/boxes.h"
 #include "core/abi/change.h"
 #include "core/abi/curve.h"
 #include "core/abi/entries.h"

@@ -52,6 +52,8 @@ extern PGDLLEXPORT void _PG_init(void);
 
 /* It then prefers any path, at whatever cost, to one that a setting disables. */
 #define PLANNER_COUNTS_DISABLED_NODES (PG_VERSION_NUM >= 180000)
+/* It tests the pseudoconstant clauses of a custom join, given the join's clauses. */
+#define PLANNER_GATES_CUSTOM_JOINS (PG_VERSION_NUM >= 170000)
 #define PLANNER_ORDERS_BY_PREFIX (PG_VERSION_NUM >= 170000)
 /* With a bare boolean column, in an operator family that is not built in. */
 #define PLANNER_MATCHES_BOOLEANS (PG_VERSION_NUM >= 160000)
@@ -59,9 +61,11 @@ extern PGDLLEXPORT void _PG_init(void);
 #if PG_VERSION_NUM >= 170000
 #define test_for_old_snapshot(snapshot, relation, page) ((void)0)
 #define restrict_search_path() RestrictSearchPath()
+#define set_join_clauses(path, clauses) ((path)->custom_restrictinfo = (clauses))
 #else
 #define test_for_old_snapshot(snapshot, relation, page) TestForOldSnapshot(snapshot, relation, page)
 #define restrict_search_path() ((void)0)
+#define set_join_clauses(path, clauses) ((void)0)
 #endif
 
 #if PG_VERSION_NUM >= 180000
@@ -69,6 +73,7 @@ extern PGDLLEXPORT void _PG_init(void);
 #include "commands/explain_state.h"
 #define vacuum_pause() vacuum_delay_point(false)
 #define is_disabled(path) ((path)->disabled_nodes > 0)
+#define add_disabled_nodes(path, child) ((path)->disabled_nodes += (child)->disabled_nodes)
 #define sorts_upwards(key) ((key)->pk_cmptype == COMPARE_LT)
 #define members_for_relation(class, rel)                                                           \
     (IS_OTHER_REL(rel) && (class)->ec_childmembers != NULL &&                                      \
@@ -80,6 +85,7 @@ extern PGDLLEXPORT void _PG_init(void);
 #else
 #define vacuum_pause() vacuum_delay_point()
 #define is_disabled(path) ((path)->total_cost >= disable_cost)
+#define add_disabled_nodes(path, child) ((void)0)
 #define sorts_upwards(key) ((key)->pk_strategy == BTLessStrategyNumber)
 #define members_for_relation(class, rel) ((class)->ec_members)
 #define count_index_search(scan) ((void)0)

@@ -4,6 +4,7 @@
 #include "pg/am/options.h"
 #include "pg/functions/extent.h"
 #include "pg/hooks.h"
+#include "pg/nodes/join/join_node.h"
 #include "pg/nodes/nearest/nearest_node.h"
 #include "pg/nodes/search/search_node.h"
 #include "pg/settings.h"
@@ -16,6 +17,7 @@ void _PG_init(void) {
     MarkGUCPrefixReserved("hilbert4d");
     hilbert_register_search_node();
     hilbert_register_nearest_node();
+    hilbert_register_join_node();
     hilbert_hook_planner();
     hilbert_hook_explain();
     hilbert_hook_estimated_extent();

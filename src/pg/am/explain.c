@@ -17,6 +17,7 @@
 #include "pg/am/scan.h"
 #include "pg/hooks.h"
 #include "pg/nodes/explain.h"
+#include "pg/nodes/join/state.h"
 #include "pg/settings.h"
 
 #define CHILD_NAME "hilbert4d"
@@ -58,11 +59,22 @@ static Relation scanned_index(PlanState *node, IndexScanDesc *scan) {
     }
 }
 
+/* Where a node of ours wants its totals, or NULL. `own` is set to NULL if it has not run here. */
+static const SearchCounters **totals_of(PlanState *node, const SearchCounters **own) {
+    ScanNode *scan = hilbert_as_scan_node(node);
+    JoinNode *join = hilbert_as_join_node(node);
+
+    *own = join != NULL                           ? hilbert_join_counters(join)
+           : scan != NULL && scan->search != NULL ? &scan->search->counters
+                                                  : NULL;
+    return join != NULL ? &join->totals : scan != NULL ? &scan->totals : NULL;
+}
+
 static bool add_children(PlanState *node, void *context) {
     Relation index = scanned_index(node, &(IndexScanDesc){NULL});
 
-    if (outerPlanState(node) == NULL &&
-        (hilbert_as_scan_node(node) != NULL || (index != NULL && is_hilbert_index(index)))) {
+    if (outerPlanState(node) == NULL && (totals_of(node, &(const SearchCounters *){NULL}) != NULL ||
+                                         (index != NULL && is_hilbert_index(index)))) {
         CountersChild *child = (CountersChild *)newNode(sizeof *child, T_CustomScanState);
         CustomScan *plan = makeNode(CustomScan);
 
@@ -95,16 +107,14 @@ static SearchCounters unpack_counters(const Instrumentation *packed) {
 /* In the leader, the workers' counts have arrived by now. */
 static void count_scan(PlanState *node, CountersChild *child) {
     Instrumentation *packed = child->node.ss.ps.instrument;
-    ScanNode *own_node = hilbert_as_scan_node(node);
+    const SearchCounters *counters;
+    const SearchCounters **totals = totals_of(node, &counters);
     IndexScanDesc scan;
 
     child->is_counted = true;
     scanned_index(node, &scan);
-    const SearchCounters *counters = scan != NULL ? hilbert_scan_counters(scan)
-                                     : own_node != NULL && own_node->search != NULL
-                                         ? &own_node->search->counters
-                                         : NULL;
-
+    if (scan != NULL)
+        counters = hilbert_scan_counters(scan);
     if (counters != NULL)
         pack_counters(counters, packed);
     if (scan != NULL)
@@ -115,9 +125,9 @@ static void count_scan(PlanState *node, CountersChild *child) {
     *packed =
         (Instrumentation){.nloops = node->instrument->nloops > 0 || node->instrument->running};
     child->node.ss.ps.worker_instrument = NULL;
-    if (own_node != NULL)
-        own_node->totals = &child->totals;
-    if (own_node != NULL || !hilbert_explain)
+    if (totals != NULL)
+        *totals = &child->totals;
+    if (totals != NULL || !hilbert_explain)
         outerPlanState(node) = NULL;
 }
 

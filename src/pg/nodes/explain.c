@@ -6,21 +6,40 @@
 
 #include "pg/settings.h"
 
-void hilbert_explain_counters(const SearchCounters *counters, ExplainState *es) {
-    ExplainPropertyUInteger("Leaf Pages Read", NULL, counters->leaf_pages, es);
-    ExplainPropertyUInteger("Inner Pages Read", NULL, counters->inner_pages, es);
+void hilbert_explain_shape_counters(const SearchCounters *counters, ExplainState *es) {
     if (counters->used_shape) {
         ExplainPropertyUInteger("Rows Accepted by Shape", NULL, counters->shape_accepted, es);
         ExplainPropertyUInteger("Rows Rejected by Shape", NULL, counters->shape_rejected, es);
     }
 }
 
-static void show_conjunction(const char *label, List *clauses, List *context, ExplainState *es) {
+void hilbert_explain_counters(const SearchCounters *counters, ExplainState *es) {
+    ExplainPropertyUInteger("Leaf Pages Read", NULL, counters->leaf_pages, es);
+    ExplainPropertyUInteger("Inner Pages Read", NULL, counters->inner_pages, es);
+    hilbert_explain_shape_counters(counters, es);
+}
+
+void hilbert_show_clauses(const char *label, List *clauses, bool with_tables, List *context,
+                          ExplainState *es) {
     if (clauses != NIL)
-        ExplainPropertyText(
-            label,
-            deparse_expression((Node *)make_ands_explicit(clauses), context, es->verbose, false),
-            es);
+        ExplainPropertyText(label,
+                            deparse_expression((Node *)make_ands_explicit(clauses), context,
+                                               with_tables || es->verbose, false),
+                            es);
+}
+
+void hilbert_show_index(Oid index, ExplainState *es) {
+    const char *name = get_rel_name(index);
+
+    if (name == NULL)
+        elog(ERROR, "cache lookup failed for index %u", index);
+    ExplainPropertyText("Index Name", name, es);
+}
+
+void hilbert_show_storage(Size memory, off_t disk, ExplainState *es) {
+    ExplainPropertyUInteger("Peak Memory Usage", "kB", (memory + 1023) / 1024, es);
+    if (disk > 0 || es->format != EXPLAIN_FORMAT_TEXT)
+        ExplainPropertyUInteger("Disk Usage", "kB", (disk + 1023) / 1024, es);
 }
 
 static Expr *written_distance(const PlanKey *key) {
@@ -30,12 +49,11 @@ static Expr *written_distance(const PlanKey *key) {
                          key->is.collation);
 }
 
-/* For each loop, and not if it is 0 in a text, as PostgreSQL shows it. */
-static void show_removed_rows(const Instrumentation *instrument, ExplainState *es) {
-    if (instrument->nfiltered1 > 0 || es->format != EXPLAIN_FORMAT_TEXT)
-        ExplainPropertyFloat(
-            "Rows Removed by Filter", NULL,
-            instrument->nloops > 0 ? instrument->nfiltered1 / instrument->nloops : 0, 0, es);
+void hilbert_show_removed_rows(const char *label, double rows, const Instrumentation *instrument,
+                               ExplainState *es) {
+    if (rows > 0 || es->format != EXPLAIN_FORMAT_TEXT)
+        ExplainPropertyFloat(label, NULL, instrument->nloops > 0 ? rows / instrument->nloops : 0, 0,
+                             es);
 }
 
 void hilbert_explain_scan_node(CustomScanState *state, List *ancestors, ExplainState *es) {
@@ -44,25 +62,22 @@ void hilbert_explain_scan_node(CustomScanState *state, List *ancestors, ExplainS
     const Instrumentation *instrument = es->analyze ? state->ss.ps.instrument : NULL;
     List *context = set_deparse_context_plan(es->deparse_cxt, state->ss.ps.plan, ancestors);
     List *conditions = NIL, *distances = NIL;
-    const char *index = get_rel_name(plan->options.index);
 
     for (int i = 0; i < plan->key_count; i++)
         conditions = lappend(conditions, list_nth(plan->quals, plan->keys[i].qual));
     for (int i = 0; i < plan->distance_count; i++)
         distances = lappend(distances, written_distance(&plan->keys[plan->key_count + i]));
 
-    if (index == NULL)
-        elog(ERROR, "cache lookup failed for index %u", plan->options.index);
-    ExplainPropertyText("Index Name", index, es);
+    hilbert_show_index(plan->options.index, es);
     if (plan->options.is_index_only || es->format != EXPLAIN_FORMAT_TEXT)
         ExplainPropertyBool("Index Only", plan->options.is_index_only, es);
-    show_conjunction("Index Cond", conditions, context, es);
-    show_conjunction("Order By", distances, context, es);
-    show_conjunction("Filter", plan->quals, context, es);
+    hilbert_show_clauses("Index Cond", conditions, false, context, es);
+    hilbert_show_clauses("Order By", distances, false, context, es);
+    hilbert_show_clauses("Filter", plan->quals, false, context, es);
     if (instrument == NULL)
         return;
     if (plan->quals != NIL)
-        show_removed_rows(instrument, es);
+        hilbert_show_removed_rows("Rows Removed by Filter", instrument->nfiltered1, instrument, es);
     ExplainPropertyFloat("Heap Fetches", NULL, instrument->ntuples2, 0, es);
     if (hilbert_explain && node->totals != NULL)
         hilbert_explain_counters(node->totals, es);

@@ -1,8 +1,8 @@
 #include "pg/nodes/scan_plan.h"
 
-#include "catalog/pg_type.h"
-#include "nodes/makefuncs.h"
+#include "utils/lsyscache.h"
 
+#include "pg/nodes/plan_bytes.h"
 #include "pg/nodes/scan_path.h"
 #include "pg/planner/guards.h"
 #include "pg/planner/match.h"
@@ -13,24 +13,10 @@
  */
 #define KEY_BYTES offsetof(PlanKey, indexed)
 
-/* A plan is copied, and sent to workers, as a tree of nodes. */
-static Const *as_node(const void *data, Size size) {
-    bytea *bytes = palloc(VARHDRSZ + size);
-
-    SET_VARSIZE(bytes, VARHDRSZ + size);
-    memcpy(VARDATA(bytes), data, size);
-    return makeConst(BYTEAOID, -1, InvalidOid, -1, PointerGetDatum(bytes), false, false);
-}
-
-static void from_node(const Const *node, void *data, Size size) {
-    Assert(VARSIZE(DatumGetPointer(node->constvalue)) == VARHDRSZ + size);
-    memcpy(data, VARDATA(DatumGetPointer(node->constvalue)), size);
-}
-
 static void add_key(PlannerInfo *root, CustomScan *scan, const PlannedKey *key, int qual) {
     PlanKey stored = {.is = key->is, .qual = qual, .is_deferred = hilbert_must_defer(root, key)};
 
-    scan->custom_private = lappend(scan->custom_private, as_node(&stored, KEY_BYTES));
+    scan->custom_private = lappend(scan->custom_private, hilbert_as_node(&stored, KEY_BYTES));
     scan->custom_exprs = lappend(scan->custom_exprs,
                                  copyObject(list_make3(key->indexed, key->argument, key->radius)));
 }
@@ -99,7 +85,7 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     scan->scan.scanrelid = path->path.parent->relid;
     scan->flags = path->flags;
     scan->methods = methods;
-    scan->custom_private = list_make1(as_node(&options, sizeof options));
+    scan->custom_private = list_make1(hilbert_as_node(&options, sizeof options));
     clauses = guarded_clauses(root, index, &path->path, clauses);
     foreach (cell, clauses) {
         RestrictInfo *clause = lfirst(cell);
@@ -124,16 +110,27 @@ void hilbert_read_scan_plan(const CustomScan *scan, ScanPlan *plan) {
 
     *plan =
         (ScanPlan){.quals = linitial(scan->custom_exprs), .keys = palloc(count * sizeof(PlanKey))};
-    from_node(linitial(scan->custom_private), &plan->options, sizeof plan->options);
+    hilbert_from_node(linitial(scan->custom_private), &plan->options, sizeof plan->options);
     for (int i = 0; i < count; i++) {
         List *expressions = list_nth(scan->custom_exprs, 1 + i);
         PlanKey *key = &plan->keys[i];
 
-        from_node(list_nth(scan->custom_private, 1 + i), key, KEY_BYTES);
+        hilbert_from_node(list_nth(scan->custom_private, 1 + i), key, KEY_BYTES);
         key->indexed = linitial(expressions);
         key->argument = lsecond(expressions);
         key->radius = lthird(expressions);
         plan->key_count += key->qual < list_length(plan->quals);
     }
     plan->distance_count = count - plan->key_count;
+}
+
+void hilbert_init_search_key(const KeyDescription *key, ScanKey scan, SearchKey *search) {
+    ScanKeyEntryInitialize(scan, key->flags, (AttrNumber)(key->column + 1), key->strategy,
+                           key->argument_type, key->collation,
+                           OidIsValid(key->opno) ? get_opcode(key->opno) : InvalidOid, (Datum)0);
+    *search = (SearchKey){.kind = key->kind,
+                          .scan = scan,
+                          .predicate = key->predicate,
+                          .is_swapped = key->is_swapped,
+                          .may_be_derived = key->may_be_derived};
 }

@@ -38,5 +38,7 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
                                List *distances, bool passes_failing_rows,
                                const CustomScanMethods *methods);
 void hilbert_read_scan_plan(const CustomScan *scan, ScanPlan *plan);
+/* Both are then complete but for the argument and the radius. */
+void hilbert_init_search_key(const KeyDescription *key, ScanKey scan, SearchKey *search);
 
 #endif

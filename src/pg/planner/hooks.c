@@ -8,8 +8,10 @@
 #include "optimizer/paths.h"
 #include "optimizer/plancat.h"
 
+#include "pg/nodes/join/join_node.h"
 #include "pg/nodes/nearest/nearest_node.h"
 #include "pg/nodes/search/search_node.h"
+#include "pg/nodes/tree_nearest/tree_nearest_node.h"
 #include "pg/planner/opfamily.h"
 #include "pg/planner/relation_size.h"
 #include "pg/planner/workers.h"
@@ -17,6 +19,7 @@
 
 static get_relation_info_hook_type previous_relation_info;
 static set_rel_pathlist_hook_type previous_pathlist;
+static set_join_pathlist_hook_type previous_join_pathlist;
 
 static void on_relation_info(PlannerInfo *root, Oid relation, bool inhparent, RelOptInfo *rel) {
     ListCell *cell;
@@ -108,10 +111,22 @@ static void on_pathlist(PlannerInfo *root, RelOptInfo *rel, Index relid, RangeTb
         return;
     if (entry->rtekind == RTE_RELATION && !entry->inh && entry->tablesample == NULL)
         add_table_paths(root, rel);
+    if (hilbert_enable_nearest && hilbert_enable_join)
+        hilbert_add_tree_nearest_path(root, rel, entry);
     hilbert_charge_workers(root, rel);
 }
 
+static void on_join_pathlist(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer,
+                             RelOptInfo *inner, JoinType type, JoinPathExtraData *extra) {
+    if (previous_join_pathlist != NULL)
+        previous_join_pathlist(root, join, outer, inner, type, extra);
+    if (hilbert_enable_join)
+        hilbert_add_join_paths(root, join, outer, inner, type, extra);
+}
+
 void hilbert_hook_planner(void) {
+    previous_join_pathlist = set_join_pathlist_hook;
+    set_join_pathlist_hook = on_join_pathlist;
     previous_relation_info = get_relation_info_hook;
     get_relation_info_hook = on_relation_info;
     previous_pathlist = set_rel_pathlist_hook;

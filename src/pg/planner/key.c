@@ -16,7 +16,7 @@ bool hilbert_may_go_stale(const PlannerInfo *root, Expr *expression) {
 }
 
 bool hilbert_is_argument(PlannerInfo *root, const PlannedIndex *index, Expr *expression) {
-    return !bms_is_member((int)index->info->rel->relid, pull_varnos(root, (Node *)expression)) &&
+    return !bms_overlap(index->info->rel->relids, pull_varnos(root, (Node *)expression)) &&
            !contain_volatile_functions((Node *)expression) &&
            !hilbert_may_go_stale(root, expression);
 }

@@ -92,6 +92,15 @@ void hilbert_charge_workers(PlannerInfo *root, RelOptInfo *rel) {
     }
 }
 
+void hilbert_charge_for_postgis(Path *path, const Path *input) {
+    Cost charge = Max(LIBRARY_LOADING * parallel_setup_cost - input->startup_cost, 0);
+
+    if (strstr(shared_preload_libraries_string, "postgis") == NULL) {
+        path->startup_cost += charge;
+        path->total_cost += charge;
+    }
+}
+
 /* Whether a function's call that joins a relation to `outer` is a key on one of its indexes. */
 static bool is_searched_from(PlannerInfo *root, const RelOptInfo *rel, const RelOptInfo *outer) {
     ListCell *each_index, *each_clause;

@@ -7,6 +7,9 @@
 /* If the query searches by PostGIS, charges a relation's partial paths for the workers' loading it.
  */
 void hilbert_charge_workers(PlannerInfo *root, RelOptInfo *rel);
+/* The same for a partial path that is the first of its plan to call PostGIS, unless its input has
+ * been charged. */
+void hilbert_charge_for_postgis(Path *path, const Path *input);
 /* Lets workers share a small table whose rows search a large one through a function. */
 void hilbert_share_small_outer(PlannerInfo *root, RelOptInfo *rel);
 

@@ -11,6 +11,10 @@ static inline int hilbert_typmod_type(int32 typmod) {
     return typmod < 0 ? TYPMOD_ANY : typmod >> 2 & 0x3F;
 }
 
+static inline int32 hilbert_make_typmod(int type, int32 srid) {
+    return Max(srid, 0) << 8 | type << 2;
+}
+
 /* 0 if any SRID is allowed. */
 static inline int32 hilbert_typmod_srid(int32 typmod) {
     return typmod < 0 ? 0 : Max((int32)((uint32)typmod << 3) >> 11, 0);

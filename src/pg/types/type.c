@@ -55,6 +55,22 @@ HilbertColumn hilbert_column(Relation index, int number) {
     return column;
 }
 
+bool hilbert_class_column(Oid class, Oid value_type, Oid collation, HilbertColumn *column) {
+    Oid type = get_opclass_input_type(class);
+    Oid function = get_opfamily_proc(get_opclass_family(class), type, type, HILBERT_TYPE_PROC);
+
+    *column = (HilbertColumn){.type_oid = type,
+                              .typmod = -1,
+                              .collation = collation,
+                              .exact_entries = true,
+                              .empty_members = true};
+    get_typlenbyval(value_type, &column->length, &column->by_value);
+    if (!OidIsValid(function) || !bind_column(column, function, getBaseType(value_type)))
+        return false;
+    column->checks_vertices = (column->type->features & HC_FEATURE_CHECKED_VERTICES) != 0;
+    return true;
+}
+
 bool hilbert_restore(const HilbertColumn *column, const double *box, hc_kind kind, Restored *room,
                      Datum *value) {
     if (!hilbert_restore_bytes(column, box, kind, room))

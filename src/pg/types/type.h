@@ -128,6 +128,9 @@ struct HilbertType {
 
 /* As if it were the only one. hilbert_read_columns gives it its place. */
 HilbertColumn hilbert_column(Relation index, int number);
+/* The column of a new index that an operator class would make on values of a type. Returns false if
+ * it is not for that type. */
+bool hilbert_class_column(Oid class, Oid value_type, Oid collation, HilbertColumn *column);
 /* Calls a support function. Returns NULL if it describes some other type. */
 const HilbertType *hilbert_type_from(Oid function, Oid type_oid);
 _Noreturn void hilbert_unknown_strategy(const HilbertColumn *column, ScanKey key);

@@ -2,10 +2,16 @@
 
 #include "pg/nodes/scan_path.h"
 #include "pg/nodes/scan_plan.h"
+#include "pg/nodes/tree_nearest/tree_nearest_node.h"
 #include "pg/planner/match.h"
 
+static Node *create_state(CustomScan *plan) {
+    return plan->scan.scanrelid != 0 ? hilbert_create_nearest_state(plan)
+                                     : hilbert_create_tree_nearest_state(plan);
+}
+
 static const CustomScanMethods methods = {.CustomName = NEAREST_NODE_NAME,
-                                          .CreateCustomScanState = hilbert_create_nearest_state};
+                                          .CreateCustomScanState = create_state};
 
 void hilbert_register_nearest_node(void) {
     RegisterCustomScanMethods(&methods);

@@ -1,0 +1,265 @@
+/*
+ * Prices are on the scale of a sequential scan of cached pages, on which 1 is about 3 microseconds.
+ *
+ * The planner's other plans are not. It charges each search of an index for a read from disk, and
+ * each call of PostGIS at many times its usual cost. Against those prices a tree would win joins
+ * that it loses by the clock. So the rivals are priced again here, and a tree that one of them
+ * beats gets no path.
+ */
+#include "pg/nodes/join/cost.h"
+
+#include "access/htup_details.h"
+#include "catalog/pg_am.h"
+#include "executor/nodeHash.h"
+#include "miscadmin.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+
+#include "pg/am/callbacks.h"
+#include "pg/nodes/clause_order.h"
+#include "pg/nodes/scan_path.h"
+
+/* A spatial join seldom has many more pairs than its larger table has rows. */
+#define PAIRS_PER_ROW 2
+
+/* These are multiples of cpu_operator_cost. */
+#define KEEP_ROW 36
+#define PROBE_TREE 24
+#define PROBE_PER_DOUBLING 0.75 /* of the tree's rows */
+#define SORT_ROW 36
+#define HASH_ROW 8
+#define PROBE_OWN_INDEX 280
+#define PROBE_BTREE 200
+#define PROBE_OTHER_INDEX 1200
+#define FETCH_ROW 40
+#define CALL_BY_SHAPE 12
+#define USUAL_CALL 160 /* of a function that is declared to cost more */
+
+/* A row's box and links in a tree. */
+#define ENTRY_BYTES 42
+
+/* ---- Size ---- */
+
+static double largest_table(PlannerInfo *root, Relids relids, const RelOptInfo *side) {
+    double tuples = 1;
+
+    for (int relid = -1; (relid = bms_next_member(relids, relid)) >= 0;) {
+        if (bms_is_member(relid, side->relids) && root->simple_rel_array[relid] != NULL)
+            tuples = Max(tuples, root->simple_rel_array[relid]->tuples);
+    }
+    return tuples;
+}
+
+static Selectivity most_selectivity(PlannerInfo *root, const JoinRecipe *recipe) {
+    Relids relids = recipe->key->key.clause->clause_relids;
+
+    return PAIRS_PER_ROW / Min(largest_table(root, relids, recipe->streamed.rel),
+                               largest_table(root, relids, recipe->kept.rel));
+}
+
+static void scale_rows(List *paths, double factor) {
+    ListCell *cell;
+
+    foreach (cell, paths) {
+        Path *path = lfirst(cell);
+
+        if (path->param_info == NULL)
+            path->rows = clamp_row_est(path->rows * factor);
+    }
+}
+
+/* The planner takes a fixed share of all pairs, or one from a coarse histogram, so its error grows
+ * with the tables. A semijoin's selectivity is of rows and not of pairs. */
+void hilbert_limit_join_size(PlannerInfo *root, const JoinRecipe *recipe,
+                             SpecialJoinInfo *special) {
+    RestrictInfo *clause = recipe->key->key.clause;
+    Selectivity *cached = recipe->type == JOIN_INNER ? &clause->norm_selec : &clause->outer_selec;
+    Selectivity most = most_selectivity(root, recipe);
+    RelOptInfo *join = recipe->join;
+    double rows = join->rows;
+
+    if ((recipe->type != JOIN_INNER && recipe->type != JOIN_LEFT) || *cached <= most || *cached > 1)
+        return;
+    *cached = most;
+    set_joinrel_size_estimates(root, join,
+                               (recipe->keeps_left ? &recipe->kept : &recipe->streamed)->rel,
+                               (recipe->keeps_left ? &recipe->streamed : &recipe->kept)->rel,
+                               special, recipe->restrictlist);
+    scale_rows(join->pathlist, join->rows / rows);
+    scale_rows(join->partial_pathlist, join->rows / rows);
+}
+
+static Selectivity selectivity_of(PlannerInfo *root, const JoinRecipe *recipe, List *clauses) {
+    Relids left = recipe->streamed.rel->relids, right = recipe->kept.rel->relids;
+    SpecialJoinInfo inner = {.type = T_SpecialJoinInfo,
+                             .min_lefthand = left,
+                             .min_righthand = right,
+                             .syn_lefthand = left,
+                             .syn_righthand = right,
+                             .jointype = JOIN_INNER};
+
+    return clauselist_selectivity(root, clauses, 0, JOIN_INNER, &inner);
+}
+
+/* The kept rows that the key lets through for each streamed one. */
+static double pairs_per_probe(PlannerInfo *root, const JoinRecipe *recipe) {
+    return recipe->kept.rel->rows * selectivity_of(root, recipe, recipe->equalities) *
+           Min(selectivity_of(root, recipe, list_make1(recipe->key->key.clause)),
+               most_selectivity(root, recipe));
+}
+
+/* ---- Our own paths ---- */
+
+/* A dear function counts as a usual one. At its declared cost it would bring the compiler, which
+ * cannot make it faster. */
+static Cost usual_cost(PlannerInfo *root, void *expression) {
+    return Min(hilbert_call_cost(root, expression), USUAL_CALL * cpu_operator_cost);
+}
+
+static Cost pair_cost(PlannerInfo *root, const JoinRecipe *recipe) {
+    const PlannedKey *key = &recipe->key->key;
+
+    return cpu_tuple_cost + usual_cost(root, recipe->equalities) +
+           usual_cost(root, list_delete_ptr(list_copy(recipe->quals), key->clause)) +
+           (key->is.kind == KEY_PREDICATE && key->is.is_exact ? CALL_BY_SHAPE * cpu_operator_cost
+                                                              : usual_cost(root, key->clause));
+}
+
+static double bytes_of(const Path *path) {
+    return path->rows * (double)(MAXALIGN(path->pathtarget->width) +
+                                 MAXALIGN(SizeofMinimalTupleHeader) + ENTRY_BYTES);
+}
+
+static void price_output(PlannerInfo *root, HilbertJoinPath *join) {
+    Path *path = &join->path.path;
+    const QualCost *target = &path->pathtarget->cost;
+
+    path->startup_cost += target->startup;
+    path->total_cost +=
+        target->startup +
+        path->rows * (target->per_tuple + hilbert_call_cost(root, join->recipe.outer_quals));
+}
+
+void hilbert_price_tree_join(PlannerInfo *root, HilbertJoinPath *join) {
+    const JoinRecipe *recipe = &join->recipe;
+    const PlannedKey *key = &recipe->key->key;
+    const Path *streamed = linitial(join->path.custom_paths),
+               *kept = lsecond(join->path.custom_paths);
+    Path *path = &join->path.path;
+    Cost build = kept->total_cost + streamed->startup_cost +
+                 kept->rows * (KEEP_ROW * cpu_operator_cost + usual_cost(root, key->indexed));
+    Cost probe = (PROBE_TREE + PROBE_PER_DOUBLING * log2(kept->rows + 1)) * cpu_operator_cost +
+                 usual_cost(root, key->argument) +
+                 pairs_per_probe(root, recipe) * pair_cost(root, recipe);
+    Cost run = streamed->total_cost - streamed->startup_cost + streamed->rows * probe;
+
+    if (bytes_of(kept) > (double)get_hash_memory_limit()) {
+        build += 2 * seq_page_cost * bytes_of(kept) / BLCKSZ;
+        run += SORT_ROW * cpu_operator_cost * streamed->rows +
+               2 * seq_page_cost * bytes_of(streamed) / BLCKSZ;
+    }
+    /* Both sides are read before the first row is returned. */
+    bool waits = (recipe->keeps_left && recipe->type == JOIN_ANTI) ||
+                 (recipe->equalities != NIL && recipe->kept.may_raise);
+
+    path->startup_cost += build + (waits ? run : 0);
+    path->total_cost += build + run;
+    price_output(root, join);
+}
+
+/* As a nested loop over the same search would be, less half the fetches from all-visible pages. */
+void hilbert_price_index_join(PlannerInfo *root, HilbertJoinPath *join) {
+    const Path *streamed = linitial(join->path.custom_paths), *search = &join->search->path;
+    Cost fetches = search->total_cost - hilbert_priced_path(join->search)->indextotalcost;
+    Path *path = &join->path.path;
+
+    path->startup_cost += streamed->startup_cost + search->startup_cost;
+    path->total_cost += streamed->total_cost +
+                        streamed->rows * (search->total_cost + cpu_tuple_cost * search->rows -
+                                          fetches * search->parent->allvisfrac / 2);
+    price_output(root, join);
+}
+
+/* ---- Rivals ---- */
+
+/* What one scan of a parameterized path takes. Each row is then put to the key's clause, unless our
+ * own node has. `most_rows` limits those that the key itself lets through. */
+static Cost probe_cost(const Path *path, Cost call, double most_rows) {
+    const IndexPath *scan = NULL;
+    Cost cost = 0;
+    ListCell *cell;
+
+    check_stack_depth();
+    if (IsA(path, AppendPath)) {
+        foreach (cell, ((const AppendPath *)path)->subpaths)
+            cost += probe_cost(lfirst(cell), call, most_rows);
+        return cost;
+    }
+    if (hilbert_is_scan_path(path)) {
+        scan = hilbert_priced_path((const CustomPath *)path);
+        call = CALL_BY_SHAPE * cpu_operator_cost;
+    } else if (IsA(path, IndexPath)) {
+        scan = (const IndexPath *)path;
+    } else if (IsA(path, BitmapHeapPath) &&
+               IsA(((const BitmapHeapPath *)path)->bitmapqual, IndexPath)) {
+        scan = (const IndexPath *)((const BitmapHeapPath *)path)->bitmapqual;
+    }
+    if (scan == NULL || is_disabled(path))
+        return is_disabled(path) ? INFINITY : path->total_cost;
+    const IndexOptInfo *index = scan->indexinfo;
+    double rows = scan->indexselectivity * index->rel->tuples;
+    int descent = is_hilbert_info(index)         ? PROBE_OWN_INDEX
+                  : index->relam == BTREE_AM_OID ? PROBE_BTREE
+                                                 : PROBE_OTHER_INDEX;
+
+    return descent * cpu_operator_cost +
+           (index->relam == BTREE_AM_OID ? rows : Min(rows, most_rows)) *
+               (FETCH_ROW * cpu_operator_cost + call);
+}
+
+/* Of a nested loop that searches `inner` for each row of `outer`. An index on an expression has its
+ * values at hand, so they count against the tree at their declared cost. */
+static Cost nested_loop_cost(PlannerInfo *root, const JoinRecipe *recipe, const RelOptInfo *outer,
+                             const RelOptInfo *inner) {
+    const PlannedKey *key = &recipe->key->key;
+    Expr *spared = inner == recipe->kept.rel ? key->indexed : key->argument;
+    Expr *evaluated = inner == recipe->kept.rel ? key->argument : key->indexed;
+    double pairs = pairs_per_probe(root, recipe) * recipe->streamed.rel->rows;
+    Cost least = INFINITY;
+    ListCell *cell;
+
+    foreach (cell, enable_nestloop ? inner->pathlist : NIL) {
+        const Path *path = lfirst(cell);
+
+        if (path->param_info != NULL && bms_is_subset(PATH_REQ_OUTER(path), outer->relids))
+            least =
+                Min(least, probe_cost(path, usual_cost(root, key->clause), pairs / outer->rows));
+    }
+    return outer->cheapest_total_path->total_cost +
+           outer->rows * (least + usual_cost(root, evaluated)) -
+           inner->rows * (hilbert_call_cost(root, spared) - usual_cost(root, spared));
+}
+
+static Cost hash_join_cost(PlannerInfo *root, const JoinRecipe *recipe) {
+    const RelOptInfo *streamed = recipe->streamed.rel, *kept = recipe->kept.rel;
+    const PlannedKey *key = &recipe->key->key;
+
+    if (recipe->equalities == NIL || !enable_hashjoin)
+        return INFINITY;
+    return streamed->cheapest_total_path->total_cost + kept->cheapest_total_path->total_cost +
+           (streamed->rows + kept->rows) * HASH_ROW * cpu_operator_cost +
+           streamed->rows * kept->rows * selectivity_of(root, recipe, recipe->equalities) *
+               (cpu_tuple_cost + usual_cost(root, key->clause) + usual_cost(root, key->indexed) +
+                usual_cost(root, key->argument));
+}
+
+bool hilbert_has_faster_rival(PlannerInfo *root, const HilbertJoinPath *path) {
+    const JoinRecipe *recipe = &path->recipe;
+    const RelOptInfo *left = (recipe->keeps_left ? &recipe->kept : &recipe->streamed)->rel;
+    const RelOptInfo *right = (recipe->keeps_left ? &recipe->streamed : &recipe->kept)->rel;
+    Cost own = path->path.path.total_cost;
+
+    return hash_join_cost(root, recipe) < own ||
+           nested_loop_cost(root, recipe, left, right) < own ||
+           (recipe->type == JOIN_INNER && nested_loop_cost(root, recipe, right, left) < own);
+}

@@ -1,0 +1,106 @@
+/*
+ * Under a nested loop a search must return the columns of the join's clauses, which may be
+ * evaluated again far above. A join knows that nothing above it wants them, and then its search
+ * need not read the table. Where that gains nothing, the nested loop is the plan for an index.
+ */
+#include "pg/nodes/join/index_path.h"
+
+#include "nodes/nodeFuncs.h"
+#include "optimizer/clauses.h"
+#include "optimizer/cost.h"
+#include "optimizer/restrictinfo.h"
+
+#include "pg/am/callbacks.h"
+#include "pg/nodes/clause_order.h"
+#include "pg/nodes/scan_path.h"
+#include "pg/nodes/search/search_node.h"
+#include "pg/planner/match.h"
+#include "pg/settings.h"
+
+static const CustomPathMethods methods = {.CustomName = SEARCH_NODE_NAME};
+
+List *hilbert_join_search_clauses(PlannerInfo *root, const JoinRecipe *recipe) {
+    return list_concat(hilbert_order_clauses(root, recipe->kept.rel->baserestrictinfo),
+                       hilbert_order_clauses(
+                           root, list_difference_ptr(recipe->restrictlist, recipe->outer_quals)));
+}
+
+/* EvalPlanQual, a gating Result, a subplan and a placeholder each need a scan in the plan. */
+static bool needs_no_scan_node(PlannerInfo *root, const JoinRecipe *recipe) {
+    const RelOptInfo *rel = recipe->kept.rel;
+    const RangeTblEntry *entry = root->simple_rte_array[rel->relid];
+    ListCell *cell;
+
+    foreach (cell, rel->reltarget->exprs) {
+        if (!IsA(lfirst(cell), Var))
+            return false;
+    }
+    return root->rowMarks == NIL &&
+           (root->parse->commandType == CMD_SELECT || root->parse->commandType == CMD_INSERT) &&
+           !entry->inh && entry->tablesample == NULL && rel->lateral_relids == NULL &&
+           extract_actual_clauses(rel->baserestrictinfo, true) == NIL &&
+           !contain_subplans(
+               (Node *)extract_actual_clauses(hilbert_join_search_clauses(root, recipe), false));
+}
+
+/* Those of all the clauses, or NIL if one would still need every row. A key that GiST would not
+ * have needs the care that only the search node's own paths take. */
+static List *keys_without_table(PlannerInfo *root, const JoinRecipe *recipe, PlannedIndex *index) {
+    const RelOptInfo *rel = recipe->kept.rel;
+    List *proven = list_difference_ptr(rel->baserestrictinfo, index->info->indrestrictinfo);
+    List *keys = NIL;
+    bool is_joined = false;
+    ListCell *cell;
+
+    foreach (cell, list_difference_ptr(hilbert_join_search_clauses(root, recipe), proven)) {
+        RestrictInfo *clause = lfirst(cell);
+        PlannedKey *key = hilbert_match_clause(root, index, clause);
+        bool is_answered = key != NULL && key->is.is_exact &&
+                           index->columns.key[key->is.column].type->gist_family != NULL;
+
+        if ((key != NULL && key->is.is_beyond_gist) ||
+            (!is_answered && !hilbert_index_returns(index->info, (Node *)clause->clause)))
+            return NIL;
+        if (key != NULL)
+            keys = lappend(keys, key);
+        is_joined |= is_answered && clause == recipe->key->key.clause;
+    }
+    return is_joined ? keys : NIL;
+}
+
+static CustomPath *search_of(PlannerInfo *root, const JoinRecipe *recipe, IndexOptInfo *info) {
+    List *wanted = list_concat_copy(recipe->join->reltarget->exprs,
+                                    extract_actual_clauses(recipe->outer_quals, false));
+
+    if (!is_hilbert_info(info) || (info->indpred != NIL && !info->predOK) ||
+        !hilbert_index_returns(info, (Node *)wanted) || !needs_no_scan_node(root, recipe))
+        return NULL;
+    ScanRecipe scan = {.index = hilbert_planned_index(info),
+                       .outer = recipe->streamed.rel->relids,
+                       .loop_count = recipe->streamed.rel->rows};
+
+    scan.keys = keys_without_table(root, recipe, scan.index);
+    if (scan.keys == NIL)
+        return NULL;
+    CustomPath *path = hilbert_create_scan_path(root, &scan, &methods, false);
+
+    hilbert_priced_path(path)->path.pathtype = T_IndexOnlyScan;
+    return path;
+}
+
+/* A semijoin reads one row for each search, and so has little to spare. */
+CustomPath *hilbert_join_search_path(PlannerInfo *root, const JoinRecipe *recipe) {
+    CustomPath *best = NULL;
+    ListCell *cell;
+
+    if (!hilbert_enable_search || !enable_indexscan || !enable_indexonlyscan ||
+        recipe->keeps_left || (recipe->type != JOIN_INNER && recipe->type != JOIN_LEFT))
+        return NULL;
+    foreach (cell, recipe->kept.rel->indexlist) {
+        CustomPath *path = search_of(root, recipe, lfirst(cell));
+
+        if (path != NULL && (best == NULL || path->path.total_cost < best->path.total_cost))
+            best = path;
+    }
+    return best;
+}

@@ -1,0 +1,140 @@
+#include "pg/nodes/join/join_node.h"
+
+#include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
+
+#include "pg/nodes/join/cost.h"
+#include "pg/nodes/join/index_path.h"
+#include "pg/planner/workers.h"
+
+/* The name is not the plan's, by which hilbert_is_scan_path would take it for a scan. */
+static const CustomPathMethods methods = {.CustomName = "spatial join",
+                                          .PlanCustomPath = hilbert_plan_join};
+
+/* `kept` is NULL if `search` is not. It claims no order. */
+static HilbertJoinPath *create_path(PlannerInfo *root, const JoinRecipe *recipe, Path *streamed,
+                                    Path *kept, CustomPath *search) {
+    HilbertJoinPath *join = (HilbertJoinPath *)newNode(sizeof *join, T_CustomPath);
+    Path *path = &join->path.path;
+    const Path *other = kept != NULL ? kept : &search->path;
+
+    path->pathtype = T_CustomScan;
+    path->parent = recipe->join;
+    path->pathtarget = recipe->join->reltarget;
+    path->parallel_safe =
+        recipe->join->consider_parallel && streamed->parallel_safe && other->parallel_safe;
+    path->parallel_workers = streamed->parallel_workers;
+    path->rows =
+        clamp_row_est(recipe->join->rows * Min(streamed->rows / recipe->streamed.rel->rows, 1));
+    add_disabled_nodes(path, streamed);
+    add_disabled_nodes(path, other);
+    join->path.flags = CUSTOMPATH_SUPPORT_PROJECTION;
+    join->path.custom_paths = kept != NULL ? list_make2(streamed, kept) : list_make1(streamed);
+    join->path.methods = &methods;
+    set_join_clauses(&join->path, recipe->restrictlist);
+    join->recipe = *recipe;
+    join->target = recipe->join->reltarget->exprs;
+    join->search = search;
+    (kept != NULL ? hilbert_price_tree_join : hilbert_price_index_join)(root, join);
+    return join;
+}
+
+/* Each process has the whole of the kept side, and could not tell which of its rows the others have
+ * matched. */
+static void add_partial_join_path(PlannerInfo *root, const JoinRecipe *recipe, Path *kept,
+                                  CustomPath *search) {
+    List *shares = recipe->streamed.rel->partial_pathlist;
+
+    if (!recipe->join->consider_parallel || shares == NIL || recipe->keeps_left)
+        return;
+    if (kept != NULL && !kept->parallel_safe)
+        kept = get_cheapest_parallel_safe_total_inner(recipe->kept.rel->pathlist);
+    if (kept == NULL && search == NULL)
+        return;
+    Path *path = &create_path(root, recipe, linitial(shares), kept, search)->path.path;
+
+    if (kept != NULL && recipe->key->column.type->gist_family != NULL)
+        hilbert_charge_for_postgis(path, linitial(shares));
+    if (path->parallel_safe)
+        add_partial_path(recipe->join, path);
+}
+
+static void add_join_paths(PlannerInfo *root, const JoinRecipe *recipe, Path *kept,
+                           CustomPath *search) {
+    const RelOptInfo *streamed = recipe->streamed.rel;
+    HilbertJoinPath *path = create_path(root, recipe, streamed->cheapest_total_path, kept, search);
+    Path *quickest = streamed->cheapest_startup_path;
+
+    if (kept != NULL && hilbert_has_faster_rival(root, path))
+        return;
+    add_path(recipe->join, &path->path.path);
+    if (quickest != NULL && quickest != streamed->cheapest_total_path)
+        add_path(recipe->join, &create_path(root, recipe, quickest, kept, search)->path.path);
+    add_partial_join_path(root, recipe, kept, search);
+}
+
+static void consider(PlannerInfo *root, JoinRecipe recipe, SpecialJoinInfo *special) {
+    if (!hilbert_complete_recipe(root, &recipe))
+        return;
+    hilbert_limit_join_size(root, &recipe, special);
+    add_join_paths(root, &recipe, recipe.kept.rel->cheapest_total_path, NULL);
+    CustomPath *search = hilbert_join_search_path(root, &recipe);
+
+    if (search != NULL)
+        add_join_paths(root, &recipe, NULL, search);
+}
+
+/* The row identity of an inherited target can be named only by PostgreSQL's own joins. */
+static bool can_be_child(const RelOptInfo *rel) {
+    ListCell *cell;
+
+    foreach (cell, rel->reltarget->exprs) {
+        const Node *column = lfirst(cell);
+
+        if (IsA(column, Var) ? ((const Var *)column)->varno == ROWID_VAR
+                             : !IsA(column, PlaceHolderVar))
+            return false;
+    }
+    return rel->cheapest_total_path != NULL && rel->cheapest_total_path->param_info == NULL;
+}
+
+/* Most joins are by equalities alone, and are turned away here. */
+static bool may_have_key(List *clauses) {
+    bool has_other = false;
+    ListCell *cell;
+
+    foreach (cell, clauses) {
+        const RestrictInfo *clause = lfirst(cell);
+
+        if (clause->pseudoconstant && !PLANNER_GATES_CUSTOM_JOINS)
+            return false;
+        has_other |= !OidIsValid(clause->hashjoinoperator);
+    }
+    return has_other;
+}
+
+/* An inner join comes here in both orders. A right join comes as a left one too, and we keep either
+ * side of that. */
+void hilbert_add_join_paths(PlannerInfo *root, RelOptInfo *join, RelOptInfo *left,
+                            RelOptInfo *right, JoinType type, JoinPathExtraData *extra) {
+    JoinRecipe recipe = {.join = join,
+                         .type = type,
+                         .streamed.rel = left,
+                         .kept.rel = right,
+                         .restrictlist = extra->restrictlist};
+
+    if ((type != JOIN_INNER && type != JOIN_LEFT && type != JOIN_SEMI && type != JOIN_ANTI) ||
+        !may_have_key(extra->restrictlist) || join->lateral_relids != NULL || !can_be_child(left) ||
+        !can_be_child(right))
+        return;
+    consider(root, recipe, extra->sjinfo);
+    if (type == JOIN_INNER)
+        return;
+    recipe.keeps_left = true;
+    recipe.streamed.rel = right;
+    recipe.kept.rel = left;
+    consider(root, recipe, extra->sjinfo);
+}

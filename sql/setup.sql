@@ -13,14 +13,15 @@ END $$;
 
 -- Leaves the planner one way to read a table: 'Seq Scan', 'Index Scan', 'Index Only Scan',
 -- 'Bitmap Index Scan', 'Search' or 'Index Only Search'. The nearest node goes with any that has
--- enable_indexscan. With 'any' the planner is free again.
+-- enable_indexscan. With 'any' the planner is free again, and may use the join node.
 CREATE PROCEDURE force_scan(scan text) LANGUAGE sql AS $$
     SELECT set_config(setting, (scan = 'any' OR scan = ANY (scans))::text, false)
     FROM (VALUES ('enable_seqscan', '{Seq Scan}'::text[]),
                  ('enable_indexscan', '{Index Scan,Index Only Scan,Search,Index Only Search}'),
                  ('enable_indexonlyscan', '{Index Only Scan,Index Only Search}'),
                  ('enable_bitmapscan', '{Bitmap Index Scan}'),
-                 ('hilbert4d.enable_search', '{Search,Index Only Search}')) s (setting, scans);
+                 ('hilbert4d.enable_search', '{Search,Index Only Search}'),
+                 ('hilbert4d.enable_join', '{}')) s (setting, scans);
     -- A disabled scan costs enough to start the compiler.
     SET jit = off;
 $$;

@@ -148,6 +148,11 @@ def lateral_nearest(b: Builder) -> Source:
     (item, outer), scan = small_side(b), b.bare_scan()
     clauses = ([b.condition(scan, b.pick([outer], []))] if b.chance(0.3)
                else b.restrictions(scan, 0.4))
+    if b.chance(0.2):
+        clauses.append(f"{scan.alias}.id <> {outer.alias}.id")
+    if b.chance(0.25):
+        rows = f"SELECT * FROM {scan.item}{where(clauses[:b.pick(0, 1) + bool(scan.guard)])}"
+        scan = scan.through(f"({rows} OFFSET 0)")
     distance = b.distance(scan, [outer])
     rest = b.pick(f", {scan.alias}.id LIMIT {b.limit()}", f", {scan.alias}.id LIMIT {b.limit()}",
                   f" FETCH FIRST {b.limit()} ROWS WITH TIES")
@@ -163,8 +168,67 @@ def partitionwise(b: Builder) -> Source:
                   scan, zone)
 
 
+def joined(b: Builder, left: str, right: str, condition: str, scan: Scan, outer: Outer) -> Source:
+    """Any type of join. `scan` is the left side."""
+    kind = b.pick("JOIN", "JOIN", "LEFT JOIN", "RIGHT JOIN", "EXISTS", "NOT EXISTS")
+    if "EXISTS" in kind:
+        return source(f"FROM {left} WHERE {kind} (SELECT FROM {right} WHERE {condition})", scan)
+    return source(f"FROM {left} {kind} {right} ON {condition}", scan, outer)
+
+
+def computed_side(b: Builder, scan: Scan, modulus: int) -> Scan:
+    """Some rows of a table, with no index to search them by."""
+    rows = f"SELECT * FROM {scan.item} WHERE {scan.alias}.id % {modulus} < 2"
+    return scan.through(f"({rows}{b.pick('', ' OFFSET 0', ' OFFSET 0')})")
+
+
+def two_large_sides(b: Builder) -> Source:
+    """Enough rows for a tree to spill. A padded row is wider than a leaf should hold."""
+    first = computed_side(b, b.scan(), b.pick(2, 3, 7))
+    second = computed_side(b, b.scan(b.table(lambda table: table.rows < 500)), 23)
+    keys = [f"{second.alias}.id", f"{first.alias}.id"]
+    if b.chance(0.4):
+        width = b.pick("300", "(id % 7) * 900")
+        first = first.through(f"(SELECT *, repeat('x', {width}) AS pad FROM {first.item} OFFSET 0)")
+        keys.append(f"length({first.alias}.pad)")
+    clauses = [b.search(first, [Outer.of(second)])]
+    if b.chance(0.3):
+        clauses.append(b.pick("{0}.layer = {1}.layer", "{0}.id % 3 = {1}.layer::int8",
+                              "{0}.id < {1}.id").format(first.alias, second.alias))
+    found = joined(b, first.item, second.item, " AND ".join(clauses), first, Outer.of(second))
+    return Source(found.sql, (*found.keys, *keys[2:]), first)
+
+
+def guarded_expression(b: Builder) -> Source:
+    """An operand that raises an error for some rows, which an earlier clause of the join keeps away."""
+    scan, outer = b.scan(), Outer(b.alias("s"))
+    column, t, s = b.column(scan), scan.alias, outer.alias
+    operand = f"(CASE WHEN 1 / ({t}.id % 5) + 0 * {t}.id >= 0 THEN {column.of(t)} END)"
+    search = b.fill(b.pick(*b.pick(*column.data_type.conditions)), operand, [outer])
+    if b.chance(0.4):
+        return source(f"FROM {scan.item} LEFT JOIN moved {s} ON {t}.id % 5 <> 0 AND {search}",
+                      scan, outer)
+    return joined(b, scan.item, f"(SELECT * FROM moved WHERE id % 5 <> 0 OFFSET 0) {s}",
+                  f"{t}.id % 5 = {s}.id % 5 AND {search}", scan, outer)
+
+
+def rescanned_join(b: Builder) -> Source:
+    """A join that is run for each outer row, on which either side, or a clause, depends."""
+    scan, site, anchor = b.scan(), Outer(b.alias("s")), Outer(b.alias("a"))
+    t, s, a = scan.alias, site.alias, anchor.alias
+    left = scan.through(
+        f"(SELECT * FROM {scan.item}{b.pick('', f' WHERE {t}.id % 3 <> {a}.id % 3')} OFFSET 0)")
+    right = f"(SELECT * FROM moved{b.pick('', f' WHERE id > {a}.id')} OFFSET 0) {s}"
+    condition = b.search(scan, [site]) + b.pick("", f" AND {t}.id + {a}.id > {s}.id",
+                                                f" AND {t}.id % ({a}.id + 1) = {s}.layer")
+    inner = joined(b, left.item, right, condition, left, site)
+    scan = scan.through(f"LATERAL (SELECT {t}.* {inner.sql} OFFSET 0)")
+    return Source(f"FROM anchors {a}, {scan.item}", (f"{a}.id", f"{t}.id"), scan)
+
+
 SOURCES: dict[Callable[[Builder], Source], int] = {
     one_table: 26, subquery: 4, appended: 3, two_tables: 14, preserved_table: 3,
     nested_outer_joins: 8, placeholder: 4, three_tables: 2, semi_join: 7, filtered_by_semi_join: 3,
-    lateral: 5, lateral_nearest: 7, partitionwise: 7,
+    lateral: 5, lateral_nearest: 7, partitionwise: 7, two_large_sides: 6, guarded_expression: 3,
+    rescanned_join: 2,
 }

@@ -15,7 +15,7 @@ SETTINGS = [
     ("enable_indexonlyscan", 0.1, "off"),
     ("enable_sort", 0.3, "off"),
     ("enable_incremental_sort", 0.1, "off"),
-    ("enable_nestloop", 0.05, "off"),
+    ("enable_nestloop", 0.15, "off"),
     ("enable_hashjoin", 0.4, "off"),
     ("enable_mergejoin", 0.4, "off"),
     ("enable_material", 0.3, "off"),

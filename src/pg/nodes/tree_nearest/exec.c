@@ -49,9 +49,10 @@ static void begin_node(CustomScanState *state, EState *estate, int flags) {
     hilbert_init_tree_key(&node->key, &node->options.key,
                           list_nth(expressions, NEAREST_KEY_EXPRESSIONS), state);
     node->quals = ExecInitQual(list_nth(expressions, NEAREST_QUALS), &state->ss.ps);
-    node->distance = ExecInitExpr((Expr *)hilbert_use_key_values(&node->key, &node->options.key,
-                                                                 list_nth(expressions, NEAREST_DISTANCE)),
-                                  &state->ss.ps);
+    node->distance =
+        ExecInitExpr((Expr *)hilbert_use_key_values(&node->key, &node->options.key,
+                                                    list_nth(expressions, NEAREST_DISTANCE)),
+                     &state->ss.ps);
     node->argument_context = CreateExprContext(estate);
     node->argument_context->ecxt_scantuple = state->ss.ss_ScanTupleSlot;
 }
@@ -112,7 +113,8 @@ static void build_tree(TreeNearestNode *node) {
         NullableDatum value = node->is_sorted ? (NullableDatum){*indexed->value, *indexed->isnull}
                                               : hilbert_compute_value(indexed, context);
 
-        hilbert_tree_add(tree, value, 0, ExecCopySlotMinimalTuple(hilbert_row_slot(&node->key.kept)));
+        hilbert_tree_add(tree, value, 0,
+                         ExecCopySlotMinimalTuple(hilbert_row_slot(&node->key.kept)));
         MemoryContextSwitchTo(query);
         ResetExprContext(context);
     }
@@ -152,8 +154,8 @@ static Progress start_search(TreeNearestNode *node) {
     MemoryContext caller = MemoryContextSwitchTo(node->argument_context->ecxt_per_tuple_memory);
 
     hilbert_compute_value(&node->key.values[KEY_ARGUMENT], node->argument_context);
-    bool has_order =
-        hilbert_take_argument(&node->key) && hilbert_tree_nearest_start(node->nearest, &node->key.scan);
+    bool has_order = hilbert_take_argument(&node->key) &&
+                     hilbert_tree_nearest_start(node->nearest, &node->key.scan);
 
     MemoryContextSwitchTo(caller);
     if (!has_order)
@@ -218,9 +220,10 @@ static void explain_node(CustomScanState *state, List *ancestors, ExplainState *
     const Instrumentation *instrument = es->analyze ? state->ss.ps.instrument : NULL;
     List *context = set_deparse_context_plan(es->deparse_cxt, state->ss.ps.plan, ancestors);
 
-    hilbert_show_clauses("Order By", list_make1(list_nth(expressions_of(state), NEAREST_DISTANCE)), false,
-                         context, es);
-    hilbert_show_clauses("Filter", list_nth(expressions_of(state), NEAREST_QUALS), false, context, es);
+    hilbert_show_clauses("Order By", list_make1(list_nth(expressions_of(state), NEAREST_DISTANCE)),
+                         false, context, es);
+    hilbert_show_clauses("Filter", list_nth(expressions_of(state), NEAREST_QUALS), false, context,
+                         es);
     if (instrument == NULL)
         return;
     if (node->quals != NULL)

@@ -20,14 +20,15 @@
 #define DESCENT 200
 #define NEXT_ROW 40
 
-/* The name is not the plan's, by which hilbert_is_scan_path would take it for a scan of an index. */
+/* The name is not the plan's, by which hilbert_is_scan_path would take it for a scan of an index.
+ */
 static const CustomPathMethods methods = {.CustomName = "nearest by a tree",
                                           .PlanCustomPath = hilbert_plan_tree_nearest};
 
 static bool wants_few_rows_repeatedly(const PlannerInfo *root) {
-    return root->query_level > 1 && root->parse->limitCount != NULL && root->query_pathkeys != NIL &&
-           root->query_pathkeys == root->sort_pathkeys && !root->parse->hasAggs &&
-           root->rowMarks == NIL && !hilbert_is_below_join(root);
+    return root->query_level > 1 && root->parse->limitCount != NULL &&
+           root->query_pathkeys != NIL && root->query_pathkeys == root->sort_pathkeys &&
+           !root->parse->hasAggs && root->rowMarks == NIL && !hilbert_is_below_join(root);
 }
 
 /* A flat copy of the relation's best path, if that reads every row and no index gives the order. */
@@ -54,9 +55,9 @@ static Path *copy_full_scan(PlannerInfo *root, const RelOptInfo *rel) {
 }
 
 /*
- * The node runs the clauses that change with the outer row, and those that they may guard. A policy's
- * stay below, so that no hidden row is kept. Returns false if the node would run one that may guard the
- * indexed expression.
+ * The node runs the clauses that change with the outer row, and those that they may guard. A
+ * policy's stay below, so that no hidden row is kept. Returns false if the node would run one that
+ * may guard the indexed expression.
  */
 static bool divide_clauses(PlannerInfo *root, const RelOptInfo *rel, TreeNearestPath *path,
                            List **below) {
@@ -84,21 +85,23 @@ static void relieve_child(PlannerInfo *root, Path *child, List *clauses, List *b
 
     rel->baserestrictinfo = below;
     child->parent = rel;
-    child->rows = clamp_row_est(rel->tuples * clauselist_selectivity(root, below, 0, JOIN_INNER, NULL));
+    child->rows =
+        clamp_row_est(rel->tuples * clauselist_selectivity(root, below, 0, JOIN_INNER, NULL));
     child->total_cost = Max(child->total_cost - rel->tuples * hilbert_call_cost(root, clauses),
                             child->startup_cost);
     child->pathtarget = copy_pathtarget(child->pathtarget);
-    add_new_columns_to_pathtarget(child->pathtarget,
-                                  pull_var_clause((Node *)extract_actual_clauses(clauses, false),
-                                                  PVC_INCLUDE_PLACEHOLDERS));
+    add_new_columns_to_pathtarget(
+        child->pathtarget,
+        pull_var_clause((Node *)extract_actual_clauses(clauses, false), PVC_INCLUDE_PLACEHOLDERS));
 }
 
 static void price(PlannerInfo *root, TreeNearestPath *nearest, const Path *child) {
     Path *path = &nearest->path.path;
 
     path->startup_cost = child->total_cost / ASSUMED_RUNS + DESCENT * cpu_operator_cost;
-    path->total_cost = path->startup_cost + child->rows * (NEXT_ROW * cpu_operator_cost +
-                                                           hilbert_call_cost(root, nearest->clauses));
+    path->total_cost =
+        path->startup_cost +
+        child->rows * (NEXT_ROW * cpu_operator_cost + hilbert_call_cost(root, nearest->clauses));
     add_disabled_nodes(path, child);
 }
 
@@ -107,7 +110,8 @@ void hilbert_add_tree_nearest_path(PlannerInfo *root, RelOptInfo *rel, const Ran
                       ? copy_full_scan(root, rel)
                       : NULL;
     ExpressionKey *key =
-        child != NULL ? hilbert_match_expression_order(root, rel, linitial(root->query_pathkeys)) : NULL;
+        child != NULL ? hilbert_match_expression_order(root, rel, linitial(root->query_pathkeys))
+                      : NULL;
 
     if (key == NULL || !hilbert_may_change_on_rescan((Node *)key->key.argument) ||
         hilbert_may_change_on_rescan((Node *)key->key.indexed) || hilbert_may_be_volatile(root))

@@ -13,8 +13,8 @@ Plan *hilbert_plan_tree_nearest(PlannerInfo *root, RelOptInfo *rel, CustomPath *
     TreeNearestOptions options = {.argument_may_raise =
                                       hilbert_may_raise(root, path->key->key.argument)};
     CustomScan *scan = makeNode(CustomScan);
-    List *key = hilbert_plan_tree_key(path->key, NIL, ((Plan *)linitial(children))->targetlist, scan,
-                                      &options.key);
+    List *key = hilbert_plan_tree_key(path->key, NIL, ((Plan *)linitial(children))->targetlist,
+                                      scan, &options.key);
 
     scan->scan.plan.targetlist = tlist;
     scan->flags = custom->flags;

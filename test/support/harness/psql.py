@@ -67,15 +67,14 @@ class Session:
             self._process.__exit__(None, None, None)
         self._messages.close()
 
-    def rows(self, sql: str) -> list[list[str]]:
-        """Runs SQL, as one transaction, and returns its rows as text. NULL is the empty string."""
+    def _script(self, script: str, sql: str) -> str:
+        """What psql prints for its own commands, of which the last to reach the server is `sql`."""
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
         self._messages.seek(0)
         self._messages.truncate()
-        # \gexec hands the text to the server untouched, so psql never reads commands in it.
         with contextlib.suppress(BrokenPipeError):
-            requests.write(f"SELECT {literal(sql)} \\gexec\n\\echo {self._end} :ERROR\n")
+            requests.write(f"{script}\n\\echo {self._end} :ERROR\n")
             requests.flush()
         output = io.StringIO()
         while (line := replies.readline()) and not line.startswith(self._end):
@@ -84,9 +83,20 @@ class Session:
             self._messages.seek(0)
             raise SqlError(f"{self._messages.read().strip() or 'the connection is closed'}\n"
                            f"in: {' '.join(sql.split())[:300]}")
-        output.seek(0)
+        return output.getvalue()
+
+    def rows(self, sql: str) -> list[list[str]]:
+        """Runs SQL, as one transaction, and returns its rows as text. NULL is the empty string."""
+        # \gexec hands the text to the server untouched, so psql never reads commands in it.
+        output = self._script(f"SELECT {literal(sql)} \\gexec", sql)
         csv.field_size_limit(2**31 - 1)
-        return [row or [""] for row in csv.reader(output)]
+        return [row or [""] for row in csv.reader(io.StringIO(output))]
+
+    def milliseconds(self, statement: str) -> float:
+        """The time from sending one statement until its last row has arrived."""
+        output = self._script(f"\\o /dev/null\n\\timing on\n{statement};\n\\timing off\n\\o",
+                              statement)
+        return float(output.split()[1].replace(",", "."))
 
     def run(self, sql: str) -> None:
         self.rows(sql)

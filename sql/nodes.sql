@@ -3,6 +3,7 @@ CALL need_extension('hilbert_rtree_postgis');
 CREATE SCHEMA noded;
 SET search_path = noded, public;
 SET client_min_messages = warning;
+SET hilbert4d.enable_join = off;
 CREATE TABLE spots WITH (fillfactor = 50, autovacuum_enabled = off) AS
 SELECT id, id % 2 AS town, 0 AS visits, ST_Point(id % 60 + 0.2, id / 60 + 0.3, 4326)::geometry(Point, 4326) AS g
 FROM generate_series(0, 3599) id;

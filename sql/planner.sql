@@ -1,5 +1,6 @@
 -- What the planner chooses at default settings, alone and beside GiST.
 CALL need_extension('hilbert_rtree_postgis');
+SET hilbert4d.enable_join = off;
 SELECT FROM setseed(0.5);
 -- ANALYZE reads every row of a table this small, so the statistics never vary.
 CREATE TABLE planned WITH (autovacuum_enabled = off) AS

@@ -45,6 +45,36 @@ TEST_P(Kernels, ReadTheSamePagesAndGiveTheSameAnswers) {
     EXPECT_GT(matches, 0);
 }
 
+TEST_P(Kernels, GiveTheSameRanksAndTheSameLeast) {
+    const int dims = GetParam();
+    for (int data = 0; data < kDataCount; data++) {
+        Samples samples(dims, static_cast<Data>(data), 1);
+        for (int count = 1; count < 140; count++) {
+            std::vector<double> boxes;
+            std::vector<uint8_t> kinds;
+            for (const hc_entry &entry : samples.entries(count)) {
+                boxes.insert(boxes.end(), entry.box, entry.box + ptrdiff_t{2} * dims);
+                kinds.push_back(hc_position_kind(&entry.position));
+            }
+            hc_target target = samples.target();
+            if (count % 2 == 0) {
+                target.metric = HC_EUCLIDEAN;
+                target.side_slack = target.slack = 0.01 * (count % 3);
+                target.most = target.most_side_slack = count;
+            }
+            const auto ranks = [&](bool fastest) {
+                std::vector<hc_rank> found(count);
+                hc_select_kernels(fastest);
+                hc_box_ranks(dims, boxes.data(), kinds.data(), count, &target, found.data());
+                EXPECT_EQ(hc_least_rank(found.data(), count),
+                          std::ranges::min_element(found) - found.begin());
+                return found;
+            };
+            ASSERT_EQ(ranks(true), ranks(false)) << kDataNames[data] << ", " << count << " boxes";
+        }
+    }
+}
+
 INSTANTIATE_TEST_SUITE_P(Dimensions, Kernels, testing::Values(2, 3, 4, 8),
                          testing::PrintToStringParamName());
 

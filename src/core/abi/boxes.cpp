@@ -2,42 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <limits>
 
-namespace {
-
-// The two sides of a box on one axis.
-using Sides = double __attribute__((vector_size(2 * sizeof(double))));
-
-Sides sides_at(const double *coordinates) {
-    Sides sides;
-    std::memcpy(&sides, coordinates, sizeof sides);
-    return sides;
-}
-
-[[gnu::always_inline]] inline uint32_t boxes_within(ptrdiff_t coordinates, const double *boxes,
-                                                    int count, const double *low,
-                                                    const double *high) {
-    decltype(Sides{} < Sides{}) found = {};
-    for (ptrdiff_t i = count - 1; i >= 0; i--) {
-        decltype(found) within = {-1, -1};
-        for (ptrdiff_t c = 0; c < coordinates; c += 2) {
-            const Sides sides = sides_at(boxes + i * coordinates + c);
-            within &= (sides >= sides_at(low + c)) & (sides <= sides_at(high + c));
-        }
-        found = found + found - within;
-    }
-    return static_cast<uint32_t>(found[0] & found[1]);
-}
-
-} // namespace
+#include "core/page/kernels.h"
 
 uint32_t hc_boxes_within(int dims, const double *boxes, int count, const double *low,
                          const double *high) {
-    return dims == 2   ? boxes_within(4, boxes, count, low, high)
-           : dims == 3 ? boxes_within(6, boxes, count, low, high)
-                       : boxes_within(ptrdiff_t{2} * dims, boxes, count, low, high);
+    return dims == 2 ? hilbert::active_kernels->rectangles_within(boxes, count, low, high)
+                     : hilbert::boxes_within(dims, boxes, count, low, high);
 }
 
 void hc_cover_bounds(int dims, const hc_query *query, double *low, double *high) {

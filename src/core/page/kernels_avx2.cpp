@@ -1,5 +1,7 @@
 // Kernels for AVX2, chosen at run time.
 #include <bit>
+#include <cmath>
+#include <cstring>
 
 #include "core/page/kernels.h"
 
@@ -78,26 +80,116 @@ AVX2 void test_boxes(const BoxArrays<Side> &boxes, const hc_query &query, uint64
     }
 }
 
-// _mm256_max_pd returns its second operand when the first is NaN.
+// Of four boxes from the `first`. _mm256_max_pd and _mm256_min_pd return their second operand when
+// either is NaN, as std::max and std::min return their first.
+template <class Side>
+AVX2 __m256d square_distance(const BoxArrays<Side> &boxes, int first, const double *target) {
+    const Side *low = boxes.values + first;
+    __m256d sum = _mm256_setzero_pd();
+    for (int c = 0; c < 2 * boxes.dims; c += 2, low += ptrdiff_t{2} * boxes.stride) {
+        const __m256d above = load(low) - target[c + 1];
+        const __m256d below = target[c] - load(low + boxes.stride);
+        const __m256d gap = _mm256_max_pd(below, _mm256_max_pd(above, _mm256_setzero_pd()));
+        sum += gap * gap;
+    }
+    return sum;
+}
+
 template <class Side>
 AVX2 void square_distances(const BoxArrays<Side> &boxes, const double *target, double *squares) {
+    for (int i = 0; i < boxes.count; i += 4)
+        _mm256_storeu_pd(squares + i, square_distance(boxes, i, target));
+}
+
+// All ones in each of the first `count` lanes.
+AVX2 __m256i first_lanes(int count) {
+    return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
+}
+
+template <class Side>
+AVX2 void rank_euclidean(const BoxArrays<Side> &given, const hc_target &given_target,
+                         hc_rank *ranks) {
+    // No store to `ranks` can change these copies.
+    const BoxArrays<Side> boxes = given;
+    const double side_slack = given_target.side_slack, factor = given_target.factor;
+    const double slack = given_target.slack;
+    const __m256d most = _mm256_set1_pd(given_target.most);
+    const __m256d most_side_slack = _mm256_set1_pd(given_target.most_side_slack);
+    const __m256d zero = _mm256_setzero_pd(), infinity = _mm256_set1_pd(HUGE_VAL);
     for (int i = 0; i < boxes.count; i += 4) {
-        const Side *low = boxes.values + i;
-        __m256d sum = _mm256_setzero_pd();
-        for (int c = 0; c < 2 * boxes.dims; c += 2, low += ptrdiff_t{2} * boxes.stride) {
-            const __m256d above = load(low) - target[c + 1];
-            const __m256d below = target[c] - load(low + boxes.stride);
-            const __m256d gap = _mm256_max_pd(below, _mm256_max_pd(above, _mm256_setzero_pd()));
-            sum += gap * gap;
+        const __m256d square = square_distance(boxes, i, given_target.box);
+        __m256d measure =
+            _mm256_and_pd(_mm256_cmp_pd(square, _mm256_set1_pd(kLeastSquare), _CMP_GT_OQ),
+                          _mm256_sqrt_pd(_mm256_min_pd(_mm256_set1_pd(kGreatestSquare), square)));
+        for (ptrdiff_t c = 0; c < ptrdiff_t{2} * boxes.dims && side_slack != 0; c += 2) {
+            const Side *low = boxes.values + c * boxes.stride + i;
+            const __m256d side = _mm256_max_pd(load(low + boxes.stride) - load(low), zero);
+            measure -= _mm256_min_pd(_mm256_blendv_pd(infinity, most_side_slack,
+                                                      _mm256_cmp_pd(side, infinity, _CMP_LT_OQ)),
+                                     side * side_slack);
         }
-        _mm256_storeu_pd(squares + i, sum);
+        // The ordinal of a double that is not negative is its bits with the sign set.
+        const __m256d bound = _mm256_max_pd(_mm256_min_pd(most, measure) * factor - slack, zero);
+        const __m256i ordinals = _mm256_castpd_si256(_mm256_or_pd(bound, _mm256_set1_pd(-0.0)));
+        if (i + 4 <= boxes.count)
+            _mm256_storeu_si256(reinterpret_cast<__m256i *>(ranks + i), ordinals);
+        else
+            std::memcpy(ranks + i, &ordinals, (boxes.count - i) * sizeof *ranks);
     }
+}
+
+// Four ranks from the `first`, in the order of signed integers. Those past `count` are the
+// greatest.
+AVX2 __m256i load_ranks(const hc_rank *ranks, int first, int count) {
+    if (first + 4 <= count)
+        return _mm256_loadu_si256(reinterpret_cast<const __m256i *>(ranks + first)) ^ INT64_MIN;
+    const __m256i lanes = first_lanes(count - first);
+    return (_mm256_maskload_epi64(reinterpret_cast<const long long *>(ranks + first), lanes) |
+            ~lanes) ^
+           INT64_MIN;
+}
+
+AVX2 __m256i lesser(__m256i a, __m256i b) {
+    return _mm256_blendv_epi8(a, b, _mm256_cmpgt_epi64(a, b));
+}
+
+AVX2 int find_least(const hc_rank *ranks, int count) {
+    __m256i least = _mm256_set1_epi64x(INT64_MAX);
+    for (int i = 0; i < count; i += 4)
+        least = lesser(least, load_ranks(ranks, i, count));
+    least = lesser(least, _mm256_permute4x64_epi64(least, 0b01'00'11'10));
+    least = lesser(least, _mm256_permute4x64_epi64(least, 0b10'11'00'01));
+    for (int start = 0; start < count; start += 64) {
+        uint64_t found = 0;
+        for (int i = start; i < count && i < start + 64; i += 4) {
+            const __m256i equal = _mm256_cmpeq_epi64(least, load_ranks(ranks, i, count));
+            found |= static_cast<uint64_t>(_mm256_movemask_pd(_mm256_castsi256_pd(equal)))
+                     << (i - start);
+        }
+        if (found != 0)
+            return start + std::countr_zero(found);
+    }
+    return 0;
+}
+
+AVX2 uint32_t rectangles_within(const double *boxes, int count, const double *low,
+                                const double *high) {
+    const __m256d least = load(low), most = load(high);
+    __m256i found = _mm256_setzero_si256();
+    for (ptrdiff_t i = count - 1; i >= 0; i--) {
+        const __m256d box = load(boxes + 4 * i);
+        found += found - _mm256_castpd_si256(_mm256_and_pd(_mm256_cmp_pd(box, least, _CMP_GE_OQ),
+                                                           _mm256_cmp_pd(box, most, _CMP_LE_OQ)));
+    }
+    return static_cast<uint32_t>(found[0] & found[1] & found[2] & found[3]);
 }
 
 const Kernels kAvx2Kernels{"avx2",
                            test_sketches,
-                           {test_boxes<double>, square_distances<double>},
-                           {test_boxes<float>, square_distances<float>}};
+                           find_least,
+                           rectangles_within,
+                           {test_boxes<double>, square_distances<double>, rank_euclidean<double>},
+                           {test_boxes<float>, square_distances<float>, rank_euclidean<float>}};
 
 } // namespace
 

@@ -1,4 +1,5 @@
 // Kernels in the compiler's 16-byte vectors: SSE2 on x86-64, NEON on ARM, scalar code elsewhere.
+#include <algorithm>
 #include <bit>
 #include <cstring>
 
@@ -86,10 +87,45 @@ void square_distances(const BoxArrays<Side> &boxes, const double *target, double
     }
 }
 
+// Four running minimums do not wait for each other.
+int find_least(const hc_rank *ranks, int count) {
+    hc_rank least[4] = {HC_RANK_NONE, HC_RANK_NONE, HC_RANK_NONE, HC_RANK_NONE};
+    int i = 0;
+    for (; i + 4 <= count; i += 4) {
+        for (int lane = 0; lane < 4; lane++)
+            least[lane] = std::min(least[lane], ranks[i + lane]);
+    }
+    for (; i < count; i++)
+        least[0] = std::min(least[0], ranks[i]);
+    const hc_rank *found = std::find(ranks, ranks + count, std::ranges::min(least));
+    return static_cast<int>(found - ranks);
+}
+
+uint32_t rectangles_within(const double *boxes, int count, const double *low, const double *high) {
+    return boxes_within(2, boxes, count, low, high);
+}
+
 } // namespace
+
+uint32_t boxes_within(int dims, const double *boxes, int count, const double *low,
+                      const double *high) {
+    const ptrdiff_t coordinates = ptrdiff_t{2} * dims;
+    WordMask found{};
+    for (ptrdiff_t i = count - 1; i >= 0; i--) {
+        WordMask within = ~WordMask{};
+        for (ptrdiff_t c = 0; c < coordinates; c += 2) {
+            const Doubles sides = load_pair(boxes + i * coordinates + c);
+            within &= (sides >= load_pair(low + c)) & (sides <= load_pair(high + c));
+        }
+        found = found + found - within;
+    }
+    return static_cast<uint32_t>(found[0] & found[1]);
+}
 
 const Kernels kPortableKernels{"portable",
                                test_sketches,
+                               find_least,
+                               rectangles_within,
                                {test_boxes<double>, square_distances<double>},
                                {test_boxes<float>, square_distances<float>}};
 const Kernels *active_kernels = &kPortableKernels;

@@ -13,18 +13,8 @@ inline hc_rank rank_of(double distance) {
     return std::isnan(distance) ? kNanRank : to_value_ordinal(distance);
 }
 
-// The first of the least. Four running minimums do not wait for each other.
 inline int find_least(const hc_rank *ranks, int count) {
-    hc_rank least[4] = {HC_RANK_NONE, HC_RANK_NONE, HC_RANK_NONE, HC_RANK_NONE};
-    int i = 0;
-    for (; i + 4 <= count; i += 4) {
-        for (int lane = 0; lane < 4; lane++)
-            least[lane] = std::min(least[lane], ranks[i + lane]);
-    }
-    for (; i < count; i++)
-        least[0] = std::min(least[0], ranks[i]);
-    const hc_rank *found = std::find(ranks, ranks + count, std::ranges::min(least));
-    return static_cast<int>(found - ranks);
+    return active_kernels->find_least(ranks, count);
 }
 
 // At most the angle that a chord of the unit sphere spans. Every term of the series is positive.
@@ -39,9 +29,6 @@ template <class Side>
 void measure_boxes(const BoxArrays<Side> &boxes, const hc_target &target, double *out) {
     const auto coordinate = [&](ptrdiff_t c) { return boxes.values + c * boxes.stride; };
     if (target.metric == HC_EUCLIDEAN || target.metric == HC_ARC) {
-        // Outside these limits a square has lost its precision, or overflowed.
-        constexpr double kLeastSquare = 1e-290;
-        constexpr double kGreatestSquare = 1e300;
         active_kernels->of(boxes).square_distances(boxes, target.box, out);
         for (int i = 0; i < boxes.count; i++)
             out[i] = out[i] > kLeastSquare ? __builtin_sqrt(std::min(out[i], kGreatestSquare)) : 0;
@@ -70,6 +57,9 @@ template <class Side>
 void rank_boxes(BoxArrays<Side> boxes, const hc_target &target, hc_rank *ranks) {
     boxes.values += ptrdiff_t{2} * target.first_axis * boxes.stride;
     boxes.dims = target.axes > 0 ? target.axes : boxes.dims;
+    if (const auto kernel = active_kernels->of(boxes).rank_euclidean;
+        kernel != nullptr && target.metric == HC_EUCLIDEAN)
+        return kernel(boxes, target, ranks);
     double measures[HC_MAX_LINKS];
     measure_boxes(boxes, target, measures);
     for (ptrdiff_t c = 0; c < ptrdiff_t{2} * boxes.dims && target.side_slack != 0; c += 2) {
@@ -161,9 +151,11 @@ void rank_entries(const double *boxes, const uint8_t *kinds, int count, const hc
     for (int first = 0; first < count; first += kGroupSize) {
         const int size = std::min(kGroupSize, count - first);
         double coordinates[2 * D][kGroupSize];
-        for (int i = 0; i < (size + 3) / 4 * 4; i++) {
+        for (int c = 0; c < 2 * D; c++)
+            std::fill_n(coordinates[c] + (size - 1) / 4 * 4, 4, 0.0);
+        for (ptrdiff_t i = 0; i < size; i++) {
             for (int c = 0; c < 2 * D; c++)
-                coordinates[c][i] = i < size ? boxes[(first + i) * 2 * D + c] : 0;
+                coordinates[c][i] = boxes[(first + i) * 2 * D + c];
         }
         rank_boxes<double>({coordinates[0], kGroupSize, size, D}, target, ranks + first);
     }

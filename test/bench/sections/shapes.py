@@ -1,15 +1,12 @@
 """Whole PostGIS queries on real regions, each on the plan that the planner chooses."""
 
 import statistics
-import subprocess
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 
+import in_memory
 from findings import Findings, times
 from harness import regions
 from harness.contest import FUNCTIONS, require_same_answers
-from harness.project import Failure
 from harness.psql import literal
 from workbench import Workbench
 
@@ -20,7 +17,6 @@ ORDER = 45
 QUERY_SECONDS = 4.0
 SAMPLED_PLACES = 2000
 WINDOWS = 20_000
-DEBIAN_PYTHON = "/usr/bin/python3"
 
 
 @dataclass(frozen=True)
@@ -108,7 +104,8 @@ class Regions:
         regions.show_indexes(self.session, self.tables,
                              (f"{names[table]}_{index}" for table in query.indexed))
         seconds: list[float] = []
-        with self.session.settings({"work_mem": query.work_mem}):
+        with self.session.settings({"work_mem": query.work_mem,
+                                    "hilbert4d.enable_join": str(index == "ours")}):
             while not seconds or (len(seconds) < 2 * self.bench.options.rounds
                                   and sum(seconds) < QUERY_SECONDS):
                 taken, _, answer = self.session.row(
@@ -131,22 +128,6 @@ class Regions:
         require_same_answers({"GiST": expected, "hilbert4d": answer}, query.sql)
         return gist, ours, untyped
 
-    def strtree(self, areas: str, points: str) -> float | None:
-        """The seconds that shapely takes, if Debian's is installed."""
-        if not Path(DEBIAN_PYTHON).exists() or subprocess.run(
-                [DEBIAN_PYTHON, "-c", "import shapely"], capture_output=True).returncode:
-            return None
-        with tempfile.TemporaryDirectory() as folder:
-            files = [Path(folder, table) for table in (areas, points)]
-            for file in files:
-                rows = self.session.rows(f"SELECT encode(ST_AsBinary(g), 'hex') FROM {file.name}")
-                file.write_text("".join(f"{row[0]}\n" for row in rows))
-            done = subprocess.run([DEBIAN_PYTHON, Path(__file__).parents[1] / "strtree.py", *files],
-                                  capture_output=True, text=True)
-        if done.returncode:
-            raise Failure(f"shapely failed: {done.stderr}")
-        return float(done.stdout.split()[0])
-
 
 def measure(bench: Workbench) -> Findings:
     findings = Findings()
@@ -164,15 +145,17 @@ def measure(bench: Workbench) -> Findings:
         "nor loading shapely and building its tree is timed, and a point on a cut counts twice.",
         "query", "hilbert4d", "GiST over ST_Subdivide", "faster by", "shapely's STRtree",
         "faster by")
-    in_memory = {pair: data.strtree(*pair) for pair in {query.join for query in QUERIES} if pair}
+    by_shapely = {pair: in_memory.strtree(bench.session, *pair)
+                  for pair in {query.join for query in QUERIES} if pair}
     for query in QUERIES:
         gist, ours, untyped = data.race(query)
         whole.add(query.title, " and ".join(query.indexed), gist * 1e3, ours * 1e3, untyped * 1e3,
                   times(gist / untyped), *findings.at_least(gist / ours, query.wanted))
         if query.join:
-            areas, shapely = query.join[0], in_memory[query.join]
+            areas, shapely = query.join[0], by_shapely[query.join]
             pieces = data.run(query, "gist", **{areas: f"{areas}_pieces"})[0]
             others.add(query.title, ours * 1e3, pieces * 1e3, times(pieces / ours),
-                       *((shapely * 1e3, times(shapely / ours)) if shapely else ("absent", "")))
+                       *((shapely.search * 1e3, times(shapely.search / ours)) if shapely
+                         else ("absent", "")))
     bench.session.run(f"DROP TABLE {', '.join(data.tables)}")
     return findings

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
-from harness.nodes import NEAREST, SEARCH, node_name, require_no_nodes
+from harness.nodes import NEAREST, SEARCH, no_join_node, node_name, require_no_nodes
 from harness.project import Failure
 from harness.psql import Plan, Session, literal, plan_nodes
 
@@ -132,7 +132,8 @@ class Contest:
     """A table and the indexes built on it so far.
 
     All contenders share the heap. The planner sees one at a time, because the others are marked
-    invalid in the catalog, so this is for throwaway databases. Queries must return one row.
+    invalid in the catalog, so this is for throwaway databases. Queries must return one row. The
+    join node, which may do without any index, is off.
     """
 
     def __init__(self, session: Session, table: str, rounds: int = 3) -> None:
@@ -181,7 +182,8 @@ class Contest:
         """Inside the block, the query is known to search this contender's index in this way."""
         name = self.index(contender).name
         self._show_only(name)
-        with self.session.settings({**scan.settings, **contender.settings}):
+        with self.session.settings({**no_join_node(self.session), **scan.settings,
+                                    **contender.settings}):
             plan = self.session.explain(query)
             if not any(node.get("Index Name") == name and scan.is_done_by(node, contender)
                        and ("Index Cond" in node or "Order By" in node)
@@ -217,8 +219,9 @@ class Contest:
                scans: Sequence[Scan] = (Scan.INDEX,)) -> str:
         """Fails unless every contender answers as a sequential scan does. Returns that answer."""
         self._show_only(None)
-        require_no_nodes(self.session, query)
-        expected = self._run(query, self.table).answer
+        with self.session.settings(no_join_node(self.session)):
+            require_no_nodes(self.session, query)
+            expected = self._run(query, self.table).answer
         require_same_answers({"a sequential scan": expected} | {
             f"{each.name}'s {scan.value}": self.once(each, query, scan).answer
             for each in contenders for scan in scans}, query)

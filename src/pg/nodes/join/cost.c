@@ -14,6 +14,7 @@
 #include "miscadmin.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
 
 #include "pg/am/callbacks.h"
 #include "pg/nodes/clause_order.h"
@@ -251,6 +252,38 @@ static Cost hash_join_cost(PlannerInfo *root, const JoinRecipe *recipe) {
            streamed->rows * kept->rows * selectivity_of(root, recipe, recipe->equalities) *
                (cpu_tuple_cost + usual_cost(root, key->clause) + usual_cost(root, key->indexed) +
                 usual_cost(root, key->argument));
+}
+
+static int by_total_cost(const ListCell *a, const ListCell *b) {
+    return compare_path_costs(lfirst(a), lfirst(b), TOTAL_COST);
+}
+
+/* `least` is for the whole of the outer side, of which a partial path has a share. */
+static void raise_hash_joins(List *paths, Cost least) {
+    ListCell *cell;
+
+    foreach (cell, paths) {
+        Path *path = lfirst(cell);
+
+        if (IsA(path, HashPath) && path->param_info == NULL) {
+            const Path *outer = ((const JoinPath *)path)->outerjoinpath;
+
+            path->total_cost = Max(path->total_cost, least * outer->rows / outer->parent->rows);
+        }
+    }
+    list_sort(paths, by_total_cost);
+}
+
+/* The planner charges for the other clauses once for each row that such a join returns. They run
+ * for each pair that the equalities let through. */
+void hilbert_correct_hash_joins(PlannerInfo *root, const JoinRecipe *recipe) {
+    if ((recipe->type != JOIN_SEMI && recipe->type != JOIN_ANTI) || recipe->equalities == NIL ||
+        !enable_hashjoin)
+        return;
+    Cost least = hash_join_cost(root, recipe);
+
+    raise_hash_joins(recipe->join->pathlist, least);
+    raise_hash_joins(recipe->join->partial_pathlist, least);
 }
 
 bool hilbert_has_faster_rival(PlannerInfo *root, const HilbertJoinPath *path) {

@@ -13,5 +13,7 @@ void hilbert_price_index_join(PlannerInfo *root, HilbertJoinPath *path);
 
 /* Whether an index or a hash join would take less time than this priced path with a tree. */
 bool hilbert_has_faster_rival(PlannerInfo *root, const HilbertJoinPath *path);
+/* Raises the price of the join's hash paths, where the planner has left the key's clause out. */
+void hilbert_correct_hash_joins(PlannerInfo *root, const JoinRecipe *recipe);
 
 #endif

@@ -70,6 +70,7 @@ static void add_join_paths(PlannerInfo *root, const JoinRecipe *recipe, Path *ke
 
     if (kept != NULL && hilbert_has_faster_rival(root, path))
         return;
+    hilbert_correct_hash_joins(root, recipe);
     add_path(recipe->join, &path->path.path);
     if (quickest != NULL && quickest != streamed->cheapest_total_path)
         add_path(recipe->join, &create_path(root, recipe, quickest, kept, search)->path.path);

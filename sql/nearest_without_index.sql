@@ -1,0 +1,48 @@
+-- A nearest-neighbour subquery over rows that have no index builds a tree of them once.
+CALL need_extension('hilbert_rtree_postgis');
+CREATE SCHEMA unindexed;
+SET search_path = unindexed, public;
+SET client_min_messages = warning;
+SET jit = off;
+SELECT setseed(0.2);
+CREATE TABLE houses AS
+SELECT id, point(x, y) AS p, CASE id % 2 WHEN 0 THEN ST_Point(x, y) ELSE ST_Expand(ST_Point(x, y), random()) END AS g
+FROM (SELECT id, random() * 100 AS x, random() * 100 AS y FROM generate_series(1, 3000) id) places;
+INSERT INTO houses VALUES (0, NULL, NULL), (-1, '(NaN,1)', 'POINT EMPTY');
+CREATE TABLE callers AS SELECT * FROM houses WHERE id % 200 = 0;
+ANALYZE houses, callers;
+
+CREATE FUNCTION compare(query text, OUT by_tree boolean, OUT reads integer, OUT spills boolean, OUT rows bigint,
+                        OUT same boolean) LANGUAGE sql AS $$
+    SELECT bool_or(kind_of(node) = 'Nearest'),
+           max((node->'Actual Loops')::int) FILTER (WHERE node->>'Relation Name' = 'houses'),
+           bool_or((node->'Disk Usage')::int > 0), rows, same
+    FROM plan_nodes(query, 'ANALYZE, TIMING OFF') node, versus_seqscan(query) GROUP BY rows, same
+$$;
+\set each 'SELECT c.id, h.* FROM callers c, LATERAL '
+EXPLAIN (COSTS OFF) :each (SELECT id FROM houses WHERE id <> c.id AND id > 9 ORDER BY g <-> c.g LIMIT 3) h;
+
+-- The last one's rows change with the caller, so that no tree would last.
+SELECT result.* FROM unnest(ARRAY[
+        'SELECT g <-> c.g FROM houses ORDER BY 1 LIMIT 3',
+        'SELECT p <-> c.p FROM houses ORDER BY 1 LIMIT 3',
+        'SELECT g <-> c.g FROM houses WHERE id <> c.id AND id % 3 = 0 ORDER BY 1 LIMIT 3',
+        'SELECT g <-> c.g FROM houses WHERE id > 2990 - c.id / 200 OR id < 1 ORDER BY 1 LIMIT 20',
+        'SELECT ST_Centroid(g) <-> c.g FROM houses ORDER BY 1 LIMIT 3',
+        'SELECT g <-> c.g FROM (SELECT * FROM houses OFFSET 0) s ORDER BY 1 LIMIT 3',
+        'SELECT g <-> c.g FROM (SELECT * FROM houses WHERE id > c.id OFFSET 0) s ORDER BY 1 LIMIT 3']) subquery,
+    compare(format('%s (%s) h', :'each', subquery)) result;
+SELECT * FROM compare($$WITH odd AS MATERIALIZED (SELECT * FROM houses WHERE id % 2 = 1)
+                        SELECT (SELECT g <-> c.g FROM odd ORDER BY 1 LIMIT 1) FROM callers c$$);
+
+\set plain '(SELECT g <-> c.g FROM houses ORDER BY 1 LIMIT 300) h'
+SET work_mem = '64kB';
+SELECT * FROM compare(:'each' || :'plain');
+RESET work_mem;
+SET hilbert4d.enable_join = off;
+SELECT * FROM compare(:'each' || :'plain');
+RESET hilbert4d.enable_join;
+SET hilbert4d.enable_nearest = off;
+SELECT * FROM compare(:'each' || :'plain');
+
+DROP SCHEMA unindexed CASCADE;

@@ -1,6 +1,8 @@
 // Patches, which go into WAL as they are, against a replay written from generic WAL's format.
 #include <gtest/gtest.h>
 
+#include <set>
+
 #include "tree_pager.h"
 
 namespace tree_test {
@@ -63,6 +65,38 @@ TEST(Patch, OfAnAppendIsSmallAndAddsTheEntry) {
         tree.insert(labelled);
     }
     EXPECT_GT(appended, 75);
+}
+
+TEST(Patch, OfMarkingIsSmallAndPutsTheDeadEntriesFirst) {
+    Samples samples(2, Data::kUniform, 4);
+    Random random(4);
+    Tree tree(config_for(2, HC_MAX_ENTRIES));
+    tree.load(samples.entries(150));
+    ASSERT_EQ(tree.height(), 1);
+    std::set<uint64_t> marked;
+    for (Page &leaf = tree.pages[HC_ROOT_BLOCK]; marked.size() < 150;) {
+        const hc_matches before = entries_of(tree.config, leaf);
+        bool dead[HC_MAX_ENTRIES] = {};
+        for (int i = 0; i < 3; i++) {
+            const int slot = static_cast<int>(random() % before.count);
+            dead[slot] = true;
+            marked.insert(tid_of(before.tid[slot]));
+        }
+        Page image;
+        hc_patch patch;
+        hc_leaf_mark(&tree.config, &leaf, dead, &image);
+        hc_patch_between(&leaf, &image, &patch);
+        EXPECT_LT(patch.size, 600);
+        leaf = replayed(leaf, patch);
+        ASSERT_TRUE(same(leaf, image));
+        tree.check();
+
+        const hc_matches after = entries_of(tree.config, leaf);
+        ASSERT_EQ(after.count, 150);
+        ASSERT_EQ(hc_leaf_marked(&leaf), static_cast<int>(marked.size()));
+        for (int i = 0; i < after.count; i++)
+            EXPECT_EQ(marked.contains(tid_of(after.tid[i])), i < hc_leaf_marked(&leaf));
+    }
 }
 
 TEST(Patch, OfAPluckIsSmallAndRemovesTheEntry) {

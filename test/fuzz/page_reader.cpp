@@ -136,6 +136,8 @@ public:
             require(accepts(*image), "a removal writes a page that cannot be read");
         hc_leaf_pluck(config_, &leaf, dead, image.get());
         require(accepts(*image), "a pluck writes a page that cannot be read");
+        hc_leaf_mark(config_, &leaf, dead, image.get());
+        require(accepts(*image), "marking writes a page that cannot be read");
         hc_leaf_unsort(image.get(), &patch);
         hc_patch_apply(&patch, image.get());
         require(accepts(*image), "unsorting writes a page that cannot be read");

@@ -1,5 +1,5 @@
-# Inserts, and scans that read the table, remove the entries of dead rows and no others, without
-# VACUUM.
+# Scans that read the table mark or remove the entries of dead rows and no others, and inserts
+# remove them, without VACUUM.
 use strict;
 use warnings FATAL => 'all';
 
@@ -36,20 +36,27 @@ my @scans = (
     ['nearest', "SELECT count(id) - 1 FROM (SELECT id $nearest) s"],
     ['index-only nearest', "SELECT count(p) - 1 FROM (SELECT p $nearest) s"]);
 
+# A bitmap holds every entry that is not marked.
+sub unmarked {
+    my $plan = sql($node, settings_for('Bitmap Index Scan') . "EXPLAIN ANALYZE SELECT FROM t WHERE p IS NOT NULL");
+    return ($plan =~ /Bitmap Index Scan on i .*actual .*rows=(\d+)/)[0];
+}
+
 for my $scan (@scans) {
     my ($name, $query) = @$scan;
     my $settings = settings_for($name);
-    my ($left, $outcome) = $name =~ /Bitmap/ ? (10000, 'still leaves') : (5000, 'then removes');
+    my ($left, $outcome) = $name =~ /Bitmap/ ? (10000, 'still leaves') : (5000, 'then hides');
 
     sql($node, 'CALL fill(10000)');
     sql($node, 'VACUUM t');
     sql($node, "BEGIN; SELECT pg_current_xact_id(); PREPARE TRANSACTION 'older'");
     sql($node, 'DELETE FROM t WHERE id < 5000');
     like(sql($node, "$settings EXPLAIN $query"), plan_of($name, 'i'), "$name is planned");
-    is(sql($node, "$settings $query") . '|' . stats('entries'),
+    is(sql($node, "$settings $query") . '|' . unmarked(),
         '0|10000', "$name leaves the entries that an older transaction may need");
     sql($node, "ROLLBACK PREPARED 'older'");
-    is(sql($node, "$settings $query") . '|' . stats('entries'), "0|$left", "$name $outcome them");
+    is(sql($node, "$settings $query") . '|' . unmarked(), "0|$left", "$name $outcome them");
+    cmp_ok(stats('entries'), '<', 8000, 'and empties the leaves whose rows are all pruned') if $left < 10000;
 }
 sql($node, 'VACUUM t');
 cmp_ok(stats('free_pages'), '>', 0, 'VACUUM frees the leaves that scans have emptied');
@@ -73,15 +80,22 @@ for my $scan ('search', 'Index Scan') {
     sql($node, 'CALL fill(10000)');
     my $first_lsn = $node->lsn('insert');
     sql($node, settings_for($scan) . <<~'END');
-        DO $$ BEGIN FOR i IN 1..1000 LOOP
+        DO $$ BEGIN FOR i IN 1..4000 LOOP
             UPDATE t SET p = point(50.5, 50.25 + i / 1e4) WHERE p <@ box '(50,50),(50.9,50.9)';
             COMMIT;
         END LOOP; END $$;
         END
-    is(stats('entries'), 10001, "a row that keeps moving by $scan leaves one dead entry");
-    cmp_ok(sql($node, "SELECT (pg_current_wal_insert_lsn() - '$first_lsn') / 1000"),
+    is(unmarked(), 10001, "a row that keeps moving by $scan leaves one dead entry to be fetched");
+    cmp_ok(stats('entries'), '<', 11500, 'and marked ones that fill no more than their leaves');
+    cmp_ok(sql($node, "SELECT (pg_current_wal_insert_lsn() - '$first_lsn') / 4000"),
         '<', 1000, 'and logs no page for a move');
 }
+
+# No standby has an unlogged table.
+sql($node, 'ALTER TABLE t SET UNLOGGED; CALL fill(100); DELETE FROM t WHERE id = 7');
+sql($node, settings_for('search') . "SELECT count(id) $window");
+is(stats('entries'), 99, 'a scan of an unlogged table removes a dead entry at once');
+sql($node, 'ALTER TABLE t SET LOGGED');
 
 # These updates never search the index.
 sql($node, 'CALL fill(5000)');

@@ -77,6 +77,10 @@ void hc_leaf_pluck(const hc_config *config, const void *page, const bool *dead, 
     with_dims(config, [&]<int D>() { pluck_rows<D>(page, dead, image); });
 }
 
+void hc_leaf_mark(const hc_config *config, const void *page, const bool *dead, void *image) {
+    with_dims(config, [&]<int D>() { mark_rows<D>(page, dead, image); });
+}
+
 void hc_widen(const hc_config *config, const hc_family *family, const hc_entry *entry,
               hc_patch *parent_patch, hc_patch *patch) {
     with_dims(config, [&]<int D>() { widen(*family, row_of<D>(*entry), *parent_patch, *patch); });

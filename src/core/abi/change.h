@@ -52,11 +52,13 @@ hc_append hc_leaf_append(const hc_config *config, const void *page, const hc_ent
 /* Writes the leaf anew with the entry, which it must cover, if the result says it is placed. */
 hc_plan hc_leaf_rewrite(const hc_config *config, const void *page, const hc_entry *entry,
                         void *image, void *workspace);
-/* Writes the leaf anew, in order, without the entries whose slots are marked. */
+/* Writes the leaf anew, in order, without the entries whose slots are `dead`. */
 hc_fault hc_leaf_remove(const hc_config *config, const void *page, const bool *dead, void *image,
                         void *workspace);
 /* The same, but it changes few bytes, at the price of the entries' order. */
 void hc_leaf_pluck(const hc_config *config, const void *page, const bool *dead, void *image);
+/* Keeps them, and adds them to the entries that hc_leaf_marked counts. */
+void hc_leaf_mark(const hc_config *config, const void *page, const bool *dead, void *image);
 /* Change the cover and silhouette of the family's one member, and of the link to it. Widening needs
  * a parent that covers the entry. Tightening marks the parent as shrunk, and the member as
  * compacted unless it is `still_shrunk`. It returns true if the silhouette may now hold a place

@@ -149,6 +149,10 @@ hc_fault hc_leaf_search(const hc_config *config, const void *page, const hc_quer
                      [&]<int D>() { return search_leaf<D>(page, *query, groups, *matches); });
 }
 
+int hc_leaf_marked(const void *page) {
+    return marked_entries(view<Head>(page));
+}
+
 int hc_leaf_count(const hc_config *config, const void *page, const hc_query *query) {
     return with_dims(config, [&]<int D>() { return count_matches<D>(page, *query); });
 }

@@ -16,7 +16,7 @@ constexpr int kPageSize = HC_PAGE_SIZE;
 struct Envelope {
     uint64_t lsn;
     uint16_t checksum, flags, lower, upper, special, size_and_version;
-    uint32_t prune_xid;
+    uint32_t marks; // pd_prune_xid, which PostgreSQL uses only in tables. See marked_entries.
 };
 
 // Tags name the encoding too, so that a later one can stand beside these.

@@ -22,6 +22,8 @@ constexpr int kLeafBytes = kPageSize - kCells;
 constexpr int kMaxSketchExponent = 1000;
 constexpr int kKindBits = 2;
 constexpr int kPayloadBits = 13;
+constexpr int kMarkBits = 11;
+static_assert(HC_MAX_ENTRIES < 1 << kMarkBits);
 inline constexpr uint8_t kEmptyPayload[2] = {};
 
 enum class Coding : uint8_t {
@@ -168,6 +170,13 @@ struct Leaf : Node<D> {
         return layout.coordinate[c].coding == Coding::kDelta ? c - 1 : c;
     }
 };
+
+// How many of a leaf's entries, from the first, are marked dead. The count lies beside the stamp
+// that it holds for, so a library that moves entries and knows no marks cancels them.
+inline int marked_entries(const Head &leaf) {
+    const uint32_t count = leaf.envelope.marks ^ leaf.stamp << kMarkBits;
+    return count <= leaf.count ? static_cast<int>(count) : 0;
+}
 
 // A TID, with the block in the bits above the low 16, and a kind.
 struct Label {

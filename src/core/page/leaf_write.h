@@ -1,4 +1,4 @@
-// Writing a leaf whole, appending one entry to it, and plucking a few out.
+// Writing a leaf whole, appending one entry to it, and plucking a few out or marking them dead.
 #pragma once
 
 #include "core/page/leaf.h"
@@ -233,6 +233,14 @@ public:
         }
     }
 
+    void swap(int one, int other) {
+        for (int offset = 0; offset < shape_.sketch_bytes(); offset += kGroupSize)
+            std::swap(group(one)[offset + one % kGroupSize],
+                      group(other)[offset + other % kGroupSize]);
+        for (int bit = 0; bit < shape_.row_bits; bit += kStep)
+            exchange(one, bit, exchange(other, bit, exchange(one, bit, 0)));
+    }
+
     void set_payload_start(int slot, int start) {
         exchange(slot, shape_.row_bits - kPayloadBits, start);
     }
@@ -302,6 +310,27 @@ void pluck_rows(const void *page, const bool *dead, void *image) {
         Leaf<D>::shape_of(leaf.layout).envelope_bytes(leaf.count, leaf.envelope.upper));
     leaf.stamp++;
     leaf.flags = kShrunk;
+    leaf.envelope.marks = 0;
+}
+
+// Adds the dead entries to the marked ones. Each changes places with a live entry that is in the
+// way, so that few bytes change.
+template <int D>
+void mark_rows(const void *page, const bool *dead, void *image) {
+    std::memcpy(image, page, kPageSize);
+    auto &leaf = edit<Leaf<D>>(image);
+    SlotEditor<D> slots(image);
+    int marked = marked_entries(leaf);
+    for (int last = leaf.count - 1; marked <= last; last--) {
+        while (marked <= last && dead[marked])
+            marked++;
+        if (marked < last && dead[last]) {
+            leaf.sorted = static_cast<uint16_t>(std::min<int>(leaf.sorted, marked));
+            slots.swap(marked++, last);
+        }
+    }
+    leaf.stamp++;
+    leaf.envelope.marks = leaf.stamp << kMarkBits | static_cast<uint32_t>(marked);
 }
 
 } // namespace hilbert

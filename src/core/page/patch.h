@@ -87,6 +87,7 @@ inline void diff_pages(const void *old, const void *image, hc_patch &patch) {
     PatchWriter writer(old, patch);
     writer.set(view<Envelope>(old).lower, envelope.lower);
     writer.set(view<Envelope>(old).upper, envelope.upper);
+    writer.set(view<Envelope>(old).marks, envelope.marks);
     diff_words(from, to, sizeof(Envelope), lower, writer);
     diff_words(from, to, std::max(lower, size_t{envelope.upper} / 8 * 8), kPageSize, writer);
 }

@@ -11,6 +11,7 @@
 #include "pg/store/axis_scale.h"
 #include "pg/store/dead.h"
 #include "pg/store/overhang.h"
+#include "pg/store/predicate_locks.h"
 #include "pg/store/siblings.h"
 #include "pg/types/payload.h"
 
@@ -126,7 +127,7 @@ static bool clear_out(HilbertTree *tree, Relation heap, Buffer leaf, IndexInfo *
         info->ii_AmCache = MemoryContextAllocZero(info->ii_Context, sizeof(Patience));
     Patience *patience = info->ii_AmCache;
 
-    if (patience->wait > 0) {
+    if (patience->wait > 0 && hc_leaf_marked(BufferGetPage(leaf)) == 0) {
         patience->wait--;
         UnlockReleaseBuffer(leaf);
         return false;
@@ -140,13 +141,52 @@ static bool clear_out(HilbertTree *tree, Relation heap, Buffer leaf, IndexInfo *
     return found;
 }
 
+/* Sets `entry` to the labelled one with its position. */
+static void place_entry(HilbertTree *tree, Relation heap, IndexInfo *info, const hc_entry *labelled,
+                        hc_entry *entry) {
+    bool cleared = false;
+
+    for (bool is_placed = false;;) {
+        bool provisional = tree->config.order.provisional;
+
+        if (!is_placed) {
+            *entry = *labelled;
+            hc_entry_place(&tree->config.order, entry);
+            is_placed = !provisional;
+        }
+        Buffer leaf = hilbert_descend(tree, &entry->position, 0, BUFFER_LOCK_EXCLUSIVE);
+        bool is_outdated = provisional && !tree->config.order.provisional;
+        hc_append result = is_outdated ? HC_FULL : place_in_leaf(tree, leaf, entry);
+
+        if (provisional && result == HC_FULL) {
+            if (!is_outdated)
+                hilbert_refit_order(tree, leaf);
+            UnlockReleaseBuffer(leaf);
+            continue;
+        }
+        if (result == HC_FULL && !cleared) {
+            cleared = true;
+            if (clear_out(tree, heap, leaf, info))
+                continue;
+        } else {
+            UnlockReleaseBuffer(leaf);
+        }
+        if (result == HC_UNCOVERED) {
+            /* A provisional key may be outdated by the next lock. */
+            if (widen_path(tree, entry, !provisional))
+                return;
+        } else if (result == HC_APPENDED || make_room(tree, entry)) {
+            return;
+        }
+    }
+}
+
 bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
                     IndexUniqueCheck unique, bool unchanged, IndexInfo *info) {
     HilbertTree tree;
     hc_entry labelled, entry;
     Payload payload;
     double overhangs[HC_MAX_DIMS] = {0};
-    bool cleared = false;
 
     hilbert_open(index, &tree);
     hilbert_read_entry(&tree.columns, values, isnull, tid, &labelled, overhangs);
@@ -156,37 +196,7 @@ bool hilbert_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid
     }
     if (tree.config.features & HC_FEATURE_CHECKED_VERTICES)
         hilbert_admit_overhang(&tree, overhangs);
-    for (bool is_placed = false;;) {
-        bool provisional = tree.config.order.provisional;
-
-        if (!is_placed) {
-            entry = labelled;
-            hc_entry_place(&tree.config.order, &entry);
-            is_placed = !provisional;
-        }
-        Buffer leaf = hilbert_descend(&tree, &entry.position, 0, BUFFER_LOCK_EXCLUSIVE);
-        bool is_outdated = provisional && !tree.config.order.provisional;
-        hc_append result = is_outdated ? HC_FULL : place_in_leaf(&tree, leaf, &entry);
-
-        if (provisional && result == HC_FULL) {
-            if (!is_outdated)
-                hilbert_refit_order(&tree, leaf);
-            UnlockReleaseBuffer(leaf);
-            continue;
-        }
-        if (result == HC_FULL && !cleared) {
-            cleared = true;
-            if (clear_out(&tree, heap, leaf, info))
-                continue;
-        } else {
-            UnlockReleaseBuffer(leaf);
-        }
-        if (result == HC_UNCOVERED) {
-            /* A provisional key may be outdated by the next lock. */
-            if (widen_path(&tree, &entry, !provisional))
-                return false;
-        } else if (result == HC_APPENDED || make_room(&tree, &entry)) {
-            return false;
-        }
-    }
+    place_entry(&tree, heap, info, &labelled, &entry);
+    hilbert_check_subtree_readers(&tree, &entry.position);
+    return false;
 }

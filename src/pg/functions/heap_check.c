@@ -8,6 +8,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/build/runs.h"
+#include "pg/store/dead.h"
 #include "pg/types/payload.h"
 
 /* Sorts by its first three words: the entries for a TID, and then its row. */
@@ -99,6 +100,8 @@ void hilbert_heap_check_leaf(HeapCheck *check, BlockNumber block, const void *le
     hc_visit_root(NULL, &rest);
     rest.low = *from;
     hilbert_leaf_entries(tree, block, leaf, matches);
+    if (hilbert_marks_hold_for(check->snapshot))
+        hilbert_drop_marked(matches, hc_leaf_marked(leaf));
     hc_leaf_refine(&tree->config, leaf, &rest, matches, hilbert_workspace());
     hc_leaf_boxes(&tree->config, leaf, matches, check->boxes, check->kinds);
     if (tree->columns.in_payload != 0)

@@ -25,11 +25,13 @@ static Size list_bytes(int size) {
 static void make_room(Search *search) {
     DeadList *list = search->dead;
 
+    if (list != NULL &&
+        (list->size >= MOST_ENTRIES || list_bytes(2 * list->size) > (Size)work_mem * 1024))
+        hilbert_flush_dead(search);
+    list = search->dead;
     if (list == NULL) {
         search->dead = MemoryContextAlloc(search->context, list_bytes(FIRST_SIZE));
         *search->dead = (DeadList){0, FIRST_SIZE};
-    } else if (list->size >= MOST_ENTRIES || list_bytes(2 * list->size) > (Size)work_mem * 1024) {
-        hilbert_flush_dead(search);
     } else {
         search->dead = repalloc(list, list_bytes(2 * list->size));
         search->dead->size *= 2;
@@ -54,7 +56,7 @@ static int compare_leaves(const void *a, const void *b) {
 void hilbert_flush_dead(Search *search) {
     DeadList *list = search->dead;
 
-    if (list == NULL || list->count == 0)
+    if (list == NULL)
         return;
     qsort(list->entries, list->count, sizeof(DeadEntry), compare_leaves);
     while (list->count > 0) {
@@ -66,6 +68,8 @@ void hilbert_flush_dead(Search *search) {
                compare_leaves(last, &list->entries[list->count - 1]) == 0)
             tids[dead.count++] = list->entries[--list->count].tid;
         CHECK_FOR_INTERRUPTS();
-        hilbert_remove_dead(&search->tree, search->request.heap, &dead);
+        hilbert_retire_dead(&search->tree, search->request.heap, &dead);
     }
+    pfree(list);
+    search->dead = NULL;
 }

@@ -105,7 +105,7 @@ typedef struct {
     SharedVisits *shared;               /* NULL unless it is parallel */
 
     Found *found;
-    DeadList *dead; /* NULL until a row is found dead */
+    DeadList *dead; /* NULL while no row that was found dead is waiting */
     HeapPrefetch prefetch;
     Buffer map_buffer;
 } Search;

@@ -6,6 +6,8 @@
 #include "storage/predicate.h"
 #include "utils/snapmgr.h"
 
+#include "pg/store/dead.h"
+
 Buffer hilbert_search_visit(Search *search, hc_visit *visit, hc_match *match) {
     Buffer buffer;
 
@@ -29,9 +31,15 @@ void hilbert_search_leaf(Search *search, const void *leaf, const hc_visit *visit
                          uint32 groups, bool in_order) {
     const hc_config *config = &search->tree.config;
     Found *found = search->found;
+    int marked = hc_leaf_marked(leaf);
 
+    if (marked > 0 && !hilbert_marks_hold_for(search->request.snapshot))
+        marked = 0;
+    groups &= (uint32)((uint64)HC_ALL_GROUPS << marked / HC_GROUP_SIZE);
     hilbert_require(&search->tree, visit->block,
                     hc_leaf_search(config, leaf, &search->query, groups, &found->entries));
+    if (marked > 0)
+        hilbert_drop_marked(&found->entries, marked);
     if (match == HC_MATCH_WIDER || in_order)
         hc_leaf_refine(config, leaf, visit, &found->entries, hilbert_workspace());
     int count = found->entries.count;

@@ -3,6 +3,7 @@
 #include "storage/indexfsm.h"
 
 #include "pg/store/locks.h"
+#include "pg/store/predicate_locks.h"
 #include "pg/store/siblings.h"
 
 typedef struct {
@@ -105,6 +106,8 @@ static bool lower_root(Compaction *compaction) {
         PGAlignedBlock root_image, child_image;
 
         hc_lower_root(BufferGetPage(root), BufferGetPage(child), root_image.data, child_image.data);
+        if (info.level == 2)
+            hilbert_pass_subtree_readers(tree, child, root);
         hilbert_change_pages(
             tree->index,
             (PageChange[]){{root, root_image.data, NULL}, {child, child_image.data, NULL}}, 2);

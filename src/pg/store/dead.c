@@ -2,6 +2,7 @@
 
 #include "access/gist_private.h"
 #include "access/visibilitymap.h"
+#include "access/xact.h"
 #include "access/xlog.h"
 #include "executor/tuptable.h"
 #include "miscadmin.h"
@@ -38,26 +39,6 @@ int hilbert_pick(int count) {
     return (int)((uint64)turn * count >> 32);
 }
 
-bool hilbert_probe_leaf(DeadProbe *probe, HilbertTree *tree, Buffer leaf, int sampled) {
-    hc_matches entries;
-    DeadEntries dead = {BufferGetBlockNumber(leaf), hc_page_stamp(BufferGetPage(leaf)), 0,
-                        entries.tid};
-
-    hilbert_leaf_entries(tree, dead.leaf, BufferGetPage(leaf), &entries);
-    UnlockReleaseBuffer(leaf);
-
-    bool suspect = sampled == 0 || sampled >= entries.count;
-    for (int i = 0; i < sampled && !suspect; i++)
-        suspect = hilbert_probe_row(probe, &entries.tid[hilbert_pick(entries.count)]);
-    for (int i = 0; i < entries.count && suspect; i++) {
-        if (hilbert_probe_row(probe, &entries.tid[i]))
-            dead.tid[dead.count++] = entries.tid[i];
-    }
-    if (dead.count > 0)
-        hilbert_remove_dead(tree, probe->heap, &dead);
-    return dead.count > 0;
-}
-
 void hilbert_probe_end(DeadProbe *probe) {
     if (BufferIsValid(probe->map_buffer))
         ReleaseBuffer(probe->map_buffer);
@@ -67,31 +48,82 @@ void hilbert_probe_end(DeadProbe *probe) {
     }
 }
 
+bool hilbert_marks_hold_for(Snapshot snapshot) {
+    /* A parallel worker may have started after the promotion, and its snapshot before. */
+    return !TransactionStartedDuringRecovery() &&
+           !(IsMVCCSnapshot(snapshot) && snapshot->takenDuringRecovery);
+}
+
+void hilbert_drop_marked(hc_matches *entries, int marked) {
+    int ordinary = 0;
+    int kept = 0;
+
+    for (int i = 0; i < entries->count; i++) {
+        if (entries->slot[i] < marked)
+            continue;
+        ordinary += i < entries->ordinary;
+        entries->tid[kept] = entries->tid[i];
+        entries->slot[kept++] = entries->slot[i];
+    }
+    entries->ordinary = ordinary;
+    entries->count = kept;
+}
+
+/* A leaf that is locked exclusively, and those of its entries that are to go or be marked. */
+typedef struct {
+    Buffer buffer;
+    hc_page_info info;
+    hc_matches entries;
+    bool slots[HC_MAX_ENTRIES];
+    int count;
+} DeadSlots;
+
+static bool may_have_standbys(Relation index) {
+    return RelationNeedsWAL(index) && XLogStandbyInfoActive();
+}
+
 /*
- * Makes a standby wait for, or cancel, the snapshots that can still see one of these rows
- * (invariant 15). The table wants their entries to exist, so the leaf is locked. Generic WAL has
- * no such record; GiST's for a reused page does just this, and touches no page.
+ * The newest transaction that deleted one of the rows. There is none for rows that were never
+ * committed, or whose pruning has warned standbys already. The table wants their entries to exist,
+ * which the leaf's lock ensures.
  */
-static void warn_standbys(Relation index, Relation heap, BlockNumber leaf, const hc_tid *tids,
-                          int count) {
+static TransactionId conflict_horizon(Relation index, Relation heap, const DeadSlots *dead) {
     TM_IndexDelete rows[HC_MAX_ENTRIES];
     TM_IndexStatus status[HC_MAX_ENTRIES];
-    TM_IndexDeleteOp request = {
-        .irel = index, .iblknum = leaf, .ndeltids = count, .deltids = rows, .status = status};
+    TM_IndexDeleteOp request = {.irel = index,
+                                .iblknum = BufferGetBlockNumber(dead->buffer),
+                                .deltids = rows,
+                                .status = status};
 
-    for (int i = 0; i < count; i++) {
-        memcpy(&rows[i].tid, &tids[i], sizeof rows[i].tid);
-        rows[i].id = (int16)i;
-        status[i] = (TM_IndexStatus){.idxoffnum = (OffsetNumber)(i + 1), .knowndeletable = true};
+    for (int i = 0; i < dead->entries.count; i++) {
+        int slot = dead->entries.slot[i];
+        int id = request.ndeltids;
+
+        if (!dead->slots[slot])
+            continue;
+        memcpy(&rows[id].tid, &dead->entries.tid[i], sizeof rows[id].tid);
+        rows[id].id = (int16)id;
+        status[id] =
+            (TM_IndexStatus){.idxoffnum = (OffsetNumber)(slot + 1), .knowndeletable = true};
+        request.ndeltids++;
     }
-    /* There is none for rows that were never committed, or whose pruning has warned already. */
-    TransactionId newest = table_index_delete_tuples(heap, &request);
+    return table_index_delete_tuples(heap, &request);
+}
+
+/*
+ * Makes a standby wait for, or cancel, the snapshots that can still see one of the rows (invariant
+ * 15). Generic WAL has no such record; GiST's for a reused page does just this, and touches no
+ * page.
+ */
+static void warn_standbys(Relation index, Relation heap, const DeadSlots *dead) {
+    TransactionId newest = conflict_horizon(index, heap, dead);
+
     if (!TransactionIdIsNormal(newest))
         return;
 
     FullTransactionId next = ReadNextFullTransactionId();
     uint32 age = XidFromFullTransactionId(next) - newest;
-    log_snapshot_conflict(index, heap, leaf,
+    log_snapshot_conflict(index, heap, BufferGetBlockNumber(dead->buffer),
                           FullTransactionIdFromU64(U64FromFullTransactionId(next) - age));
 }
 
@@ -99,54 +131,110 @@ static int compare_tids(const void *a, const void *b) {
     return memcmp(a, b, sizeof(hc_tid));
 }
 
-/* Marks the slots of the dead entries, and moves their TIDs to the front. Returns their number. */
-static int find_slots(const DeadEntries *dead, hc_matches *entries, bool *slots) {
+/* Returns false, with nothing locked, if the leaf has none of the entries for certain. */
+static bool lock_slots(HilbertTree *tree, const DeadEntries *found, DeadSlots *dead) {
     bool offsets[UINT8_MAX + 1] = {0};
-    int found = 0;
 
-    qsort(dead->tid, dead->count, sizeof *dead->tid, compare_tids);
-    for (int i = 0; i < dead->count; i++)
-        offsets[(uint8)dead->tid[i].offset] = true;
-    for (int i = 0; i < entries->count; i++) {
-        const hc_tid *tid = &entries->tid[i];
+    qsort(found->tid, found->count, sizeof *found->tid, compare_tids);
+    for (int i = 0; i < found->count; i++)
+        offsets[(uint8)found->tid[i].offset] = true;
+    dead->buffer = hilbert_lock_block(tree, found->leaf, BUFFER_LOCK_EXCLUSIVE);
+    dead->count = dead->entries.count = 0;
 
-        slots[entries->slot[i]] = offsets[(uint8)tid->offset] &&
-                                  bsearch(tid, dead->tid, dead->count, sizeof *tid, compare_tids);
-        if (slots[entries->slot[i]])
-            entries->tid[found++] = *tid;
+    Page page = BufferGetPage(dead->buffer);
+    if (hc_page_stamp(page) == found->stamp &&
+        hilbert_describe_block(tree, dead->buffer, &dead->info) && dead->info.level == 0)
+        hilbert_leaf_entries(tree, found->leaf, page, &dead->entries);
+    for (int i = 0; i < dead->entries.count; i++) {
+        const hc_tid *tid = &dead->entries.tid[i];
+        bool is_dead = offsets[(uint8)tid->offset] &&
+                       bsearch(tid, found->tid, found->count, sizeof *tid, compare_tids);
+
+        dead->slots[dead->entries.slot[i]] = is_dead;
+        dead->count += is_dead;
     }
-    return found;
+    if (dead->count == 0)
+        UnlockReleaseBuffer(dead->buffer);
+    return dead->count > 0;
 }
 
 /* Beyond this share of a leaf, plucking entries logs about as much as writing it in order. */
 #define PLUCKED_SHARE 0.25
 
-void hilbert_remove_dead(HilbertTree *tree, Relation heap, const DeadEntries *dead) {
-    Buffer leaf = hilbert_lock_block(tree, dead->leaf, BUFFER_LOCK_EXCLUSIVE);
-    Page page = BufferGetPage(leaf);
-    bool slots[HC_MAX_ENTRIES];
+/* These two unlock the leaf. */
+static void remove_slots(HilbertTree *tree, const DeadSlots *dead) {
+    Page page = BufferGetPage(dead->buffer);
     PGAlignedBlock image;
-    hc_matches entries;
-    hc_page_info info;
-    int found = 0;
 
-    if (hc_page_stamp(page) == dead->stamp && hilbert_describe_block(tree, leaf, &info) &&
-        info.level == 0) {
-        hilbert_leaf_entries(tree, dead->leaf, page, &entries);
-        found = find_slots(dead, &entries, slots);
+    if (dead->count <= dead->info.count * PLUCKED_SHARE)
+        hc_leaf_pluck(&tree->config, page, dead->slots, image.data);
+    else
+        hilbert_require(
+            tree, BufferGetBlockNumber(dead->buffer),
+            hc_leaf_remove(&tree->config, page, dead->slots, image.data, hilbert_workspace()));
+    hilbert_change_pages(tree->index, &(PageChange){dead->buffer, image.data, NULL}, 1);
+    UnlockReleaseBuffer(dead->buffer);
+    if (dead->count == dead->info.count)
+        hilbert_hide_if_empty(tree, &dead->info.low);
+}
+
+static void mark_slots(HilbertTree *tree, const DeadSlots *dead) {
+    PGAlignedBlock image;
+
+    hc_leaf_mark(&tree->config, BufferGetPage(dead->buffer), dead->slots, image.data);
+    hilbert_change_pages(tree->index, &(PageChange){dead->buffer, image.data, NULL}, 1);
+    UnlockReleaseBuffer(dead->buffer);
+}
+
+/*
+ * Whether the whole leaf is dead, and no standby can see any of its rows. Asking reads each row's
+ * page again, which pays only where later scans can then pass the leaf by.
+ */
+static bool can_be_emptied(Relation index, Relation heap, DeadSlots *dead) {
+    for (int slot = hc_leaf_marked(BufferGetPage(dead->buffer)) - 1; slot >= 0; slot--) {
+        dead->count += !dead->slots[slot];
+        dead->slots[slot] = true;
     }
-    if (found > 0) {
-        if (found <= info.count * PLUCKED_SHARE)
-            hc_leaf_pluck(&tree->config, page, slots, image.data);
-        else
-            hilbert_require(
-                tree, dead->leaf,
-                hc_leaf_remove(&tree->config, page, slots, image.data, hilbert_workspace()));
-        if (RelationNeedsWAL(tree->index) && XLogStandbyInfoActive())
-            warn_standbys(tree->index, heap, dead->leaf, entries.tid, found);
-        hilbert_change_pages(tree->index, &(PageChange){leaf, image.data, NULL}, 1);
-    }
+    return dead->count == dead->info.count &&
+           !TransactionIdIsNormal(conflict_horizon(index, heap, dead));
+}
+
+void hilbert_retire_dead(HilbertTree *tree, Relation heap, const DeadEntries *found) {
+    DeadSlots dead;
+
+    if (!lock_slots(tree, found, &dead))
+        return;
+    if (!may_have_standbys(tree->index) || can_be_emptied(tree->index, heap, &dead))
+        remove_slots(tree, &dead);
+    else
+        mark_slots(tree, &dead);
+}
+
+/* Marked rows are tried like the others: after a promotion, a snapshot may still see one. */
+bool hilbert_probe_leaf(DeadProbe *probe, HilbertTree *tree, Buffer leaf, int sampled) {
+    int marked = hc_leaf_marked(BufferGetPage(leaf));
+    hc_matches entries;
+    DeadEntries found = {BufferGetBlockNumber(leaf), hc_page_stamp(BufferGetPage(leaf)), 0,
+                         entries.tid};
+    DeadSlots dead;
+
+    hilbert_leaf_entries(tree, found.leaf, BufferGetPage(leaf), &entries);
     UnlockReleaseBuffer(leaf);
-    if (found > 0 && found == info.count)
-        hilbert_hide_if_empty(tree, &info.low);
+
+    bool suspect = sampled >= entries.count;
+    for (int i = 0; i < sampled && !suspect; i++) {
+        int tried = hilbert_pick(entries.count);
+
+        suspect = entries.slot[tried] >= marked && hilbert_probe_row(probe, &entries.tid[tried]);
+    }
+    for (int i = 0; i < entries.count; i++) {
+        if ((suspect || entries.slot[i] < marked) && hilbert_probe_row(probe, &entries.tid[i]))
+            found.tid[found.count++] = entries.tid[i];
+    }
+    if (found.count > 0 && lock_slots(tree, &found, &dead)) {
+        if (may_have_standbys(tree->index))
+            warn_standbys(tree->index, probe->heap, &dead);
+        remove_slots(tree, &dead);
+    }
+    return found.count > 0;
 }

@@ -1,4 +1,4 @@
-/* Finding and removing the entries of dead rows, outside VACUUM. */
+/* Finding, marking and removing the entries of dead rows, outside VACUUM. */
 #ifndef HILBERT_DEAD_H
 #define HILBERT_DEAD_H
 
@@ -17,10 +17,16 @@ typedef struct {
 } DeadEntries;
 
 /*
- * Removes them, unless the leaf has changed its stamp: a TID may then belong to a new row. No page
- * may be locked. It reorders the TIDs.
+ * Marks or removes them, and conflicts with no snapshot on a standby. It does nothing if the leaf
+ * has changed its stamp: a TID may then belong to a new row. No page may be locked. It reorders the
+ * TIDs.
  */
-void hilbert_remove_dead(HilbertTree *tree, Relation heap, const DeadEntries *dead);
+void hilbert_retire_dead(HilbertTree *tree, Relation heap, const DeadEntries *found);
+
+/* False for a snapshot of a standby, which may see the row of a marked entry. */
+bool hilbert_marks_hold_for(Snapshot snapshot);
+/* Leaves out the entries in the slots below `marked`. */
+void hilbert_drop_marked(hc_matches *entries, int marked);
 
 /* Asks the table which rows are dead. It takes memory, in the current context, at its first use. */
 typedef struct {
@@ -36,8 +42,8 @@ static inline DeadProbe hilbert_probe_begin(Relation heap) {
 /* No page may be locked. */
 bool hilbert_probe_row(DeadProbe *probe, const hc_tid *tid);
 /*
- * Unlocks a leaf, tries `sampled` of its rows, and all if one of those is dead or `sampled` is 0.
- * Removes the dead ones, and returns true if there were any.
+ * Unlocks a leaf, and tries its marked rows, `sampled` others, and all if one of those is dead.
+ * Removes the dead ones, which may conflict with a standby. Returns true if there were any.
  */
 bool hilbert_probe_leaf(DeadProbe *probe, HilbertTree *tree, Buffer leaf, int sampled);
 void hilbert_probe_end(DeadProbe *probe);

@@ -1,9 +1,7 @@
 #include "pg/store/siblings.h"
 
-#include "storage/lwlock.h"
-#include "storage/predicate.h"
-
 #include "pg/store/locks.h"
+#include "pg/store/predicate_locks.h"
 
 #ifdef USE_ASSERT_CHECKING
 static bool is_locked_family(const Family *family) {
@@ -76,26 +74,11 @@ void hilbert_narrow_family(Family *family, int first, int count) {
     family->pages.count = count;
 }
 
-/*
- * Copies predicate locks (invariant 14).
- *
- * PredicateLockPageSplit does nothing if it sees no SERIALIZABLE transaction, and it looks with no
- * lock. One that is ending clears that sign for an instant, under SerializableXactHashLock, which
- * the order of locks forbids holding here. Under load about one call in 10,000 is lost so. We wait
- * for that lock and call again, several times.
- */
-#define COPYING_ATTEMPTS 4
-
-static void pass_readers(const HilbertTree *tree, Buffer from, Buffer to) {
-    if (!BufferIsValid(from) || from == to ||
-        !PageIsPredicateLocked(tree->index, BufferGetBlockNumber(from)))
-        return;
-    Assert(hilbert_is_locked_exclusively(from) && hilbert_is_locked_exclusively(to));
-    for (int attempt = 0; attempt < COPYING_ATTEMPTS; attempt++) {
-        LWLockAcquire(SerializableXactHashLock, LW_SHARED);
-        LWLockRelease(SerializableXactHashLock);
-        PredicateLockPageSplit(tree->index, BufferGetBlockNumber(from), BufferGetBlockNumber(to));
-    }
+/* Before the link to the family's one member comes to cover more. */
+static void pass_parents_readers(const HilbertTree *tree, const Family *family) {
+    if (BufferIsValid(family->parent) && !(hc_page_level(family->pages.member[0]) == 0 &&
+                                           hilbert_promote_readers(tree, family->parent)))
+        hilbert_pass_readers(tree, family->parent, family->member[0]);
 }
 
 static void patch_family(const HilbertTree *tree, const Family *family,
@@ -113,7 +96,7 @@ void hilbert_widen(const HilbertTree *tree, const Family *family, const hc_entry
 
     hc_widen(&tree->config, &family->pages, entry, &parent_patch, &patch);
     if (patch.size > 0)
-        pass_readers(tree, family->parent, family->member[0]);
+        pass_parents_readers(tree, family);
     patch_family(tree, family, &parent_patch, &patch);
 }
 
@@ -123,7 +106,7 @@ void hilbert_tighten(const HilbertTree *tree, const Family *family, bool still_s
     hc_patch parent_patch, patch;
 
     if (hc_tighten(&tree->config, &family->pages, still_shrunk, &parent_patch, &patch))
-        pass_readers(tree, family->parent, family->member[0]);
+        pass_parents_readers(tree, family);
     patch_family(tree, family, &parent_patch, &patch);
 }
 
@@ -133,6 +116,29 @@ void hilbert_check_plan(const HilbertTree *tree, const Family *family, hc_plan p
             tree->index,
             BufferGetBlockNumber(plan.first < 0 ? family->parent : family->member[plan.first]),
             plan.fault);
+}
+
+static void pass_plans_readers(const HilbertTree *tree, const Family *family, hc_plan plan,
+                               Buffer parent, const PageChange *pages) {
+    const Buffer *members = family->member + plan.first;
+    int level = hc_page_level(pages[0].image);
+
+    if (level == 0 && hilbert_promote_readers(tree, parent))
+        return;
+    for (int p = 0; p < plan.pages; p++) {
+        for (int m = 0; m < plan.members; m++)
+            hilbert_pass_readers(tree, members[m], pages[p].buffer);
+        /*
+         * A page cut from several, or a new silhouette, may cover places that no old one did. This
+         * comes last: a copy that runs out of shared memory drops the locks of its destination and
+         * locks the relation for its source's readers, and the parent's include all the others.
+         */
+        if (plan.members > 1 ||
+            ((tree->config.features & HC_FEATURE_SILHOUETTES) != 0 && level == 0))
+            hilbert_pass_readers(tree, parent, pages[p].buffer);
+        for (int m = 0; m < plan.members && level == 1; m++)
+            hilbert_pass_subtree_readers(tree, members[m], pages[p].buffer);
+    }
 }
 
 /* Whatever can fail, a full disk included, comes before the first page changes. */
@@ -162,18 +168,7 @@ void hilbert_write_plan(HilbertTree *tree, const Family *family, hc_plan plan) {
     hc_plan_write(&tree->config, &family->pages, blocks, old, fresh, parent_image.data,
                   hilbert_workspace());
     changes[0] = (PageChange){parent, parent_image.data, NULL};
-    for (int p = 0; p < plan.pages; p++) {
-        for (int m = 0; m < plan.members; m++)
-            pass_readers(tree, family->member[plan.first + m], changes[p + 1].buffer);
-        /*
-         * A page cut from several, or a new silhouette, may cover places that no old one did. This
-         * comes last: a copy that runs out of shared memory drops the locks of its destination and
-         * locks the relation for its source's readers, and the parent's include all the others.
-         */
-        if (plan.members > 1 ||
-            ((tree->config.features & HC_FEATURE_SILHOUETTES) != 0 && hc_page_level(fresh[p]) == 0))
-            pass_readers(tree, parent, changes[p + 1].buffer);
-    }
+    pass_plans_readers(tree, family, plan, parent, changes + 1);
     hilbert_change_pages(tree->index, changes, count + 1);
     for (int p = kept; p < count; p++)
         UnlockReleaseBuffer(changes[p + 1].buffer);

@@ -7,7 +7,7 @@
 /* In a parallel search it is this fraction of them, so that the processes finish together. */
 #define PARALLEL_FRACTION 8
 #define MOST_WAITING (1024 * 1024)
-/* Room for so many is kept for a rescan. */
+/* Room for so many is kept for a rescan, and is granted whatever other searches hold. */
 #define MOST_KEPT 4096
 #define MOST_LEAVES UINT16_MAX
 
@@ -18,7 +18,28 @@ struct SortedTids {
     int leaf_count, leaf_size;
     int64 wanted;
     bool is_closed;
+    MemoryContextCallback on_end;
 };
+
+/* The sum of the sizes of all searches in this backend, which share one work_mem. */
+static int64 total_size;
+
+static void set_size(SortedTids *sorted, int size) {
+    total_size += size - sorted->size;
+    sorted->size = size;
+}
+
+static void forget_size(void *sorted) {
+    set_size(sorted, 0);
+}
+
+static SortedTids *begin(MemoryContext context) {
+    SortedTids *sorted = MemoryContextAllocZero(context, sizeof *sorted);
+
+    sorted->on_end = (MemoryContextCallback){.func = forget_size, .arg = sorted};
+    MemoryContextRegisterResetCallback(context, &sorted->on_end);
+    return sorted;
+}
 
 static void *resize(const Search *search, void *memory, Size bytes) {
     return memory != NULL ? repalloc(memory, bytes) : MemoryContextAlloc(search->context, bytes);
@@ -28,8 +49,8 @@ static void reserve(const Search *search, int more) {
     SortedTids *sorted = search->sorted;
 
     if (sorted->count + more > sorted->size) {
-        sorted->size = Max(sorted->count + more,
-                           (int)Min(2 * (int64)sorted->size, sorted->wanted + HC_MAX_ENTRIES));
+        set_size(sorted, Max(sorted->count + more,
+                             (int)Min(2 * (int64)sorted->size, sorted->wanted + HC_MAX_ENTRIES)));
         sorted->tids = resize(search, sorted->tids, sizeof(hc_waiting) * 2 * sorted->size);
     }
     if (sorted->leaf_count == sorted->leaf_size) {
@@ -39,7 +60,9 @@ static void reserve(const Search *search, int more) {
 }
 
 static int64 batch_size(const Search *search, int64 matched) {
-    int64 most = Min(MOST_WAITING, (int64)((Size)work_mem * 1024 / (2 * sizeof(hc_waiting))));
+    int64 allowed = (int64)((Size)work_mem * 1024 / (2 * sizeof(hc_waiting)));
+    int64 left = allowed - (total_size - search->sorted->size);
+    int64 most = Min(MOST_WAITING, Max(left, Min(allowed, MOST_KEPT - HC_MAX_ENTRIES)));
 
     if (search->shared != NULL)
         return Min(most, matched / PARALLEL_FRACTION);
@@ -59,7 +82,7 @@ void hilbert_sorted_tids_add(Search *search, int prompt) {
     int kept = 0;
 
     if (search->sorted == NULL)
-        search->sorted = MemoryContextAllocZero(search->context, sizeof(SortedTids));
+        search->sorted = begin(search->context);
     SortedTids *sorted = search->sorted;
 
     Assert(!sorted->is_closed);
@@ -122,6 +145,6 @@ void hilbert_sorted_tids_shrink(SortedTids *sorted) {
     if (sorted->size > MOST_KEPT) {
         pfree(sorted->tids);
         sorted->tids = NULL;
-        sorted->size = 0;
+        set_size(sorted, 0);
     }
 }

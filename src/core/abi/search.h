@@ -87,8 +87,7 @@ int hc_inner_search_covers(const hc_config *config, const void *page, const hc_v
 uint32_t hc_page_item_cover(const hc_config *config, const void *page, int item, double *box);
 hc_fault hc_leaf_search(const hc_config *config, const void *page, const hc_query *query,
                         uint32_t groups, hc_matches *matches);
-/* The entries in the slots below this are marked dead. Any other change of slots drops the marks.
- */
+/* The entries in the slots below this are marked dead. Moving entries drops the marks. */
 int hc_leaf_marked(const void *page);
 /* For estimates. The first counts a leaf's ordinary matches. The second writes the blocks of the
  * links that may lead to any, and a guess above 0 at the share of each that does match. */

@@ -375,6 +375,7 @@ private:
 inline void lower_root(const void *root, const void *child, void *root_image, void *child_image) {
     std::memcpy(root_image, child, kPageSize);
     edit<Head>(root_image).stamp = view<Head>(root).stamp + 1;
+    edit<Head>(root_image).envelope.marks = 0; // cancelled ones might fit the new stamp
     format_free(child, child_image);
 }
 

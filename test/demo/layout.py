@@ -30,6 +30,8 @@ BOUND_NAMES = (*((form.format(x, "min"), form.format(y, "min"), form.format(x, "
 CORNER_NAMES = (("x0", "y0", "x1", "y1"), ("x1", "y1", "x2", "y2"),
                 ("left", "bottom", "right", "top"))
 GEOMETRY_NAMES = ("geom", "geometry", "wkt", "thegeom", "wktgeom", "wkbgeometry")
+# A cell above the shapes that is surely their column's name, and no faulty row.
+NAME_OF_SHAPES = re.compile(r"geo|wk[tb]|shape|box|extent|outline|^st[a-z]|^[a-z]$")
 
 # A spreadsheet's #N/A or #DIV/0! is no comment.
 COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
@@ -55,6 +57,7 @@ class Layout:
     columns: tuple[int, ...]
     width: int
     start: int
+    doubtful_header: str = ""
 
 
 class Unreadable(Exception):
@@ -174,6 +177,20 @@ def _by_header(lines: Sequence[str], index: int) -> Layout | None:
     return None
 
 
+def _has_header_above(lines: Sequence[str], index: int, layout: Layout) -> bool:
+    """Whether a line with no shape is a faulty row, since the lines above it end in a header."""
+    column = layout.columns[0]
+    if NAME_OF_SHAPES.search(_name(split(lines[index], layout.delimiter)[column])):
+        return False
+    for above in reversed(list(_rows(lines[:index], 0))):
+        fields = split(lines[above], layout.delimiter)
+        if len(fields) < layout.width:
+            break
+        if NAME_OF_SHAPES.search(_name(fields[column])) and len(fields[column].split()) <= 2:
+            return True
+    return False
+
+
 def _with_header(lines: Sequence[str], layout: Layout) -> Layout:
     """Moves the start up, past rows that are empty or faulty, and takes the header's width."""
     column, start = layout.columns[0], layout.start
@@ -182,11 +199,13 @@ def _with_header(lines: Sequence[str], layout: Layout) -> Layout:
         if len(fields) <= column:
             break
         if not (cells.is_nothing(fields[column]) or re.search(r"^\d|\([-.\d(]", fields[column])
-                or any(map(_is_number, fields))):
+                or any(map(_is_number, fields)) or _has_header_above(lines, index, layout)):
             named = [each for each in layout.columns
                      if each < len(fields) and _name(fields[each]) in GEOMETRY_NAMES]
+            is_clear = named or NAME_OF_SHAPES.search(_name(fields[column]))
             return replace(layout, start=start, width=max(layout.width, len(fields)),
-                           columns=tuple(named) if len(named) == 1 else layout.columns)
+                           columns=tuple(named) if len(named) == 1 else layout.columns,
+                           doubtful_header="" if is_clear else fields[column])
         start = index
     return replace(layout, start=start)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import cells
 import totals
-from gis_file import gis_format, read_features
+from gis_file import SPREADSHEETS, gis_format, read_features, sheet_lines
 from harness.process import run_main
 from harness.project import Failure
 from json_records import holds_records, table_lines
@@ -34,13 +34,16 @@ class ShapeFile:
         self.path = path
         self.without_geometry = 0
         self.totals_lines: list[int] = []
-        self._format = gis_format(path)
-        self._has_records = not self._format and holds_records(path)
+        self._doubtful_header = ""
+        kind = gis_format(path)
+        self._format = None if kind in SPREADSHEETS else kind
+        self._has_records = not kind and holds_records(path)
         if self._format:
             self.is_geometry = True
             self._rows = self._features(self._format)
             return
-        lines = table_lines(path) if self._has_records else read_lines(path)
+        lines = (sheet_lines(path, kind) if kind
+                 else table_lines(path) if self._has_records else read_lines(path))
         head = list(itertools.islice(lines, LINES_SEARCHED))
         try:
             layout = find_layout(head)
@@ -48,6 +51,7 @@ class ShapeFile:
             raise self.error(*problem.args) from problem
         if not layout:
             raise Failure(f"{path} has no rows; {EXPECTED}")
+        self._doubtful_header = "" if self._has_records else layout.doubtful_header
         self.is_geometry = layout.kind == Kind.GEOMETRY
         records = self._records(layout, itertools.chain(head[layout.start:], lines))
         read = self._texts if len(layout.columns) == 1 else self._numbers
@@ -67,6 +71,8 @@ class ShapeFile:
 
     def notes(self) -> Iterator[str]:
         """What was left out, once the file has been read."""
+        if self._doubtful_header:
+            yield f"Took {self._doubtful_header[:60]!r} for the name of the column of shapes."
         if count := self.without_geometry:
             yield f"Skipped {count:,} row{'s' * (count > 1)} with no geometry."
         if lines := self.totals_lines:

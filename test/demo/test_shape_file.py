@@ -68,8 +68,8 @@ class Reading(unittest.TestCase):
     def test_geojson_in_a_cell(self) -> None:
         point = {"type": "Point", "coordinates": [1, 2]}
         quoted = json.dumps(point).replace('"', '""')
-        self.assert_rows([[json.dumps(point)]], f'id;area\n1;"{quoted}"\n',
-                         f'id,area\n1,"{quoted}"\n', json.dumps([{"id": 1, "geometry": point}]))
+        self.assert_rows([[json.dumps(point)]], f'id;shape\n1;"{quoted}"\n',
+                         f'id,shape\n1,"{quoted}"\n', json.dumps([{"id": 1, "geometry": point}]))
 
     def test_compression_is_told_by_content(self) -> None:
         data = CSV.encode()
@@ -145,6 +145,10 @@ class Reading(unittest.TestCase):
         self.assert_rows([["POINT(1 2)"]], "id,geom\n" + "1,\n" * 300 + "2,POINT(1 2)\n",
                          notes="Skipped 300 rows with no geometry.")
 
+    def test_a_header_that_may_be_a_faulty_row_is_reported(self) -> None:
+        self.assert_rows([["POINT(1 2)"]], "lost\nPOINT(1 2)\n", "a,lost\nb,POINT(1 2)\n",
+                         notes="Took 'lost' for the name of the column of shapes.")
+
     def test_totals(self) -> None:
         rows = "name,x,y\na,6.125,50.5\nb,-7.25,-1.75\n"
         self.assert_rows(POINTS, *(rows + last for last in (
@@ -184,6 +188,26 @@ class GisFiles(unittest.TestCase):
             with self.subTest(name=name):
                 self.assertEqual(read_with_notes(content), self.EXPECTED)
         self.assertEqual(list(ShapeFile(self.folder / "a.dbf")), self.EXPECTED[0])
+
+    def test_whatever_gdal_reads(self) -> None:
+        for name in ("a.fgb", "a.gml", "a.sqlite", "a.tab", "a.gmt", "a.gdb"):
+            with self.subTest(name=name):
+                driver = ("-f", "OpenFileGDB") if name == "a.gdb" else ()
+                subprocess.run(["ogr2ogr", *driver, "-a_srs", "EPSG:3857", "-fid", "1", "-nlt", "POINT",
+                                name, "in.geojson"], cwd=self.folder, check=True, capture_output=True)
+                (_, [shape]), = ShapeFile(self.folder / name)
+                x, y = map(float, shape[len("POINT ("):-1].split())
+                self.assertEqual((round(x, 1), round(y, 1)), (6.1, 50.5))
+        self.assertEqual(len(read((self.folder / "a.fgb").read_bytes())), 1)
+        archive = shutil.make_archive(str(self.folder / "b"), "zip", self.folder, "a.gdb")
+        self.assertEqual(len(list(ShapeFile(Path(archive)))), 1)
+
+    def test_spreadsheets(self) -> None:
+        (self.folder / "in.csv").write_text("name,lon,lat\na,6.125,50.5\nb,-7.25,-1.75\n")
+        for name in ("a.xlsx", "a.ods"):
+            with self.subTest(name=name):
+                subprocess.run(["ogr2ogr", name, "in.csv"], cwd=self.folder, check=True)
+                self.assertEqual([row for _, row in ShapeFile(self.folder / name)], POINTS)
 
     def test_kml_and_gpx(self) -> None:
         for content, shape in (
@@ -234,6 +258,8 @@ class Refusing(unittest.TestCase):
         self.assert_error("1,2,x,4\n1,2,3,4\n", "line 1: cannot read")
         self.assert_error("x,y,width,height\n1,2,3,4\n", "line 1: .* a corner or the centre")
         self.assert_error("id,g\n1,PIONT(1 2)\n2,POINT(1 2)\n", "line 2: cannot read 'PIONT")
+        for content in ("geom\nlost\nPOINT(1 2)\n", "name,wkt\na,lost\nb,lost\nc,POINT(1 2)\n"):
+            self.assert_error(content, "line 2: cannot read 'lost'")
 
     def test_a_choice_of_columns_is_not_made(self) -> None:
         self.assert_error("a,b\nPOINT(1 2),POINT(3 4)\n", "line 2: columns 1 and 2 each hold")

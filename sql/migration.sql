@@ -50,6 +50,7 @@ FROM pg_attribute WHERE attrelid = 'scalars'::regclass AND attnum > 0 \gexec
 \set ECHO all
 CREATE INDEX eight ON scalars USING gist (uuid, int2, int4, int8, date, text, span);
 CREATE INDEX nine ON scalars USING gist (uuid, int2, int4, int8, date, text, span, bool);
+ALTER TABLE scalars ADD CONSTRAINT crowded EXCLUDE USING gist (uuid WITH =, inet WITH =, span WITH &&, text WITH <>);
 CREATE INDEX ten ON scalars USING gist (inet, cidr, bytea, uuid);
 ALTER TABLE scalars ADD CONSTRAINT subnets EXCLUDE USING gist (cidr inet_ops WITH &&);
 ALTER TABLE scalars ADD CONSTRAINT booking EXCLUDE USING gist (text WITH =, int4 WITH <>, span WITH &&);
@@ -81,7 +82,15 @@ CREATE TABLE split (i integer, b box) PARTITION BY LIST (i);
 CREATE TABLE split_1 PARTITION OF split DEFAULT;
 CREATE INDEX split_whole ON split USING gist (b);
 CREATE INDEX split_unfinished ON ONLY split USING gist (center(b));
-SELECT index, reason FROM unnest('{held,owned,split,split_1}'::regclass[]) t, hilbert4d_migration(t)
+-- An extension lists what it relies on in a table, and guards it by an event trigger.
+CREATE TABLE listed (b box, CONSTRAINT by_name EXCLUDE USING gist (b WITH &&), CONSTRAINT unlisted EXCLUDE USING gist (b WITH ~=));
+CREATE INDEX by_oid ON listed USING gist (b);
+CREATE TABLE registry AS VALUES ('listed'::regclass, name 'by_name'), ('by_oid', NULL), ('held', 'unlisted');
+CREATE FUNCTION guard() RETURNS event_trigger LANGUAGE plpgsql AS 'BEGIN END';
+CREATE EVENT TRIGGER guard ON sql_drop EXECUTE FUNCTION guard();
+ALTER EXTENSION seg ADD TABLE registry;
+ALTER EXTENSION seg ADD EVENT TRIGGER guard;
+SELECT index, reason FROM unnest('{held,owned,split,split_1,listed}'::regclass[]) t, hilbert4d_migration(t)
 WHERE reason IS NOT NULL;
 CREATE ROLE regress_bystander;
 GRANT USAGE ON SCHEMA moving TO regress_bystander;

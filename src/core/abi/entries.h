@@ -73,7 +73,8 @@ typedef struct {
 #define HC_FEATURE_CHECKED_VERTICES 64U /* the metapage has hc_overhangs */
 #define HC_FEATURE_NETWORK_BOUNDS 128U  /* ranges of inet and cidr have places */
 #define HC_FEATURE_EMPTY_MEMBERS 256U   /* a collection of empty members is empty */
-#define HC_KNOWN_FEATURES 511U
+#define HC_FEATURE_DIGESTS 512U         /* spare axes hold digests of the columns under <> */
+#define HC_KNOWN_FEATURES 1023U
 
 /* What a build freezes in the metapage. */
 typedef struct {

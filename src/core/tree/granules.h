@@ -43,14 +43,17 @@ struct Granules {
 template <int D>
 class BoxCost {
 public:
-    // Axes on which `whole` is flat are left out, as are absent ones, which span every float.
+    // Axes on which `whole` is flat are left out, as are absent ones, which span every float,
+    // and those that a fitted order does not use.
     BoxCost(const hc_order &order, const Cover<D> &whole) {
         int axes = 0;
         for (int axis = 0; axis < D; axis++) {
             constexpr double kWidest = std::numeric_limits<float>::max();
             const double low = whole.box[2 * axis];
             const double high = whole.box[2 * axis + 1];
-            const bool flat = !(low < high) || (D > 2 && low <= -kWidest && high >= kWidest);
+            const bool is_spare = order.fitting != HC_PLAIN && axis >= order.axes;
+            const bool flat =
+                is_spare || !(low < high) || (D > 2 && low <= -kWidest && high >= kWidest);
             weight_[axis] = flat ? 0 : power_of_two(order.scale[axis]);
             axes += !flat;
         }

@@ -120,6 +120,8 @@ static uint32 choose_features(const HilbertTree *tree) {
 
     if (columns->storage == HC_AS_FLOATS)
         features |= HC_FEATURE_FLOAT_COVERS;
+    if (columns->digest_count > 0)
+        features |= HC_FEATURE_DIGESTS;
     if (columns->in_payload != 0)
         features |= HC_FEATURE_PAYLOADS;
     else if (columns->dims == 2 && !columns->compound &&

@@ -3,6 +3,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/types/axis.h"
+#include "pg/types/comparison.h"
 
 #define ODD_KINDS (HC_KIND_BIT(HC_IRREGULAR) | HC_KIND_BIT(HC_EMPTY))
 
@@ -51,13 +52,25 @@ static void narrow_compound_kinds(Search *search) {
     search->query.kinds &= possible;
 }
 
+/* Only the check of an exclusion constraint goes by digests. */
+static const HilbertColumn *column_of(const Search *search, ScanKey key) {
+    const HilbertColumns *columns = &search->tree.columns;
+
+    for (int i = 0; i < columns->digest_count; i++) {
+        if (columns->digest[i].number == key->sk_attno - 1 && key->sk_strategy == NOT_EQUAL &&
+            search->request.snapshot->snapshot_type == SNAPSHOT_DIRTY)
+            return &columns->digest[i];
+    }
+    return &columns->key[key->sk_attno - 1];
+}
+
 /* `next_bit` is the first that no filter has. A filter that finds none left can only say no. */
 static void start_key(Search *search, const SearchKey *key, KeyState *state, unsigned *next_bit) {
     /* Without a pin, a TID may be reused before it is fetched. Only MVCC hides the new row. */
     bool is_exact = IsMVCCSnapshot(search->request.snapshot);
     Narrowing narrowing = ALL_MAYBE;
 
-    state->column = &search->tree.columns.key[key->scan->sk_attno - 1];
+    state->column = column_of(search, key->scan);
     if (!key->is_deferred)
         narrowing = state->column->compound ? narrow_compound(search, key, state, &is_exact)
                                             : narrow(search, key, state, &search->query);

@@ -1,6 +1,6 @@
 /*
- * A row that overlaps a multirange, or lies in it, meets one of its parts. One that is adjacent
- * meets one of its two ends. The parts are in order, so a binary search finds the one to compare.
+ * A row that overlaps a multirange, or lies in it, meets one of its parts. The parts are in
+ * order, so a binary search finds the one to compare.
  *
  * A part is placed only when a search reaches it, so a rescan does not pay for every part.
  */
@@ -29,28 +29,16 @@ typedef struct {
     ScanKeyData scan; /* the key, with an argument that is not toasted */
     MultirangeType *multirange;
     bool is_copy;
-    int count; /* of parts; to -|- they are the two ends */
+    int count; /* of parts */
     Slot *slots;
     int slot_count;
 } MultirangeFilter;
-
-static PartPlaces place_end(const MultirangeFilter *self, bool is_upper) {
-    const MultirangeType *multirange = self->multirange;
-    double gap = hilbert_adjacent_gap(self->column);
-    PartPlaces part = hilbert_place_part(self->column, multirange,
-                                         is_upper ? (int)multirange->rangeCount - 1 : 0);
-
-    return is_upper ? (PartPlaces){{part.high.at}, {part.high.at + gap}}
-                    : (PartPlaces){{part.low.at - gap}, {part.low.at}};
-}
 
 static PartPlaces part_at(MultirangeFilter *self, int number) {
     Slot *slot = &self->slots[number % MOST_SLOTS];
 
     if (slot->number != number) {
-        slot->places = self->scan.sk_strategy == RANGESTRAT_ADJACENT
-                           ? place_end(self, number == 1)
-                           : hilbert_place_part(self->column, self->multirange, number);
+        slot->places = hilbert_place_part(self->column, self->multirange, number);
         slot->number = number;
     }
     return slot->places;
@@ -92,7 +80,7 @@ static Match match_entry(MultirangeFilter *self, double low, double high) {
 
     if (!find_part(self, low, high, &part))
         return MATCH_NO;
-    if (strategy == RANGESTRAT_ADJACENT || low >= LAST_PLACE)
+    if (low >= LAST_PLACE)
         return MATCH_MAYBE;
     if (surely_starts_by(&part, low) && surely_reaches(&part, high))
         return MATCH_YES;
@@ -168,8 +156,7 @@ static Narrowing start(KeyFilter *filter, const SearchKey *key, hc_query *query)
     filter->by_shape = hilbert_shape_search && self->multirange->rangeCount > 1;
     if (!filter->by_shape)
         return narrowing;
-    self->count =
-        self->scan.sk_strategy == RANGESTRAT_ADJACENT ? 2 : (int)self->multirange->rangeCount;
+    self->count = (int)self->multirange->rangeCount;
     clear_slots(self);
     return ASK_FILTER;
 }
@@ -179,9 +166,7 @@ bool hilbert_searches_by_parts(const HilbertColumn *column, ScanKey key) {
 
     return column->range != NULL && OidIsValid(column->element) &&
            argument_type == ANYMULTIRANGEOID &&
-           (key->sk_strategy == RANGESTRAT_OVERLAPS ||
-            key->sk_strategy == RANGESTRAT_CONTAINED_BY ||
-            (key->sk_strategy == RANGESTRAT_ADJACENT && !isinf(hilbert_adjacent_gap(column))));
+           (key->sk_strategy == RANGESTRAT_OVERLAPS || key->sk_strategy == RANGESTRAT_CONTAINED_BY);
 }
 
 KeyFilter *hilbert_multirange_filter(const HilbertColumn *column, ScanKey key) {

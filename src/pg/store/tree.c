@@ -71,23 +71,24 @@ void hilbert_set_overhangs(HilbertTree *tree, const hc_overhangs *overhangs) {
     tree->overhang_raises = overhangs->raises;
 }
 
-static hc_meta read_config(HilbertTree *tree) {
+static void take_config(HilbertTree *tree, const hc_meta *meta) {
     const HilbertColumns *columns = &tree->columns;
-    hc_meta meta;
 
-    hilbert_read_meta(tree->index, &meta);
-    if (meta.config.order.dims != columns->dims ||
-        (columns->compound && meta.config.order.fitting == HC_PLAIN) ||
-        (columns->in_payload != 0) != ((meta.features & HC_FEATURE_PAYLOADS) != 0))
+    if (meta->config.order.dims != columns->dims ||
+        (columns->compound && meta->config.order.fitting == HC_PLAIN) ||
+        (columns->in_payload != 0) != ((meta->features & HC_FEATURE_PAYLOADS) != 0) ||
+        (columns->digest_count > 0) != ((meta->features & HC_FEATURE_DIGESTS) != 0))
         hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
-    hilbert_set_config(tree, &meta.config);
-    return meta;
+    hilbert_set_config(tree, &meta->config);
 }
 
 void hilbert_follow_order(HilbertTree *tree) {
+    hc_meta meta;
+
     if (likely(!tree->config.order.provisional))
         return;
-    read_config(tree);
+    hilbert_read_meta(tree->index, &meta);
+    take_config(tree, &meta);
     if (tree->index->rd_amcache != NULL)
         ((HilbertTree *)tree->index->rd_amcache)->config = tree->config;
 }
@@ -97,8 +98,13 @@ void hilbert_open(Relation index, HilbertTree *tree) {
         *tree = *(HilbertTree *)index->rd_amcache;
         return;
     }
+    hc_meta meta;
+
     begin_tree(index, tree);
-    hc_meta meta = read_config(tree);
+    hilbert_read_meta(index, &meta);
+    if (meta.features & HC_FEATURE_DIGESTS)
+        hilbert_add_digests(index, &tree->columns);
+    take_config(tree, &meta);
     hilbert_set_overhangs(tree, &meta.overhangs);
 
     HilbertTree *cached = MemoryContextAlloc(index->rd_indexcxt, sizeof *cached);
@@ -111,6 +117,7 @@ void hilbert_open_unbuilt(Relation index, HilbertTree *tree) {
         pfree(index->rd_amcache);
     index->rd_amcache = NULL;
     begin_tree(index, tree);
+    hilbert_add_digests(index, &tree->columns);
 }
 
 bool hilbert_has_block(HilbertTree *tree, BlockNumber block) {

@@ -1,6 +1,6 @@
 #include "pg/types/columns.h"
 
-#include "pg/types/conditions.h"
+#include "pg/types/comparison.h"
 
 /* The axes that a cube gets beside other columns, at the most and at the least. */
 #define SHARED_CUBE_AXES 4
@@ -44,6 +44,10 @@ static uint32 payload_columns(Relation index, const HilbertColumns *columns) {
     return in_payload;
 }
 
+static int dims_for(int axes) {
+    return axes > 4 ? HC_MAX_DIMS : Max(axes, 2);
+}
+
 void hilbert_read_columns(Relation index, HilbertColumns *columns) {
     *columns = (HilbertColumns){.count = IndexRelationGetNumberOfKeyAttributes(index)};
     if (columns->count > HC_MAX_DIMS)
@@ -59,9 +63,30 @@ void hilbert_read_columns(Relation index, HilbertColumns *columns) {
     }
     if (columns->axes > HC_MAX_DIMS)
         too_many_axes(index);
-    columns->dims = columns->axes > 4 ? HC_MAX_DIMS : Max(columns->axes, 2);
+    columns->dims = dims_for(columns->axes);
     columns->storage = columns->compound ? HC_AS_DOUBLES : columns->key[0].type->storage;
     columns->in_payload = payload_columns(index, columns);
+}
+
+void hilbert_add_digests(Relation index, HilbertColumns *columns) {
+    Oid *operators, *functions;
+    uint16 *strategies;
+    int axes = columns->axes;
+
+    if (!index->rd_index->indisexclusion)
+        return;
+    RelationGetExclusionInfo(index, &operators, &functions, &strategies);
+    for (int i = 0; i < columns->count && axes + DIGEST_AXES <= HC_MAX_DIMS; i++) {
+        if (strategies[i] == NOT_EQUAL && hilbert_needs_digest(&columns->key[i])) {
+            columns->digest[columns->digest_count++] =
+                hilbert_digest_column(&columns->key[i], 2 * axes);
+            axes += DIGEST_AXES;
+        }
+    }
+    columns->dims = dims_for(axes);
+    pfree(operators);
+    pfree(functions);
+    pfree(strategies);
 }
 
 static hc_kind read_column(const HilbertColumn *column, Datum value, double *box,
@@ -94,6 +119,15 @@ void hilbert_read_compound(const HilbertColumns *columns, const Datum *values, c
     }
     for (int c = 2 * columns->axes; c < 2 * columns->dims; c++)
         entry->box[c] = 0;
+    for (const HilbertColumn *digest = columns->digest;
+         digest < columns->digest + columns->digest_count; digest++) {
+        double *box = entry->box + digest->first;
+
+        for (int c = 0; c < 2 * DIGEST_AXES; c++)
+            box[c] = HC_NULL_PLACE;
+        if (!isnull[digest->number])
+            hilbert_read_digest(digest, values[digest->number], box);
+    }
     hc_entry_label(entry,
                    kinds & HC_KIND_BIT(HC_IRREGULAR) ? HC_IRREGULAR
                    : kinds & HC_KIND_BIT(HC_EMPTY)   ? HC_EMPTY

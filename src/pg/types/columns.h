@@ -8,7 +8,10 @@
 #ifndef HILBERT_TYPES_COLUMNS_H
 #define HILBERT_TYPES_COLUMNS_H
 
-#include "pg/types/type.h"
+#include "pg/types/digest.h"
+
+/* No more have room beside their own columns. */
+#define MOST_DIGESTS (HC_MAX_DIMS / (1 + DIGEST_AXES))
 
 typedef struct {
     int count; /* of key columns */
@@ -18,10 +21,14 @@ typedef struct {
     bool compound;
     uint32 in_payload; /* a bit for each column, key or not, that payloads hold */
     HilbertColumn key[HC_MAX_DIMS];
+    int digest_count;
+    HilbertColumn digest[MOST_DIGESTS]; /* on spare axes. Each has the number of its key column. */
 } HilbertColumns;
 
 /* Raises an error if the index needs more axes than there are. */
 void hilbert_read_columns(Relation index, HilbertColumns *columns);
+/* For an index with HC_FEATURE_DIGESTS, or a new one. It may add to `dims`, and reads catalogs. */
+void hilbert_add_digests(Relation index, HilbertColumns *columns);
 
 static inline hc_kind hilbert_read_value(const HilbertColumn *column, Datum value, double *box,
                                          double *overhang) {

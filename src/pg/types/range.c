@@ -128,6 +128,21 @@ double hilbert_adjacent_gap(const HilbertColumn *column) {
     return has_own_steps ? INFINITY : hilbert_is_whole(column->element) ? 1 : 0;
 }
 
+/* Adjacent ranges share no value, so they share a place only if it is not exact. */
+AdjacentEnds hilbert_adjacent_ends(const HilbertColumn *column, ScanKey key) {
+    Oid argument_type = OidIsValid(key->sk_subtype) ? key->sk_subtype : column->type_oid;
+    Span span = read_span(column, key->sk_argument, argument_type == ANYMULTIRANGEOID);
+    double low = span.low.at, high = span.high.at;
+    double gap = hilbert_adjacent_gap(column);
+    AdjacentEnds ends = {{NAN, NAN}, {NAN, NAN}};
+
+    if (span.parts > 0 && isfinite(low))
+        ends.highs = (Stretch){low - gap, span.low.exact ? nextafter(low, -INFINITY) : low};
+    if (span.parts > 0 && isfinite(high))
+        ends.lows = (Stretch){span.high.exact ? nextafter(high, INFINITY) : high, high + gap};
+    return ends;
+}
+
 /* -|- calls the type's canonical function. */
 static bool operator_may_fail(const HilbertColumn *column, ScanKey key) {
     return key->sk_strategy == RANGESTRAT_ADJACENT && isinf(hilbert_adjacent_gap(column));

@@ -1,4 +1,5 @@
-/* The parts of a multirange that is a key's argument, as places on the axis of a range column. */
+/* The ends of a range, and the parts of a multirange, that is a key's argument, as places on the
+ * axis of a range column. */
 #ifndef HILBERT_RANGE_H
 #define HILBERT_RANGE_H
 
@@ -16,5 +17,17 @@ PartPlaces hilbert_place_part(const HilbertColumn *column, const MultirangeType 
 
 /* How far apart the places of two adjacent bounds can be. It may be infinite. */
 double hilbert_adjacent_gap(const HilbertColumn *column);
+
+/* Both sides are NaN if it holds nothing. */
+typedef struct {
+    double low, high;
+} Stretch;
+
+/* A row that is adjacent to a key's argument has its high side in `highs`, or its low in `lows`. */
+typedef struct {
+    Stretch highs, lows;
+} AdjacentEnds;
+
+AdjacentEnds hilbert_adjacent_ends(const HilbertColumn *column, ScanKey key);
 
 #endif

@@ -41,6 +41,7 @@ typedef struct {
     int first;          /* its first coordinate in an entry's box */
     int dims;           /* its axes */
     bool compound;      /* see columns.h */
+    bool is_digest;     /* see digest.h */
     bool exact_entries; /* the index has HC_FEATURE_EXACT_ENTRIES */
     bool empty_members; /* the index has HC_FEATURE_EMPTY_MEMBERS */
     /* Every vertex of every row was compared with the row's stored box when it was indexed. */

@@ -11,6 +11,7 @@
 
 #include "pg/nodes/heap_fetch.h"
 #include "pg/nodes/quals.h"
+#include "pg/nodes/table_scan.h"
 #include "pg/search/window.h"
 
 static ExprState *init_unless_constant(ScanNode *node, Expr *expression) {
@@ -96,6 +97,27 @@ static void evaluate_key(ScanNode *node, int number) {
     MemoryContextSwitchTo(caller);
 }
 
+static bool is_reached_in_table(ScanNode *node, int guards) {
+    TableScanDesc scan = hilbert_begin_table_scan(node);
+    bool is_found = false;
+
+    while (!is_found && hilbert_next_table_row(node, scan))
+        is_found = hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, guards);
+    hilbert_end_table_scan(node, scan);
+    return is_found;
+}
+
+/* A join's guard that is false ends a search at once, but not a scan of the table. */
+static bool should_scan_table(const ScanNode *node, int guards, int64 vain_fetches) {
+    if (vain_fetches % FEW_VAIN_FETCHES != 0 || node->search->request.is_index_only)
+        return false;
+    for (int i = 0; i < guards; i++) {
+        if (node->quals[i].is_guard)
+            return false;
+    }
+    return hilbert_table_is_as_search(node) && vain_fetches >= hilbert_most_vain_fetches(node);
+}
+
 /* The search is this process's own, by the keys that are known so far. It removes no row from the
  * count of the filter, since the real search will meet those again. */
 static bool is_reached(ScanNode *node, int number) {
@@ -111,14 +133,25 @@ static bool is_reached(ScanNode *node, int number) {
           hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, guards))))
         return true;
     hilbert_window_start(node->search, NULL, false);
-    do {
+    for (int64 fetches = 1;; fetches++) {
         if (node->is_empty || !hilbert_window_next(node->search, &candidate))
             return false;
-    } while (!hilbert_passes_quals(node, &candidate, guards));
+        if (hilbert_passes_quals(node, &candidate, guards)) {
+            key->reached = candidate.tid;
+            key->has_reached = true;
+            break;
+        }
+        if (should_scan_table(node, guards, fetches)) {
+            if (!is_reached_in_table(node, guards))
+                return false;
+            /* That row's TID may be no entry's, so it is not kept. */
+            key->has_reached = key->are_guards_fixed;
+            break;
+        }
+    }
     if (instrument != NULL)
         instrument->nfiltered1 = filtered;
-    key->reached = candidate.tid;
-    return key->has_reached = true;
+    return true;
 }
 
 bool hilbert_evaluate_arguments(ScanNode *node) {

@@ -14,6 +14,7 @@
 /* The share of a search by shape that is left to the predicate itself, with the shape's own work.
  */
 #define UNDECIDED_SHARE 0.002
+#define CHEAP_FILTER_OPERATORS 10
 
 ScanRecipe hilbert_scan_recipe(PlannerInfo *root, PlannedIndex *index) {
     return (ScanRecipe){.index = index,
@@ -113,12 +114,12 @@ static IndexPath *price_search(PlannerInfo *root, const ScanRecipe *recipe, bool
  * is priced at PostGIS's figure, many times the true cost, so a fair price here would beat it
  * unduly.
  */
-static bool has_ordered_rival(PlannerInfo *root, const ScanRecipe *recipe) {
+static bool has_ordered_rival(PlannerInfo *root, const RelOptInfo *rel) {
     ListCell *cell;
 
-    if (root->limit_tuples <= 0 || root->query_pathkeys == NIL || recipe->distances != NIL)
+    if (root->limit_tuples <= 0 || root->query_pathkeys == NIL)
         return false;
-    foreach (cell, recipe->index->info->rel->indexlist) {
+    foreach (cell, rel->indexlist) {
         List *order = build_index_pathkeys(root, lfirst(cell), ForwardScanDirection);
 
         if (order != NIL && linitial_node(PathKey, order)->pk_eclass ==
@@ -142,7 +143,9 @@ static Cost predicates_cost(PlannerInfo *root, const ScanRecipe *recipe) {
             cost += call.per_tuple;
         }
     }
-    return cost > 0 && has_ordered_rival(root, recipe) ? cost : UNDECIDED_SHARE * cost;
+    return cost > 0 && recipe->distances == NIL && has_ordered_rival(root, recipe->index->info->rel)
+               ? cost
+               : UNDECIDED_SHARE * cost;
 }
 
 CustomPath *hilbert_create_scan_path(PlannerInfo *root, const ScanRecipe *recipe,
@@ -164,6 +167,48 @@ CustomPath *hilbert_create_scan_path(PlannerInfo *root, const ScanRecipe *recipe
         list_make2(priced, list_difference_ptr(info->rel->baserestrictinfo, info->indrestrictinfo));
     path->methods = methods;
     return path;
+}
+
+Selectivity hilbert_share_fetched(Path *path) {
+    Selectivity share = 1;
+    Cost cost;
+
+    if (IsA(path, IndexPath))
+        share = ((IndexPath *)path)->indexselectivity;
+    else if (hilbert_is_scan_path(path))
+        share = hilbert_priced_path((CustomPath *)path)->indexselectivity;
+    else if (IsA(path, BitmapHeapPath))
+        cost_bitmap_tree_node(((BitmapHeapPath *)path)->bitmapqual, &cost, &share);
+    return share;
+}
+
+List *hilbert_priced_calls(PlannerInfo *root, Path *path) {
+    List *clauses = path->parent->baserestrictinfo;
+    ListCell *cell;
+
+    if (!hilbert_is_scan_path(path))
+        return clauses;
+    const IndexPath *priced = hilbert_priced_path((CustomPath *)path);
+
+    if (priced->indexorderbys == NIL && has_ordered_rival(root, path->parent))
+        return clauses;
+    clauses = list_copy(clauses);
+    foreach (cell, priced->indexclauses) {
+        if (!lfirst_node(IndexClause, cell)->lossy)
+            clauses = list_delete_ptr(clauses, lfirst_node(IndexClause, cell)->rinfo);
+    }
+    return clauses;
+}
+
+/* A join may keep a row from a distance that fails on it. And where GiST's plan would stop early
+ * too, dear clauses should run on no more rows than there. */
+bool hilbert_may_fall_back(PlannerInfo *root, const CustomPath *path, List *distances) {
+    const RelOptInfo *rel = path->path.parent;
+
+    return distances != NIL && bms_membership(root->all_baserels) == BMS_SINGLETON &&
+           !contain_volatile_functions((Node *)rel->baserestrictinfo) &&
+           (((const PlannedKey *)linitial(distances))->is.is_beyond_gist ||
+            rel->baserestrictcost.per_tuple <= CHEAP_FILTER_OPERATORS * cpu_operator_cost);
 }
 
 void hilbert_add_path_beside(RelOptInfo *rel, Path *path) {

@@ -28,6 +28,15 @@ bool hilbert_index_returns(const IndexOptInfo *info, Node *expression);
 CustomPath *hilbert_create_scan_path(PlannerInfo *root, const ScanRecipe *recipe,
                                      const CustomPathMethods *methods, bool is_partial);
 
+/* For any path of a table: the share of its rows that the path fetches, and those of the table's
+ * own clauses whose call for each of them is in its cost. */
+Selectivity hilbert_share_fetched(Path *path);
+List *hilbert_priced_calls(PlannerInfo *root, Path *path);
+
+/* Whether a path with these distances may run its clauses on every row, on some of them twice, and
+ * measure all that pass. */
+bool hilbert_may_fall_back(PlannerInfo *root, const CustomPath *path, List *distances);
+
 /* Adds a path, and unlike add_path removes none. */
 void hilbert_add_path_beside(RelOptInfo *rel, Path *path);
 

@@ -74,9 +74,12 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
                                const CustomScanMethods *methods) {
     const IndexPath *priced = hilbert_priced_path(path);
     const PlannedIndex *index = hilbert_planned_index(priced->indexinfo);
-    PlanOptions options = {index->info->indexoid, priced->path.pathtype == T_IndexOnlyScan,
-                           wants_all_rows(root, distances), passes_failing_rows,
-                           distances != NIL && rejects_null(clauses, linitial(distances))};
+    PlanOptions options = {index->info->indexoid,
+                           priced->path.pathtype == T_IndexOnlyScan,
+                           wants_all_rows(root, distances),
+                           passes_failing_rows,
+                           distances != NIL && rejects_null(clauses, linitial(distances)),
+                           hilbert_may_fall_back(root, path, distances)};
     CustomScan *scan = makeNode(CustomScan);
     List *quals = NIL;
     ListCell *cell;

@@ -17,6 +17,7 @@ typedef struct {
     /* A join above may drop a row whose distance raises an error, and otherwise raises it. */
     bool passes_failing_rows;
     bool needs_distance; /* a clause drops the rows whose first distance is NULL, as for min() */
+    bool may_fall_back;  /* see nearest/fallback.h */
 } PlanOptions;
 
 typedef struct {

@@ -6,6 +6,7 @@
 
 #include "pg/nodes/explain.h"
 #include "pg/nodes/heap_fetch.h"
+#include "pg/nodes/nearest/fallback.h"
 #include "pg/nodes/quals.h"
 #include "pg/nodes/scan_exec.h"
 #include "pg/search/nearest.h"
@@ -18,6 +19,7 @@ typedef struct {
     bool is_unordered; /* every distance of every row is NULL */
     FmgrInfo *written; /* the function of each distance, as the user wrote it */
     Distance *distances;
+    Fallback fallback;
 } NearestNode;
 
 static void begin_nearest(NearestNode *self) {
@@ -39,6 +41,7 @@ static void start_nearest(NearestNode *self) {
     hilbert_start_scan_node(node);
     if (self->nearest == NULL)
         begin_nearest(self);
+    hilbert_reset_fallback(&self->fallback, node->search);
     self->is_unordered = node->is_empty || !hilbert_nearest_start(self->nearest);
     node->is_empty |= self->is_unordered && node->plan.options.needs_distance;
     if (self->is_unordered && !node->is_empty)
@@ -82,7 +85,7 @@ static bool try_as_written(FmgrInfo *function, const PlanKey *key, Datum value, 
 
 /* Measures the row in the scan slot. Returns false instead of raising an error that a join may
  * spare. */
-static bool measure_row(NearestNode *self) {
+static bool measure_row(NearestNode *self, Distance *distances) {
     ScanNode *node = &self->node;
     MemoryContext caller =
         MemoryContextSwitchTo(node->css.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
@@ -109,7 +112,7 @@ static bool measure_row(NearestNode *self) {
         else if (!distance.isnull)
             distance = call_as_written(&self->written[i], key, value, scan->sk_argument);
         if (!fails)
-            self->distances[i] = hilbert_rank_distance(column, distance);
+            distances[i] = hilbert_rank_distance(column, distance);
     }
     MemoryContextSwitchTo(caller);
     return !fails;
@@ -123,25 +126,49 @@ static bool comes_next(NearestNode *self, NearestStep step, const Candidate *can
     if (step == NEAREST_MEASURED)
         return hilbert_load_row(node, candidate);
     pgstat_count_index_tuples(node->index, 1);
-    return hilbert_passes_quals(node, candidate, node->qual_count) &&
-           (step == NEAREST_FIRST || !measure_row(self) ||
-            hilbert_nearest_offer(self->nearest, self->distances));
+    if (!hilbert_passes_quals(node, candidate, node->qual_count)) {
+        self->fallback.rejected++;
+        return false;
+    }
+    self->fallback.measured++;
+    return step == NEAREST_FIRST || !measure_row(self, self->distances) ||
+           hilbert_nearest_offer(self->nearest, self->distances);
+}
+
+static void measure_for_fallback(ScanNode *node, Distance *distances) {
+    Assert(!node->plan.options.passes_failing_rows);
+    measure_row((NearestNode *)node, distances);
+}
+
+static bool next_in_order(NearestNode *self) {
+    ScanNode *node = &self->node;
+    Candidate candidate;
+
+    while (!self->fallback.is_active) {
+        NearestStep step = hilbert_nearest_step(self->nearest, &candidate);
+
+        if (step == NEAREST_END)
+            return false;
+        if (comes_next(self, step, &candidate)) {
+            hilbert_note_returned(&self->fallback, node->css.ss.ss_ScanTupleSlot);
+            return true;
+        }
+        if (hilbert_should_fall_back(&self->fallback, node)) {
+            hilbert_nearest_end(self->nearest);
+            hilbert_fall_back(&self->fallback, node, measure_for_fallback);
+        }
+    }
+    return hilbert_next_sorted_row(&self->fallback, node);
 }
 
 static TupleTableSlot *next_row(ScanState *state) {
     NearestNode *self = (NearestNode *)state;
-    Candidate candidate;
-    NearestStep step;
 
     if (!self->node.is_started)
         start_nearest(self);
     if (self->is_unordered)
         return hilbert_next_unordered(&self->node);
-    while ((step = hilbert_nearest_step(self->nearest, &candidate)) != NEAREST_END) {
-        if (comes_next(self, step, &candidate))
-            return state->ss_ScanTupleSlot;
-    }
-    return hilbert_no_more_rows(&self->node);
+    return next_in_order(self) ? state->ss_ScanTupleSlot : hilbert_no_more_rows(&self->node);
 }
 
 static TupleTableSlot *exec_nearest(CustomScanState *state) {
@@ -149,8 +176,12 @@ static TupleTableSlot *exec_nearest(CustomScanState *state) {
 }
 
 static void end_nearest(CustomScanState *state) {
-    if (((NearestNode *)state)->nearest != NULL)
-        hilbert_nearest_end(((NearestNode *)state)->nearest);
+    NearestNode *self = (NearestNode *)state;
+
+    if (self->nearest != NULL) {
+        hilbert_nearest_end(self->nearest);
+        hilbert_reset_fallback(&self->fallback, self->node.search);
+    }
     hilbert_end_scan_node(state);
 }
 

@@ -12,41 +12,32 @@
 
 /* A row fetched in order of distance takes about this many of a bitmap's. */
 #define ORDERED_FETCH_WEIGHT 2
+/* A filter may be rare near the argument. Where GiST could not order, and so would use the filter's
+ * own index, we must expect to do far better than that. */
+#define RISK_WEIGHT 50
 /* Beyond what the planner takes for a tie. */
 #define CLEARLY_MORE 1.1
 
 static const CustomPathMethods methods = {.CustomName = NEAREST_NODE_NAME,
                                           .PlanCustomPath = hilbert_plan_nearest};
 
-/* The share of the table that a path fetches. */
-static Selectivity share_fetched(Path *path) {
-    Selectivity share = 1;
-    Cost cost;
-
-    if (IsA(path, IndexPath))
-        share = ((IndexPath *)path)->indexselectivity;
-    else if (hilbert_is_scan_path(path))
-        share = hilbert_priced_path((CustomPath *)path)->indexselectivity;
-    else if (IsA(path, BitmapHeapPath))
-        cost_bitmap_tree_node(((BitmapHeapPath *)path)->bitmapqual, &cost, &share);
-    return share;
-}
-
 /*
  * The planner spreads a scan's I/O evenly over its rows, although the first ones each take a page.
  * That flatters a scan that fetches thousands to find the ten nearest of some kind.
  */
-static void weigh_order(PlannerInfo *root, RelOptInfo *rel, CustomPath *path) {
+static void weigh_order(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, bool is_beyond_gist) {
     const IndexPath *priced = hilbert_priced_path(path);
     Path *ordered = &path->path;
     const RelOptInfo *whole = find_base_rel(root, bms_singleton_member(root->all_baserels));
-    double fetched = share_fetched(ordered) * Min(root->limit_tuples / whole->rows, 1);
+    double fetched = hilbert_share_fetched(ordered) * Min(root->limit_tuples / whole->rows, 1);
     ListCell *cell;
 
     foreach (cell, rel->pathlist) {
         Path *rival = lfirst(cell);
+        double weight =
+            is_beyond_gist && rival->pathtype != T_SeqScan ? RISK_WEIGHT : ORDERED_FETCH_WEIGHT;
         bool reads_less =
-            share_fetched(rival) < Min(ORDERED_FETCH_WEIGHT * fetched, share_fetched(ordered));
+            hilbert_share_fetched(rival) < Min(weight * fetched, hilbert_share_fetched(ordered));
         /* With no conditions there is no estimate to distrust. */
         bool reads_as_much = rival->pathtype == T_SeqScan && rel->baserestrictinfo == NIL &&
                              priced->path.pathtype == T_IndexScan &&
@@ -121,6 +112,6 @@ void hilbert_add_nearest_path(PlannerInfo *root, PlannedIndex *index) {
         path->path.parallel_safe &&
         is_parallel_safe(root, (Node *)hilbert_priced_path(path)->indexorderbys);
     if (root->limit_tuples > 0 && !hilbert_is_below_join(root))
-        weigh_order(root, rel, path);
+        weigh_order(root, rel, path, ((const PlannedKey *)linitial(distances))->is.is_beyond_gist);
     hilbert_add_path_beside(rel, &path->path);
 }

@@ -1,0 +1,47 @@
+#include "pg/nodes/table_scan.h"
+
+#include "access/tableam.h"
+#include "miscadmin.h"
+
+#define PAGES_PER_VAIN_FETCH 4
+
+bool hilbert_table_is_as_search(const ScanNode *node) {
+    for (int i = 0; i < node->plan.key_count; i++) {
+        if (!node->search_keys[i].is_deferred)
+            return false;
+    }
+    return node->fetch == NULL && RelationGetIndexPredicate(node->index) == NIL;
+}
+
+int64 hilbert_most_vain_fetches(const ScanNode *node) {
+    return Max(RelationGetNumberOfBlocks(node->css.ss.ss_currentRelation) / PAGES_PER_VAIN_FETCH,
+               FEW_VAIN_FETCHES);
+}
+
+TableScanDesc hilbert_begin_table_scan(ScanNode *node) {
+    return table_beginscan_strat(node->css.ss.ss_currentRelation, node->search->request.snapshot, 0,
+                                 NULL, true, false);
+}
+
+bool hilbert_next_table_row(ScanNode *node, TableScanDesc scan) {
+    CHECK_FOR_INTERRUPTS();
+    node->holds_row = true;
+    if (!table_scan_getnextslot(scan, ForwardScanDirection, node->css.ss.ss_ScanTupleSlot))
+        return false;
+    InstrCountTuples2(node, 1);
+    return true;
+}
+
+/* The slot points into the scan. */
+void hilbert_end_table_scan(ScanNode *node, TableScanDesc scan) {
+    ExecClearTuple(node->css.ss.ss_ScanTupleSlot);
+    table_endscan(scan);
+}
+
+bool hilbert_fetch_version(ScanNode *node, ItemPointer tid) {
+    InstrCountTuples2(node, 1);
+    node->holds_row = true;
+    return table_tuple_fetch_row_version(node->css.ss.ss_currentRelation, tid,
+                                         node->search->request.snapshot,
+                                         node->css.ss.ss_ScanTupleSlot);
+}

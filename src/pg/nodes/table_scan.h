@@ -1,0 +1,23 @@
+/* Reading a node's table from end to end, where no key narrows its search. */
+#ifndef HILBERT_TABLE_SCAN_H
+#define HILBERT_TABLE_SCAN_H
+
+#include "pg/nodes/state.h"
+
+/* Whether a scan of the table gives the rows that the search would, by the keys known so far. */
+bool hilbert_table_is_as_search(const ScanNode *node);
+
+/* How many rows may be fetched one by one, for nothing, before that scan is the better way. */
+int64 hilbert_most_vain_fetches(const ScanNode *node);
+/* It is never less than this. */
+#define FEW_VAIN_FETCHES 128
+
+TableScanDesc hilbert_begin_table_scan(ScanNode *node);
+/* Puts the next visible row in the scan slot, and runs no clause. Returns false after the last. */
+bool hilbert_next_table_row(ScanNode *node, TableScanDesc scan);
+void hilbert_end_table_scan(ScanNode *node, TableScanDesc scan);
+
+/* Puts a row in the scan slot again, by the TID that the slot had. An entry's TID may differ. */
+bool hilbert_fetch_version(ScanNode *node, ItemPointer tid);
+
+#endif

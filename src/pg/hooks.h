@@ -3,6 +3,7 @@
 #define HILBERT_HOOKS_H
 
 void hilbert_hook_planner(void);
+void hilbert_hook_jit(void);
 void hilbert_hook_explain(void);
 
 #endif

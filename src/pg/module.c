@@ -19,6 +19,7 @@ void _PG_init(void) {
     hilbert_register_nearest_node();
     hilbert_register_join_node();
     hilbert_hook_planner();
+    hilbert_hook_jit();
     hilbert_hook_explain();
     hilbert_hook_estimated_extent();
 }

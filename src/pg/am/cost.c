@@ -24,8 +24,8 @@
 
 /* Searching a page takes about as long as this many calls of a simple operator. */
 #define OPERATORS_PER_PAGE 2
-/* The same with finding its buffer, which no row then pays for. */
-#define OPERATORS_PER_SLICE_PAGE 8
+/* The same with finding its buffer, which no row then pays for, and reading nearly all of it. */
+#define OPERATORS_PER_SLICE_PAGE 200
 /* What GiST charges for each level, and the most rows that its pages hold. */
 #define OPERATORS_PER_LEVEL 50
 #define GIST_ROWS_PER_PAGE 220

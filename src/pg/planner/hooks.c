@@ -4,6 +4,7 @@
 #include "pg/am/callbacks.h"
 
 #include "optimizer/cost.h"
+#include "optimizer/geqo.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/plancat.h"
@@ -12,7 +13,9 @@
 #include "pg/nodes/nearest/nearest_node.h"
 #include "pg/nodes/search/search_node.h"
 #include "pg/nodes/tree_nearest/tree_nearest_node.h"
+#include "pg/planner/jit.h"
 #include "pg/planner/opfamily.h"
+#include "pg/planner/ordered_walk.h"
 #include "pg/planner/relation_size.h"
 #include "pg/planner/workers.h"
 #include "pg/settings.h"
@@ -20,6 +23,7 @@
 static get_relation_info_hook_type previous_relation_info;
 static set_rel_pathlist_hook_type previous_pathlist;
 static set_join_pathlist_hook_type previous_join_pathlist;
+static join_search_hook_type previous_join_search;
 
 static void on_relation_info(PlannerInfo *root, Oid relation, bool inhparent, RelOptInfo *rel) {
     ListCell *cell;
@@ -98,8 +102,10 @@ static void add_table_paths(PlannerInfo *root, RelOptInfo *rel) {
         if (PLANNER_COUNTS_DISABLED_NODES && takes_any_scan)
             drop_refused_paths(root, rel);
         hilbert_apply_estimates(root, rel, indexes);
+        hilbert_price_ordered_walks(root, rel, indexes);
         if (enable_indexscan && takes_any_scan)
             add_node_paths(root, indexes);
+        hilbert_mark_for_jit(root, indexes);
     }
     hilbert_share_small_outer(root, rel);
 }
@@ -124,9 +130,21 @@ static void on_join_pathlist(PlannerInfo *root, RelOptInfo *join, RelOptInfo *ou
         hilbert_add_join_paths(root, join, outer, inner, type, extra);
 }
 
+static RelOptInfo *on_join_search(PlannerInfo *root, int levels, List *rels) {
+    RelOptInfo *joined = previous_join_search != NULL ? previous_join_search(root, levels, rels)
+                         : enable_geqo && levels >= geqo_threshold
+                             ? geqo(root, levels, rels)
+                             : standard_join_search(root, levels, rels);
+
+    hilbert_charge_joined_workers(root, joined);
+    return joined;
+}
+
 void hilbert_hook_planner(void) {
     previous_join_pathlist = set_join_pathlist_hook;
     set_join_pathlist_hook = on_join_pathlist;
+    previous_join_search = join_search_hook;
+    join_search_hook = on_join_search;
     previous_relation_info = get_relation_info_hook;
     get_relation_info_hook = on_relation_info;
     previous_pathlist = set_rel_pathlist_hook;

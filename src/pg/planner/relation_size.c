@@ -7,6 +7,7 @@
 #include "optimizer/pathnode.h"
 #include "optimizer/restrictinfo.h"
 
+#include "pg/planner/join_estimate.h"
 #include "pg/planner/row_estimate.h"
 
 /* The planner caches the selectivity of an OR beside those of its arms. */
@@ -85,4 +86,6 @@ void hilbert_apply_estimates(PlannerInfo *root, RelOptInfo *rel, List *indexes) 
         has_any |= cache_estimates(root, lfirst(cell));
     if (has_any)
         resize_relation(root, rel);
+    foreach (cell, indexes)
+        hilbert_estimate_joins(root, lfirst(cell));
 }

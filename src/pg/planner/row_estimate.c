@@ -6,10 +6,11 @@
 #include "optimizer/restrictinfo.h"
 #include "parser/parsetree.h"
 #include "utils/lsyscache.h"
+#include "utils/selfuncs.h"
 
 #include "pg/planner/guards.h"
 #include "pg/planner/match.h"
-#include "pg/planner/sample.h"
+#include "pg/planner/radius_share.h"
 #include "pg/privileges.h"
 #include "pg/shape/predicates.h"
 #include "pg/types/conditions.h"
@@ -17,15 +18,13 @@
 
 /* For a distance whose radius is not known, as for PostGIS's ST_DWithin in a join. */
 #define RADIUS_SELECTIVITY 0.001
-/* About the share of its box that a ball fills. */
-#define BALL_SHARE 0.75
 #define FEW_PREPARED_ROWS 500
 
 /*
  * A row count tells where rows are, and EXPLAIN shows it. So this asks about the user, not about
  * the owner of a view that the table may be read through.
  */
-static bool may_read_rows(PlannerInfo *root, const IndexOptInfo *info, int column) {
+bool hilbert_may_estimate(PlannerInfo *root, const IndexOptInfo *info, int column) {
     Index relid = info->rel->relid;
     Oid own = planner_rt_fetch(relid, root)->relid;
     Oid named = own;
@@ -48,7 +47,7 @@ static bool may_read_rows(PlannerInfo *root, const IndexOptInfo *info, int colum
     return hilbert_may_read_rows(named, attribute, GetUserId());
 }
 
-static bool read_constant(PlannerInfo *root, Expr *expression, Datum *value) {
+bool hilbert_read_constant(PlannerInfo *root, Expr *expression, Datum *value) {
     const Const *constant =
         (const Const *)(IsA(expression, Const)
                             ? (Node *)expression
@@ -89,8 +88,8 @@ static bool narrow_by_key(PlannerInfo *root, const PlannedIndex *index, const Pl
     /* An estimate runs stable functions, and a guard may be there to keep these from running. */
     if (key->is.is_beyond_gist && hilbert_may_raise(root, key->argument))
         return false;
-    if (key->argument == NULL || !read_constant(root, key->argument, &argument) ||
-        (key->radius != NULL && !read_constant(root, key->radius, &radius)))
+    if (key->argument == NULL || !hilbert_read_constant(root, key->argument, &argument) ||
+        (key->radius != NULL && !hilbert_read_constant(root, key->radius, &radius)))
         return false;
     if (key->is.kind == KEY_PREDICATE) {
         strategy = hilbert_box_strategy(&hilbert_predicates[key->is.predicate], key->is.is_swapped);
@@ -116,7 +115,7 @@ static bool narrow_by_key(PlannerInfo *root, const PlannedIndex *index, const Pl
 }
 
 static bool count_rows(PlannerInfo *root, const PlannedIndex *index, const PlannedKey *key,
-                       double *rows) {
+                       double *rows, MatchSpread *spread) {
     const HilbertColumn *column = &index->columns.key[key->is.column];
     hc_query own, query;
     double share;
@@ -127,7 +126,7 @@ static bool count_rows(PlannerInfo *root, const PlannedIndex *index, const Plann
         return false;
     hc_query_begin(column->dims, &own);
     if (!narrow_by_key(root, index, key, &own, &share) ||
-        !may_read_rows(root, index->info, column->number))
+        !hilbert_may_estimate(root, index->info, column->number))
         return false;
     query = own;
     if (column->compound) {
@@ -138,7 +137,7 @@ static bool count_rows(PlannerInfo *root, const PlannedIndex *index, const Plann
     hc_query_finish(index->columns.dims, &query);
 
     Relation relation = index_open(index->info->indexoid, NoLock);
-    *rows = share * hilbert_sample_matches(relation, &query);
+    *rows = share * hilbert_sample_matches(relation, &query, spread);
     index_close(relation, NoLock);
     return true;
 }
@@ -153,37 +152,47 @@ static bool is_worth_reporting(const PlannerInfo *root, double rows) {
     return parameters == NULL || parameters->numParams == 0 || rows >= FEW_PREPARED_ROWS;
 }
 
-/* For a radius round a centre that is not known: the share that it would hold of rows spread evenly
- * over the two longest sides of their extent. Real rows lie closer together. */
-static Selectivity least_share_within(PlannerInfo *root, const PlannedIndex *index,
-                                      const PlannedKey *key) {
-    const HilbertColumn *column = &index->columns.key[key->is.column];
-    double longest = 0, second = 0;
-    HilbertTree tree;
-    hc_page_info top;
-    Datum radius;
+/* Whether GiST's plan would have something better than trying every row, or every pair. */
+static bool has_other_access(const RelOptInfo *rel, const RestrictInfo *clause) {
+    bool is_join = bms_membership(clause->clause_relids) == BMS_MULTIPLE;
+    ListCell *cell;
 
-    if (!is_built(index->info) || hilbert_may_raise(root, key->radius) ||
-        !read_constant(root, key->radius, &radius) ||
-        !may_read_rows(root, index->info, column->number))
-        return 0;
-    Relation relation = index_open(index->info->indexoid, NoLock);
-
-    hilbert_open(relation, &tree);
-    hilbert_read_root(&tree, &top);
-    index_close(relation, NoLock);
-    for (int c = column->first; c < column->first + 2 * column->dims; c += 2) {
-        double side = top.box[c + 1] - top.box[c];
-
-        second = fmax(second, fmin(longest, side));
-        longest = fmax(longest, side);
+    foreach (cell, is_join ? rel->joininfo : NIL) {
+        if (lfirst_node(RestrictInfo, cell)->mergeopfamilies != NIL)
+            return true;
     }
-    double diameter = 2 * fmax(DatumGetFloat8(radius), 0) /
-                      (column->type->unit_length > 0 ? column->type->unit_length : 1);
+    foreach (cell, is_join ? NIL : rel->pathlist) {
+        const Path *path = lfirst(cell);
 
-    return longest > 0 && diameter > 0
-               ? BALL_SHARE * fmin(diameter / longest, 1) * fmin(diameter / second, 1)
-               : 0;
+        if (IsA(path, BitmapHeapPath) ||
+            (IsA(path, IndexPath) && ((const IndexPath *)path)->indexclauses != NIL))
+            return true;
+    }
+    return is_join && rel->has_eclass_joins;
+}
+
+/* Round a centre that is not known. The planner takes a third of the rows to satisfy any
+ * inequality. That stands for a radius that is not known either, if a wrong guess could displace a
+ * good plan. */
+static Selectivity estimate_radius(PlannerInfo *root, const PlannedIndex *index,
+                                   const PlannedKey *key) {
+    const HilbertColumn *column = &index->columns.key[key->is.column];
+    Datum given;
+
+    if (hilbert_may_raise(root, key->radius) || !hilbert_read_constant(root, key->radius, &given))
+        return has_other_access(index->info->rel, key->clause) ? DEFAULT_INEQ_SEL
+                                                               : RADIUS_SELECTIVITY;
+    double radius =
+        DatumGetFloat8(given) / (column->type->unit_length > 0 ? column->type->unit_length : 1);
+
+    if (!is_built(index->info) || !(radius > 0) ||
+        !hilbert_may_estimate(root, index->info, column->number))
+        return RADIUS_SELECTIVITY;
+    Relation relation = index_open(index->info->indexoid, NoLock);
+    Selectivity share = hilbert_share_within(relation, column, radius);
+
+    index_close(relation, NoLock);
+    return fmax(share, RADIUS_SELECTIVITY);
 }
 
 static Selectivity estimate_clause(PlannerInfo *root, const PlannedIndex *index,
@@ -193,12 +202,11 @@ static Selectivity estimate_clause(PlannerInfo *root, const PlannedIndex *index,
 
     if (key == NULL)
         return NO_ESTIMATE;
-    if (count_rows(root, index, key, &rows) && is_worth_reporting(root, rows))
+    if (!count_rows(root, index, key, &rows, NULL))
+        return key->is.kind == KEY_RADIUS ? estimate_radius(root, index, key) : NO_ESTIMATE;
+    if (is_worth_reporting(root, rows))
         return Min(Max(rows, 1) / index->info->tuples, 1);
-    /* The planner takes a third of the rows to satisfy any inequality. */
-    return key->is.kind == KEY_RADIUS
-               ? fmax(RADIUS_SELECTIVITY, least_share_within(root, index, key))
-               : NO_ESTIMATE;
+    return key->is.kind == KEY_RADIUS ? RADIUS_SELECTIVITY : NO_ESTIMATE;
 }
 
 Selectivity hilbert_clause_selectivity(PlannerInfo *root, PlannedIndex *index,
@@ -218,6 +226,15 @@ Selectivity hilbert_clause_selectivity(PlannerInfo *root, PlannedIndex *index,
     index->estimates = lappend(index->estimates, estimate);
     MemoryContextSwitchTo(caller);
     return selectivity;
+}
+
+bool hilbert_locate_matches(PlannerInfo *root, const PlannedIndex *index, RestrictInfo *clause,
+                            MatchSpread *spread) {
+    const PlannedKey *key = hilbert_match_clause(root, index, clause);
+    double rows;
+
+    *spread = (MatchSpread){.blocks = Max(index->info->rel->pages, 1)};
+    return key != NULL && count_rows(root, index, key, &rows, spread);
 }
 
 /* genericcostestimate takes a selectivity only from a condition's cache. */

@@ -3,6 +3,12 @@
 #define HILBERT_ROW_ESTIMATE_H
 
 #include "pg/planner/planned_index.h"
+#include "pg/planner/sample.h"
+
+/* Whether an estimate may tell the user where the rows of a column lie. */
+bool hilbert_may_estimate(PlannerInfo *root, const IndexOptInfo *info, int column);
+/* The value of an expression, if the planner can tell it and it is not NULL. */
+bool hilbert_read_constant(PlannerInfo *root, Expr *expression, Datum *value);
 
 /*
  * The share of the index's rows that a clause selects, or NO_ESTIMATE where the planner's own must
@@ -11,6 +17,10 @@
  */
 Selectivity hilbert_clause_selectivity(PlannerInfo *root, PlannedIndex *index,
                                        RestrictInfo *clause);
+/* Where the rows lie that a clause's box lets through. Returns false if the tree may not be read.
+ */
+bool hilbert_locate_matches(PlannerInfo *root, const PlannedIndex *index, RestrictInfo *clause,
+                            MatchSpread *spread);
 /* Index conditions on a column, for pricing alone, that the planner takes to be so selective. */
 List *hilbert_conditions_like(PlannerInfo *root, const PlannedIndex *index, int column,
                               Selectivity selectivity);

@@ -50,6 +50,13 @@ ROLLBACK;
 CREATE SEQUENCE calls;
 SELECT id FROM spots WHERE nextval('calls') < 0 ORDER BY p <-> point(0, 0) LIMIT 1;
 SELECT currval('calls');
+SELECT id FROM spots WHERE (SELECT nextval('calls') WHERE id > 0) < 0 ORDER BY p <-> point(0, 0), id LIMIT 1;
+SELECT currval('calls');
+
+-- With the switch off, each row is fetched by its entry.
+SET hilbert4d.table_fallback = off;
+SELECT buffers_of('SELECT id FROM spots WHERE kind = 2 ORDER BY p <-> point(0, 0) LIMIT 1') > 15000 AS is_large;
+RESET hilbert4d.table_fallback;
 
 -- An argument that waits for a row is not evaluated if there is none, and is for one that is rare.
 SELECT result.scans, result.rows, result.same, passes(query) < 2 AS is_small

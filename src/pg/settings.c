@@ -5,6 +5,7 @@
 bool hilbert_enable_search = true;
 bool hilbert_enable_nearest = true;
 bool hilbert_enable_join = true;
+bool hilbert_table_fallback = true;
 bool hilbert_shape_search = true;
 bool hilbert_curve_pruning = false;
 bool hilbert_explain = true;
@@ -26,6 +27,10 @@ void hilbert_define_settings(void) {
     DefineCustomBoolVariable(
         "hilbert4d.enable_join", "Enables the planner's use of hilbert4d join plans.", NULL,
         &hilbert_enable_join, hilbert_enable_join, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+    DefineCustomBoolVariable("hilbert4d.table_fallback",
+                             "Lets a search that fetches many rows in vain scan the table instead.",
+                             NULL, &hilbert_table_fallback, hilbert_table_fallback, PGC_USERSET,
+                             GUC_EXPLAIN, NULL, NULL, NULL);
     DefineCustomBoolVariable("hilbert4d.explain",
                              "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
                              &hilbert_explain, hilbert_explain, PGC_USERSET, 0, NULL, NULL, NULL);

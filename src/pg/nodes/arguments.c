@@ -12,7 +12,9 @@
 #include "pg/nodes/heap_fetch.h"
 #include "pg/nodes/quals.h"
 #include "pg/nodes/table_scan.h"
+#include "pg/nodes/tree_key.h"
 #include "pg/search/window.h"
+#include "pg/settings.h"
 
 static ExprState *init_unless_constant(ScanNode *node, Expr *expression) {
     return expression == NULL || IsA(expression, Const)
@@ -20,27 +22,13 @@ static ExprState *init_unless_constant(ScanNode *node, Expr *expression) {
                : ExecInitExpr(expression, &node->css.ss.ps);
 }
 
-static bool may_change_on_rescan(Node *node, void *context) {
-    return node != NULL && (IsA(node, SubPlan) ||
-                            (IsA(node, Param) && ((const Param *)node)->paramkind == PARAM_EXEC) ||
-                            expression_tree_walker(node, may_change_on_rescan, context));
-}
-
 static void init_key(ScanNode *node, int number) {
     const PlanKey *key = &node->plan.keys[number];
     NodeKey *state = &node->keys[number];
-    ScanKey scan = &node->scan_keys[number];
     const Expr *indexed =
         IsA(key->indexed, RelabelType) ? ((RelabelType *)key->indexed)->arg : key->indexed;
 
-    ScanKeyEntryInitialize(scan, key->is.flags, (AttrNumber)(key->is.column + 1), key->is.strategy,
-                           key->is.argument_type, key->is.collation,
-                           key->argument != NULL ? get_opcode(key->is.opno) : InvalidOid, (Datum)0);
-    node->search_keys[number] = (SearchKey){.kind = key->is.kind,
-                                            .scan = scan,
-                                            .predicate = key->is.predicate,
-                                            .is_swapped = key->is.is_swapped,
-                                            .may_be_derived = key->is.may_be_derived};
+    hilbert_init_search_key(&key->is, &node->scan_keys[number], &node->search_keys[number]);
     state->argument = init_unless_constant(node, key->argument);
     state->radius = init_unless_constant(node, key->radius);
     state->is_toastable =
@@ -50,8 +38,8 @@ static void init_key(ScanNode *node, int number) {
     else if (key->is.kind == KEY_PREDICATE || number >= node->plan.key_count)
         state->indexed = ExecInitExpr(key->indexed, &node->css.ss.ps);
     if (key->is_deferred)
-        state->are_guards_fixed = !may_change_on_rescan(
-            (Node *)list_truncate(list_copy(node->plan.quals), key->qual), NULL);
+        state->are_guards_fixed = !hilbert_may_change_on_rescan(
+            (Node *)list_truncate(list_copy(node->plan.quals), key->qual));
 }
 
 void hilbert_init_arguments(ScanNode *node) {
@@ -109,7 +97,8 @@ static bool is_reached_in_table(ScanNode *node, int guards) {
 
 /* A join's guard that is false ends a search at once, but not a scan of the table. */
 static bool should_scan_table(const ScanNode *node, int guards, int64 vain_fetches) {
-    if (vain_fetches % FEW_VAIN_FETCHES != 0 || node->search->request.is_index_only)
+    if (vain_fetches % FEW_VAIN_FETCHES != 0 || !hilbert_table_fallback ||
+        node->search->request.is_index_only)
         return false;
     for (int i = 0; i < guards; i++) {
         if (node->quals[i].is_guard)

@@ -1,6 +1,7 @@
 #include "pg/nodes/scan_path.h"
 
 #include "access/sysattr.h"
+#include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
@@ -200,13 +201,15 @@ List *hilbert_priced_calls(PlannerInfo *root, Path *path) {
     return clauses;
 }
 
-/* A join may keep a row from a distance that fails on it. And where GiST's plan would stop early
+/* A join may keep a row from a distance that fails on it, and a subplan may hide a volatile
+ * function. And where GiST's plan would stop early
  * too, dear clauses should run on no more rows than there. */
 bool hilbert_may_fall_back(PlannerInfo *root, const CustomPath *path, List *distances) {
     const RelOptInfo *rel = path->path.parent;
 
     return distances != NIL && bms_membership(root->all_baserels) == BMS_SINGLETON &&
            !contain_volatile_functions((Node *)rel->baserestrictinfo) &&
+           !contain_subplans((Node *)extract_actual_clauses(rel->baserestrictinfo, false)) &&
            (((const PlannedKey *)linitial(distances))->is.is_beyond_gist ||
             rel->baserestrictcost.per_tuple <= CHEAP_FILTER_OPERATORS * cpu_operator_cost);
 }

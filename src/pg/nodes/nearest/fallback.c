@@ -3,6 +3,7 @@
 #include "pg/nodes/quals.h"
 #include "pg/nodes/table_scan.h"
 #include "pg/search/window.h"
+#include "pg/settings.h"
 
 /* A scan of the table takes about as long as fetching one row in so many through the index. */
 #define ROWS_PER_VAIN_FETCH 5
@@ -43,7 +44,7 @@ static bool are_bounds_too_weak(const Fallback *fallback, const ScanNode *node) 
 bool hilbert_should_fall_back(Fallback *fallback, const ScanNode *node) {
     if (Max(fallback->rejected, fallback->measured) < FEW_VAIN_FETCHES * (1 + fallback->returned) ||
         fallback->returned > MOST_RETURNED || !node->plan.options.may_fall_back ||
-        node->search->request.is_index_only || node->fetch != NULL)
+        !hilbert_table_fallback || node->search->request.is_index_only || node->fetch != NULL)
         return false;
     if (fallback->most_vain_fetches == 0)
         fallback->most_vain_fetches = hilbert_most_vain_fetches(node);

@@ -3,15 +3,10 @@
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 
+#include "pg/planner/call_cost.h"
+
 /* A leakproof clause that costs less than so many operators may run before a policy. */
 #define CHEAP_OPERATORS 10
-
-Cost hilbert_call_cost(PlannerInfo *root, void *expression) {
-    QualCost cost;
-
-    cost_qual_eval_node(&cost, expression, root);
-    return cost.per_tuple;
-}
 
 static Index level_of(const RestrictInfo *clause, Cost cost) {
     return clause->leakproof && cost < CHEAP_OPERATORS * cpu_operator_cost ? 0

@@ -8,7 +8,5 @@
 
 /* A new list of these RestrictInfos, less the pseudoconstant ones, which a Result above tests. */
 List *hilbert_order_clauses(PlannerInfo *root, List *clauses);
-/* Of one call of an expression, or of a RestrictInfo. */
-Cost hilbert_call_cost(PlannerInfo *root, void *expression);
 
 #endif

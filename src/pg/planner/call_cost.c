@@ -4,6 +4,7 @@
 #include "access/transam.h"
 #include "catalog/pg_proc.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "parser/parsetree.h"
 #include "utils/lsyscache.h"
@@ -11,7 +12,7 @@
 
 #define SMALL_GEOMETRY_BYTES 250
 /* For a small geometry, in calls of a simple operator: about 1 and 20 microseconds. */
-#define MEASURING_OPERATORS 150
+#define MEASURING_OPERATORS 160
 #define CONSTRUCTING_OPERATORS 3500
 
 /* These take one pass over the vertices, or little more. The others construct a shape. */
@@ -24,6 +25,17 @@ typedef struct {
     PlannerInfo *root;
     double total;
 } Walk;
+
+Cost hilbert_call_cost(PlannerInfo *root, void *expression) {
+    QualCost cost;
+
+    cost_qual_eval_node(&cost, expression, root);
+    return cost.per_tuple;
+}
+
+Cost hilbert_usual_cost(PlannerInfo *root, void *expression) {
+    return Min(hilbert_call_cost(root, expression), MEASURING_OPERATORS * cpu_operator_cost);
+}
 
 static bool find_widest(Node *node, void *context) {
     Walk *walk = context;

@@ -9,6 +9,11 @@
 
 #include "nodes/pathnodes.h"
 
+/* Of one evaluation of an expression, a RestrictInfo or a list of them, as declared. */
+Cost hilbert_call_cost(PlannerInfo *root, void *expression);
+/* The same, but no more than a predicate takes on small geometries. */
+Cost hilbert_usual_cost(PlannerInfo *root, void *expression);
+
 /* How many small geometries the widest column in an expression is worth. At least 1. */
 double hilbert_geometry_weight(PlannerInfo *root, Node *expression);
 

@@ -7,6 +7,7 @@
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
+#include "pg/planner/call_cost.h"
 #include "pg/types/distance.h"
 
 /* What applications make a point with. Only a superuser can give a function one of these symbols.
@@ -107,20 +108,14 @@ static bool can_run_in_scan(const RelOptInfo *rel, RestrictInfo *guard,
            !contain_volatile_functions((Node *)guard) && !contain_subplans((Node *)guard->clause);
 }
 
-static Cost cost_of(PlannerInfo *root, const RestrictInfo *clause) {
-    QualCost cost;
-
-    cost_qual_eval_node(&cost, (Node *)clause, root);
-    return cost.per_tuple;
-}
-
 /* A join runs the cheaper of two clauses first, and equally dear ones as they were written. */
 static bool runs_before(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *a,
                         const RestrictInfo *b) {
+    Cost a_cost = hilbert_call_cost(root, (void *)a), b_cost = hilbert_call_cost(root, (void *)b);
     ListCell *cell;
 
-    if (cost_of(root, a) != cost_of(root, b))
-        return cost_of(root, a) < cost_of(root, b);
+    if (a_cost != b_cost)
+        return a_cost < b_cost;
     foreach (cell, rel->joininfo) {
         if (lfirst(cell) == a || lfirst(cell) == b)
             return lfirst(cell) == a;

@@ -17,10 +17,28 @@
 #include "pg/settings.h"
 #include "pg/types/conditions.h"
 
+/* A spatial join seldom has many more pairs than its larger table has rows. */
+#define PAIRS_PER_ROW 2
 /* An estimate below this changes no plan by as much as sampling takes. */
 #define FEW_PAIRS 10000
 /* So few entries miss the crowded places, and too low an estimate does more harm than too high. */
 #define SAFETY_FACTOR 3
+
+static double largest_table(PlannerInfo *root, Relids relids, const RelOptInfo *side) {
+    double tuples = 1;
+
+    for (int relid = -1; (relid = bms_next_member(relids, relid)) >= 0;) {
+        if (bms_is_member(relid, side->relids) && root->simple_rel_array[relid] != NULL)
+            tuples = Max(tuples, root->simple_rel_array[relid]->tuples);
+    }
+    return tuples;
+}
+
+Selectivity hilbert_most_join_selectivity(PlannerInfo *root, const RestrictInfo *clause,
+                                          const RelOptInfo *a, const RelOptInfo *b) {
+    return PAIRS_PER_ROW / Min(largest_table(root, clause->clause_relids, a),
+                               largest_table(root, clause->clause_relids, b));
+}
 
 static bool can_sample(PlannerInfo *root, const PlannedIndex *index) {
     return is_built(index->info) && index->info->indpred == NIL && index->info->tuples >= 1 &&

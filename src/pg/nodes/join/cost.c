@@ -16,11 +16,9 @@
 #include "optimizer/optimizer.h"
 
 #include "pg/am/callbacks.h"
-#include "pg/nodes/clause_order.h"
 #include "pg/nodes/scan_path.h"
-
-/* A spatial join seldom has many more pairs than its larger table has rows. */
-#define PAIRS_PER_ROW 2
+#include "pg/planner/call_cost.h"
+#include "pg/planner/join_estimate.h"
 
 /* These are multiples of cpu_operator_cost. */
 #define KEEP_ROW 36
@@ -33,28 +31,15 @@
 #define PROBE_OTHER_INDEX 1200
 #define FETCH_ROW 40
 #define CALL_BY_SHAPE 12
-#define USUAL_CALL 160 /* of a function that is declared to cost more */
 
 /* A row's box and links in a tree. */
 #define ENTRY_BYTES 42
 
 /* ---- Size ---- */
 
-static double largest_table(PlannerInfo *root, Relids relids, const RelOptInfo *side) {
-    double tuples = 1;
-
-    for (int relid = -1; (relid = bms_next_member(relids, relid)) >= 0;) {
-        if (bms_is_member(relid, side->relids) && root->simple_rel_array[relid] != NULL)
-            tuples = Max(tuples, root->simple_rel_array[relid]->tuples);
-    }
-    return tuples;
-}
-
 static Selectivity most_selectivity(PlannerInfo *root, const JoinRecipe *recipe) {
-    Relids relids = recipe->key->key.clause->clause_relids;
-
-    return PAIRS_PER_ROW / Min(largest_table(root, relids, recipe->streamed.rel),
-                               largest_table(root, relids, recipe->kept.rel));
+    return hilbert_most_join_selectivity(root, recipe->key->key.clause, recipe->streamed.rel,
+                                         recipe->kept.rel);
 }
 
 static void scale_rows(List *paths, double factor) {
@@ -110,19 +95,14 @@ static double pairs_per_probe(PlannerInfo *root, const JoinRecipe *recipe) {
 
 /* ---- Our own paths ---- */
 
-/* A dear function counts as a usual one. At its declared cost it would bring the compiler, which
- * cannot make it faster. */
-static Cost usual_cost(PlannerInfo *root, void *expression) {
-    return Min(hilbert_call_cost(root, expression), USUAL_CALL * cpu_operator_cost);
-}
-
 static Cost pair_cost(PlannerInfo *root, const JoinRecipe *recipe) {
     const PlannedKey *key = &recipe->key->key;
 
-    return cpu_tuple_cost + usual_cost(root, recipe->equalities) +
-           usual_cost(root, list_delete_ptr(list_copy(recipe->quals), key->clause)) +
-           (key->is.kind == KEY_PREDICATE && key->is.is_exact ? CALL_BY_SHAPE * cpu_operator_cost
-                                                              : usual_cost(root, key->clause));
+    return cpu_tuple_cost + hilbert_usual_cost(root, recipe->equalities) +
+           hilbert_usual_cost(root, list_delete_ptr(list_copy(recipe->quals), key->clause)) +
+           (key->is.kind == KEY_PREDICATE && key->is.is_exact
+                ? CALL_BY_SHAPE * cpu_operator_cost
+                : hilbert_usual_cost(root, key->clause));
 }
 
 static double bytes_of(const Path *path) {
@@ -146,10 +126,11 @@ void hilbert_price_tree_join(PlannerInfo *root, HilbertJoinPath *join) {
     const Path *streamed = linitial(join->path.custom_paths),
                *kept = lsecond(join->path.custom_paths);
     Path *path = &join->path.path;
-    Cost build = kept->total_cost + streamed->startup_cost +
-                 kept->rows * (KEEP_ROW * cpu_operator_cost + usual_cost(root, key->indexed));
+    Cost build =
+        kept->total_cost + streamed->startup_cost +
+        kept->rows * (KEEP_ROW * cpu_operator_cost + hilbert_usual_cost(root, key->indexed));
     Cost probe = (PROBE_TREE + PROBE_PER_DOUBLING * log2(kept->rows + 1)) * cpu_operator_cost +
-                 usual_cost(root, key->argument) +
+                 hilbert_usual_cost(root, key->argument) +
                  pairs_per_probe(root, recipe) * pair_cost(root, recipe);
     Cost run = streamed->total_cost - streamed->startup_cost + streamed->rows * probe;
 
@@ -232,12 +213,12 @@ static Cost nested_loop_cost(PlannerInfo *root, const JoinRecipe *recipe, const 
         const Path *path = lfirst(cell);
 
         if (path->param_info != NULL && bms_is_subset(PATH_REQ_OUTER(path), outer->relids))
-            least =
-                Min(least, probe_cost(path, usual_cost(root, key->clause), pairs / outer->rows));
+            least = Min(least, probe_cost(path, hilbert_usual_cost(root, key->clause),
+                                          pairs / outer->rows));
     }
     return outer->cheapest_total_path->total_cost +
-           outer->rows * (least + usual_cost(root, evaluated)) -
-           inner->rows * (hilbert_call_cost(root, spared) - usual_cost(root, spared));
+           outer->rows * (least + hilbert_usual_cost(root, evaluated)) -
+           inner->rows * (hilbert_call_cost(root, spared) - hilbert_usual_cost(root, spared));
 }
 
 static Cost hash_join_cost(PlannerInfo *root, const JoinRecipe *recipe) {
@@ -249,8 +230,8 @@ static Cost hash_join_cost(PlannerInfo *root, const JoinRecipe *recipe) {
     return streamed->cheapest_total_path->total_cost + kept->cheapest_total_path->total_cost +
            (streamed->rows + kept->rows) * HASH_ROW * cpu_operator_cost +
            streamed->rows * kept->rows * selectivity_of(root, recipe, recipe->equalities) *
-               (cpu_tuple_cost + usual_cost(root, key->clause) + usual_cost(root, key->indexed) +
-                usual_cost(root, key->argument));
+               (cpu_tuple_cost + hilbert_usual_cost(root, key->clause) +
+                hilbert_usual_cost(root, key->indexed) + hilbert_usual_cost(root, key->argument));
 }
 
 bool hilbert_has_faster_rival(PlannerInfo *root, const HilbertJoinPath *path) {

@@ -11,6 +11,7 @@
 #include "pg/nodes/clause_order.h"
 #include "pg/nodes/nearest/nearest_node.h"
 #include "pg/nodes/scan_path.h"
+#include "pg/planner/call_cost.h"
 #include "pg/planner/guards.h"
 
 /* A subquery is planned before its outer rows are counted. The first run packs rows as they come,

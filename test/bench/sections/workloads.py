@@ -184,6 +184,7 @@ def make_databases(environment: Mapping[str, str]) -> None:
 def connect(environment: Mapping[str, str], rounds: int) -> Iterator[Contestants]:
     with Session({**environment, "PGDATABASE": OURS}) as ours, \
             Session({**environment, "PGDATABASE": GIST}) as gist:
+        gist.run("SET hilbert4d.enable_join = off")
         yield Contestants({OURS: ours, GIST: gist}, rounds)
 
 

@@ -107,9 +107,12 @@ static bool narrow_by_key(PlannerInfo *root, const PlannedIndex *index, const Pl
         return true;
     }
     column->type->narrow(column, &scan, query);
-    for (int c = 0; c < 2 * column->dims && isfinite(DatumGetFloat8(radius)); c++) {
-        query->low[c] -= DatumGetFloat8(radius);
-        query->high[c] += DatumGetFloat8(radius);
+    double gap =
+        DatumGetFloat8(radius) / (column->type->unit_length > 0 ? column->type->unit_length : 1);
+
+    for (int c = 0; c < 2 * column->dims && isfinite(gap); c++) {
+        query->low[c] -= gap;
+        query->high[c] += gap;
     }
     *share = column->type->share_of_box != NULL ? column->type->share_of_box(&scan) : 1;
     return isfinite(DatumGetFloat8(radius));

@@ -20,5 +20,6 @@
 #include "core/abi/meta.h"
 #include "core/abi/search.h"
 #include "core/abi/shape.h"
+#include "core/abi/sphere.h"
 
 #endif

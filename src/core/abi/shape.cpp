@@ -13,16 +13,20 @@ struct hc_shape : Edges {
     using Edges::Edges;
 };
 
-struct hc_map : Map {
-    using Map::Map;
-};
+namespace {
+
+auto zones_for(const hc_map *map, hc_shape *shape) {
+    return [=](const Box &box) { return classify(*shape, map->radius(), box); };
+}
+
+} // namespace
 
 bool hc_outline_peek(const void *bytes, size_t size, hc_outline *outline) {
-    return peek_outline(static_cast<const char *>(bytes), size, *outline);
+    return peek_outline(static_cast<const char *>(bytes), size, false, *outline);
 }
 
 bool hc_outline_read(const void *bytes, size_t size, hc_outline *outline) {
-    return read_outline(static_cast<const char *>(bytes), size, *outline);
+    return read_outline(static_cast<const char *>(bytes), size, false, *outline);
 }
 
 bool hc_outline_of_polygon(const void *points, size_t count, hc_outline *outline) {
@@ -56,7 +60,9 @@ void hc_shape_classify(hc_shape *shape, hc_map *map, double radius, const double
                        uint8_t *zones) {
     for (int i = 0; i < count; i++) {
         Box box = Box::of(boxes + ptrdiff_t{4} * i);
-        zones[i] = map != nullptr ? map->classify(*shape, box) : classify(*shape, radius, box);
+        hc_zone known = map != nullptr ? map->visit(box, zones_for(map, shape)) : HC_UNDECIDED;
+
+        zones[i] = known != HC_UNDECIDED ? known : classify(*shape, radius, box);
     }
 }
 
@@ -78,7 +84,7 @@ void hc_disc_classify(double x, double y, double radius, double slack, const dou
 }
 
 void hc_map_begin(hc_map *map, size_t size, const hc_shape *shape, double radius) {
-    new (map) hc_map(size, *shape, radius);
+    new (map) hc_map(size, Map::extent_for(*shape, radius), radius);
 }
 
 bool hc_map_is_full(const hc_map *map) {
@@ -90,11 +96,11 @@ void hc_map_grow(hc_map *map, size_t size) {
 }
 
 bool hc_map_survey(hc_map *map, hc_shape *shape) {
-    return map->survey(*shape);
+    return map->survey(shape->outline().vertices, zones_for(map, shape));
 }
 
 void hc_map_learn(hc_map *map, hc_shape *shape, const double *box) {
-    map->learn(*shape, Box::of(box));
+    map->learn(Box::of(box), zones_for(map, shape));
 }
 
 hc_zone hc_map_look(const hc_map *map, const double *box) {

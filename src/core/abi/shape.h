@@ -25,8 +25,9 @@ typedef struct {
     uint32_t parts, paths, vertices;
     int32_t srid;
     hc_outline_kind kind;
-    bool is_point;   /* a POINT, and no multi */
-    bool is_builtin; /* PostgreSQL's polygon */
+    bool is_point;    /* a POINT, and no multi */
+    bool is_builtin;  /* PostgreSQL's polygon */
+    bool is_geodetic; /* a geography, which only sphere.h takes */
     bool has_holes;
     bool is_collapsed; /* some line or ring has too few distinct vertices */
 } hc_outline;

@@ -2,7 +2,8 @@
 //
 // The map is a quadtree that grows where it is asked: a square is classified on its second visit,
 // and quartered if that leaves it undecided. It holds no pointer and needs no vertex, so it is also
-// the coarse form that stays in memory when a big shape has to go.
+// the coarse form that stays in memory when a big shape has to go. `zone_of` is the shape's own
+// way from a box to a zone.
 #pragma once
 
 #include "core/shape/zone.h"
@@ -12,8 +13,11 @@ namespace hilbert::shape {
 // Its slots follow it in memory, four to a quartered square.
 class Map {
 public:
-    Map(size_t size, const Edges &edges, double radius);
+    Map(size_t size, const Box &extent, double radius);
+    // What a map of this shape has to hold.
+    static Box extent_for(const Edges &edges, double radius);
 
+    double radius() const { return radius_; }
     void grow(size_t size);
     bool is_full() const { return used_ + 4 > capacity_; }
 
@@ -23,7 +27,8 @@ public:
         return slot < HC_ZONES ? static_cast<hc_zone>(slot) : HC_UNDECIDED;
     }
 
-    hc_zone classify(Edges &edges, const Box &box) {
+    // A look from which the map may grow.
+    hc_zone visit(const Box &box, auto zone_of) {
         Square square;
 
         if (find(box, square)) {
@@ -31,15 +36,22 @@ public:
             if (slot == unvisited)
                 slot = visited;
             else if (slot == visited && !is_full())
-                settle(edges, square);
-            if (slot < HC_ZONES && slot != HC_UNDECIDED)
+                settle(square, zone_of);
+            if (slot < HC_ZONES)
                 return static_cast<hc_zone>(slot);
         }
-        return shape::classify(edges, radius_, box);
+        return HC_UNDECIDED;
     }
 
-    void learn(Edges &edges, const Box &box);
-    bool survey(Edges &edges);
+    void learn(const Box &box, auto zone_of) {
+        for (Square square{}; !is_full() && find(box, square) && is_unsettled(square);)
+            settle(square, zone_of);
+    }
+
+    bool survey(uint32_t vertices, auto zone_of) {
+        begin_survey_step(vertices);
+        return end_survey_step(survey_below({0, 0, 0, levels}, zone_of));
+    }
 
 private:
     // A zone, one of these, or quartered + n if the square's quarters are in the slots from 4 * n.
@@ -82,8 +94,34 @@ private:
     bool is_unsettled(const Square &square) const {
         return slots()[square.slot] == unvisited || slots()[square.slot] == visited;
     }
-    void settle(Edges &edges, const Square &square);
-    bool survey_below(Edges &edges, const Square &square);
+    Box box_of(const Square &square) const;
+    void note(const Square &square, hc_zone zone);
+    // The map is not full.
+    void settle(const Square &square, auto zone_of) { note(square, zone_of(box_of(square))); }
+
+    void begin_survey_step(uint32_t vertices);
+    bool end_survey_step(bool has_more);
+
+    // Returns whether there is more to do below the level of this survey.
+    bool survey_below(const Square &square, auto zone_of) {
+        if (is_unsettled(square) && used_ + 4 <= survey_limit_ && squares_left_ > 0) {
+            squares_left_--;
+            settle(square, zone_of);
+        }
+
+        Slot slot = slots()[square.slot];
+        if (slot < quartered || square.level == survey_level_)
+            return slot >= quartered;
+
+        bool more = false;
+        int level = square.level - 1;
+        for (uint32_t quarter = 0; quarter < 4; quarter++)
+            more |=
+                survey_below({4 * (slot - quartered) + quarter, square.x + ((quarter & 1) << level),
+                              square.y + ((quarter >> 1) << level), level},
+                             zone_of);
+        return more;
+    }
 
     Point origin_;
     double scale_, radius_;
@@ -93,3 +131,7 @@ private:
 };
 
 } // namespace hilbert::shape
+
+struct hc_map : hilbert::shape::Map {
+    using Map::Map;
+};

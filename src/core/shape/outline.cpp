@@ -64,7 +64,7 @@ bool PathReader::next(const hc_outline &outline, Path &path) {
     return true;
 }
 
-bool peek_outline(const char *bytes, size_t size, hc_outline &outline) {
+bool peek_outline(const char *bytes, size_t size, bool is_geodetic, hc_outline &outline) {
     outline = {};
     if (size < word || size > largest_value)
         return false;
@@ -75,7 +75,7 @@ bool peek_outline(const char *bytes, size_t size, hc_outline &outline) {
 
     // The SRID is a signed number of 21 bits.
     outline.srid = static_cast<int32_t>((byte(0) << 16 | byte(1) << 8 | byte(2)) << 11) >> 11;
-    if ((flags & geodetic) || at + 2 * word > size)
+    if (((flags & geodetic) != 0) != is_geodetic || at + 2 * word > size)
         return false;
     uint32_t type = word_at(bytes + at), count = word_at(bytes + at + word);
     if (type == 0 || type > 2 * kinds || count == 0)
@@ -87,13 +87,14 @@ bool peek_outline(const char *bytes, size_t size, hc_outline &outline) {
     outline.start = at + (is_multi ? 2 * word : 0);
     outline.stride = ordinates_of(flags) * sizeof(double);
     outline.is_point = type == HC_POINTS;
+    outline.is_geodetic = is_geodetic;
     outline.parts = is_multi ? count : 1;
     outline.kind = static_cast<hc_outline_kind>(is_multi ? type - kinds : type);
     return true;
 }
 
-bool read_outline(const char *bytes, size_t size, hc_outline &outline) {
-    if (!peek_outline(bytes, size, outline))
+bool read_outline(const char *bytes, size_t size, bool is_geodetic, hc_outline &outline) {
+    if (!peek_outline(bytes, size, is_geodetic, outline))
         return false;
 
     uint32_t fewest = outline.kind == HC_AREAS ? 4 : outline.kind == HC_LINES ? 2 : 1;

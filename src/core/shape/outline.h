@@ -30,8 +30,8 @@ private:
     uint32_t parts_left_, paths_left_ = 0, paths_in_part_ = 0;
 };
 
-bool peek_outline(const char *bytes, size_t size, hc_outline &outline);
-bool read_outline(const char *bytes, size_t size, hc_outline &outline);
+bool peek_outline(const char *bytes, size_t size, bool is_geodetic, hc_outline &outline);
+bool read_outline(const char *bytes, size_t size, bool is_geodetic, hc_outline &outline);
 bool outline_of_polygon(const char *points, size_t count, hc_outline &outline);
 Box extent_of(const hc_outline &outline);
 

@@ -44,6 +44,32 @@ bool hilbert_is_estimated_extent(Oid function) {
     return matches;
 }
 
+static bool is_c_function(Oid function, const char *symbol) {
+    char *module, *own_symbol;
+
+    fmgr_symbol(function, &module, &own_symbol);
+    return module != NULL && strcmp(own_symbol, symbol) == 0;
+}
+
+int32 hilbert_typmod_before_cast(const Node *expression) {
+    const FuncExpr *call = (const FuncExpr *)expression;
+
+    if (!IsA(expression, FuncExpr) || list_length(call->args) != 1 ||
+        !IsA(linitial(call->args), Var) || !is_c_function(call->funcid, "geography_from_geometry"))
+        return -1;
+    return linitial_node(Var, call->args)->vartypmod;
+}
+
+Oid hilbert_geography_distance(Oid geography) {
+    oidvector *arguments = buildoidvector((Oid[]){geography, geography, BOOLOID}, 3);
+    Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid,
+                                   CStringGetDatum("st_distance"), PointerGetDatum(arguments),
+                                   ObjectIdGetDatum(hilbert_type_schema(geography)));
+
+    return OidIsValid(function) && is_c_function(function, "geography_distance") ? function
+                                                                                 : InvalidOid;
+}
+
 static Oid postgis_function(const HilbertColumn *column, const char *name) {
     oidvector *arguments = buildoidvector(&(Oid){INTERNALOID}, 1);
     Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),

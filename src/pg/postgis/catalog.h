@@ -8,6 +8,11 @@ Oid hilbert_type_schema(Oid type_oid);
 bool hilbert_is_geometry(Oid type);
 /* Whether a function is one of PostGIS's ST_EstimatedExtent. */
 bool hilbert_is_estimated_extent(Oid function);
+/* If an expression is PostGIS's cast of a geometry column to geography, the column's typmod. Else
+ * -1. */
+int32 hilbert_typmod_before_cast(const Node *expression);
+/* PostGIS's ST_Distance(geography, geography, boolean), or InvalidOid. */
+Oid hilbert_geography_distance(Oid geography);
 
 /*
  * Copies the key that one of PostGIS's GiST compress functions gives: `room` bytes, or up to so

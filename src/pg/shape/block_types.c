@@ -7,19 +7,35 @@
 
 #include "access/heapam.h"
 
+#include "pg/postgis/catalog.h"
 #include "pg/postgis/typmod.h"
 #include "pg/shape/plain_bytes.h"
 #include "pg/store/heap_prefetch.h"
+#include "pg/types/geography.h"
 
 /* A scan that fetches fewer rows pays nothing. */
 #define ASKED_BEFORE_COUNTING 256
 /* A block's byte counts its fetched rows up to this. From there on, the excess is its RowClass. */
 #define SURVEYED 4
 
+/* An index of `geom::geography` has no typmod, but the cast keeps a value's type and SRID. */
+static int32 typmod_of(const HilbertColumn *column, Relation index) {
+    int earlier = 0;
+
+    if (column->typmod >= 0 || index == NULL || !hilbert_is_geography(column) ||
+        index->rd_index->indkey.values[column->number] != InvalidAttrNumber)
+        return column->typmod;
+    for (int i = 0; i < column->number; i++)
+        earlier += index->rd_index->indkey.values[i] == InvalidAttrNumber;
+    return hilbert_typmod_before_cast(list_nth(RelationGetIndexExpressions(index), earlier));
+}
+
 void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column,
                                const RowSource *source) {
-    int type = hilbert_typmod_type(column->typmod);
+    int32 typmod = typmod_of(column, source->index);
+    int type = hilbert_typmod_type(typmod);
 
+    types->is_geodetic = hilbert_is_geography(column);
     types->heap = source->heap;
     types->snapshot = source->snapshot;
     types->context = CurrentMemoryContext;
@@ -27,17 +43,18 @@ void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column,
         types->attribute = source->index->rd_index->indkey.values[column->number];
     types->may_have_holes =
         type == TYPMOD_ANY || type == TYPMOD_POLYGON || type >= TYPMOD_MULTIPOLYGON;
-    types->column_srid = hilbert_typmod_srid(column->typmod);
+    types->column_srid = hilbert_typmod_srid(typmod);
     if (types->column_srid != 0 && type != TYPMOD_ANY && type <= TYPMOD_MULTIPOLYGON)
         types->column_class = type == TYPMOD_POINT ? POINT_ROWS : OUTLINE_ROWS;
 }
 
-static RowClass class_of_value(const struct varlena *value, int32 srid) {
+static RowClass class_of_value(const BlockTypes *types, const struct varlena *value) {
     hc_outline outline;
 
     if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value) ||
-        !hc_outline_peek(VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value), &outline) ||
-        outline.srid != srid)
+        !(types->is_geodetic ? hc_sphere_outline_peek : hc_outline_peek)(
+            VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value), &outline) ||
+        outline.srid != types->srid)
         return ANY_ROWS;
     return outline.is_point ? POINT_ROWS : OUTLINE_ROWS;
 }
@@ -65,7 +82,7 @@ static RowClass survey_block(const BlockTypes *types, Buffer buffer, BlockNumber
 
         Datum value = heap_getattr(&row, types->attribute, RelationGetDescr(table), &isnull);
         RowClass own =
-            isnull ? class : class_of_value((struct varlena *)DatumGetPointer(value), types->srid);
+            isnull ? class : class_of_value(types, (struct varlena *)DatumGetPointer(value));
         class = Min(class, own);
     }
     LockBuffer(buffer, BUFFER_LOCK_UNLOCK);

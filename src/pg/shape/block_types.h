@@ -1,4 +1,5 @@
-/* What is known of a geometry column's rows without reading each: their SRID and their type. */
+/* What is known of the rows of a geometry or geography column without reading each: their SRID and
+ * their type. */
 #ifndef HILBERT_BLOCK_TYPES_H
 #define HILBERT_BLOCK_TYPES_H
 
@@ -18,6 +19,7 @@ typedef struct {
     MemoryContext context;
     int32 column_srid; /* 0 unless the column's type fixes it */
     RowClass column_class;
+    bool is_geodetic;
     bool may_have_holes; /* the type allows polygons */
 
     /* The rest is about the blocks of the table, for one SRID. */

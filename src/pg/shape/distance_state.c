@@ -3,6 +3,7 @@
 #include "utils/memutils.h"
 
 #include "pg/settings.h"
+#include "pg/types/geography.h"
 
 void hilbert_distance_begin(DistanceState *state) {
     state->context = CurrentMemoryContext;
@@ -22,7 +23,8 @@ void hilbert_distance_start(DistanceState *state, const HilbertColumn *column, S
         if (state->shape == NULL)
             state->shape = hilbert_shape_distance_begin();
         MemoryContextSwitchTo(caller);
-        state->by_shape = hilbert_shape_distance_start(state->shape, key->sk_argument);
+        state->by_shape = hilbert_shape_distance_start(state->shape, key->sk_argument,
+                                                       hilbert_is_geography(column));
     }
 }
 
@@ -40,7 +42,9 @@ hc_rank hilbert_distance_at_least(DistanceState *state, const double *box) {
 
     hc_rank rank = 0;
 
-    if (state->by_shape)
+    if (state->by_shape && hilbert_is_geography(bounds->column))
+        rank = hc_rank_of(hilbert_shape_distance(state->shape, box) * bounds->target.factor);
+    else if (state->by_shape)
         rank = hc_rank_of(
             Max(hilbert_shape_distance(state->shape, box) - 2 * bounds->column->overhang, 0));
     if (bounds->at_least != NULL) {

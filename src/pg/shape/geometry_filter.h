@@ -1,4 +1,4 @@
-/* The filter for a KEY_PREDICATE. */
+/* The filter for a KEY_PREDICATE on a geometry. */
 #ifndef HILBERT_GEOMETRY_FILTER_H
 #define HILBERT_GEOMETRY_FILTER_H
 

@@ -13,7 +13,7 @@
 
 typedef enum {
     KEY_OPERATOR,  /* `scan` is the condition, as in any index */
-    KEY_PREDICATE, /* one of PostGIS's. `scan` is && with its other geometry. */
+    KEY_PREDICATE, /* one of PostGIS's. `scan` is && with its other value. */
     KEY_RADIUS     /* a distance is below `radius`, or at most that. `scan` is the distance. */
 } KeyKind;
 

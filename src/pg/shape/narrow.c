@@ -3,17 +3,20 @@
 #include "utils/snapmgr.h"
 
 #include "pg/shape/distance_filter.h"
+#include "pg/shape/geography_filter.h"
 #include "pg/shape/geometry_filter.h"
 #include "pg/shape/multirange_filter.h"
 #include "pg/shape/point_filter.h"
 #include "pg/shape/restored_filter.h"
 #include "pg/types/axis.h"
+#include "pg/types/geography.h"
 #include "pg/types/geometry_distance.h"
 
 static KeyFilter *choose_filter(const RowSource *source, const SearchKey *key,
                                 const HilbertColumn *column) {
     if (key->kind == KEY_PREDICATE)
-        return hilbert_geometry_filter(column, key, source);
+        return (hilbert_is_geography(column) ? hilbert_geography_filter
+                                             : hilbert_geometry_filter)(column, key, source);
     if (key->kind == KEY_RADIUS)
         return hilbert_distance_filter(column);
     if (hilbert_searches_by_parts(column, key->scan))

@@ -21,6 +21,8 @@ typedef struct {
     Nesting nesting;
     bool by_winding; /* for a point and a polygon, PostGIS does not ask GEOS */
     double radius;   /* as a multiple of the third argument, or 0 if there is none */
+    bool is_geodetic;
+    bool on_spheroid; /* its fourth argument is true */
 } Predicate;
 
 /* From PostGIS 3.5, ST_DFullyWithin works with a buffer, whose outline is approximate. */
@@ -42,21 +44,30 @@ typedef struct {
 // clang-format on
 
 #define AS_NUMBER(name, ...) PREDICATE_##name,
-enum { PREDICATES(AS_NUMBER) PREDICATE_COUNT };
+enum {
+    PREDICATES(AS_NUMBER) GEOGRAPHY_INTERSECTS,
+    GEOGRAPHY_COVERS,
+    GEOGRAPHY_COVEREDBY,
+    GEOGRAPHY_DWITHIN_SPHERE,
+    GEOGRAPHY_DWITHIN_SPHEROID,
+    PREDICATE_COUNT
+};
 
 extern const Predicate hilbert_predicates[PREDICATE_COUNT];
 
-/* How a row's box must lie to the argument's, grown by any radius. PostGIS tests the same first. */
+/* How a row's box must lie to the argument's, grown by any radius. In the plane, PostGIS tests the
+ * same first. */
 static inline StrategyNumber hilbert_box_strategy(const Predicate *predicate, bool is_swapped) {
-    if (predicate->nesting != FIRST_HOLDS && predicate->nesting != SECOND_HOLDS)
+    if (predicate->is_geodetic ||
+        (predicate->nesting != FIRST_HOLDS && predicate->nesting != SECOND_HOLDS))
         return RTOverlapStrategyNumber;
     return (predicate->nesting == SECOND_HOLDS) == is_swapped ? RTContainsStrategyNumber
                                                               : RTContainedByStrategyNumber;
 }
 
 /* PostGIS's function for a predicate, or InvalidOid. */
-Oid hilbert_predicate_function(const Predicate *predicate, Oid geometry);
-/* The number of the predicate that a function is, or -1. */
-int hilbert_predicate_called(Oid function, Oid geometry);
+Oid hilbert_predicate_function(const Predicate *predicate, Oid type);
+/* The number of the first predicate that a function of this type is, or -1. */
+int hilbert_predicate_called(Oid function, Oid type);
 
 #endif

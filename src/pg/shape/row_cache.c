@@ -1,9 +1,9 @@
 /*
  * A row that the scan's snapshot sees keeps its TID and its value for as long as the scan lasts.
  *
- * A cached row has a body, which is its bytes and its prepared shape, and a map. When memory runs
- * short the bodies go first, least recently used first. The map that stays is a few percent of the
- * size and settles all but the probes near an edge, for which the body is read again.
+ * A cached row has a map and a body: its prepared shape and, in the plane, its bytes. When memory
+ * runs short the bodies go first, least recently used first. The map that stays is a few percent of
+ * the size and settles all but the probes near an edge, for which the body is read again.
  *
  * A row too large for the budget has to be in memory while it is read. Its bytes stay
  * until the next such row comes, as they would in PostGIS's own cache, which raises no peak.
@@ -26,8 +26,9 @@
 
 typedef struct {
     Prepared prepared;
-    PlainBytes bytes; /* a copy, while the row has a body */
-    bool is_unfit;    /* to be prepared, so that there is no point in reading it again */
+    PlainBytes bytes; /* a copy, while its shape needs them */
+    bool has_body;
+    bool is_unfit; /* to be prepared, so that there is no point in reading it again */
     bool is_surveyed;
     uint32 readings;
     uint64 key;
@@ -80,10 +81,6 @@ RowCache *hilbert_row_cache_begin(void) {
 
 /* ---- Memory ---- */
 
-static inline bool has_body(const CachedRow *row) {
-    return row->bytes.copy != NULL;
-}
-
 static Size space_of(void *chunk) {
     return chunk == NULL ? 0 : GetMemoryChunkSpace(chunk);
 }
@@ -92,8 +89,9 @@ static Size space_of(void *chunk) {
 static void count_memory(RowCache *cache, CachedRow *row) {
     cache->body_memory -= row->body_memory;
     cache->other_memory -= row->other_memory;
-    row->body_memory = space_of(row->prepared.shape) +
-                       (row == cache->oversized_row ? 0 : space_of(row->bytes.copy));
+    row->body_memory = space_of(row->prepared.shape) + space_of(row->bytes.copy);
+    if (row == cache->oversized_row)
+        row->body_memory -= Min(row->body_memory, row->bytes.size);
     row->other_memory = space_of(row) + 3 * sizeof(RowSlot) + space_of(row->prepared.map);
     cache->body_memory += row->body_memory;
     cache->other_memory += row->other_memory;
@@ -108,8 +106,9 @@ static Size coarse_size(const RowCache *cache, const CachedRow *row) {
 static void free_body(RowCache *cache, CachedRow *row) {
     if (row == cache->oversized_row)
         cache->oversized_row = NULL;
-    if (has_body(row))
+    if (row->has_body)
         dlist_delete(&row->among_bodies);
+    row->has_body = false;
     hilbert_free_shape(&row->prepared);
     hilbert_plain_free(&row->bytes);
 }
@@ -130,8 +129,7 @@ static void coarsen(RowCache *cache, CachedRow *row) {
 
     if (row->readings > 1 && !row->is_surveyed) {
         hilbert_provide_map(prepared, coarse_size(cache, row));
-        while (hc_map_survey(prepared->map, prepared->shape))
-            CHECK_FOR_INTERRUPTS();
+        hilbert_survey_map(prepared);
         row->is_surveyed = true;
     }
     free_body(cache, row);
@@ -193,20 +191,24 @@ static CachedRow *add_row(RowCache *cache, uint64 key) {
 }
 
 /* Takes over the bytes just taken. */
-static void give_body(RowCache *cache, CachedRow *row) {
+static void give_body(RowCache *cache, CachedRow *row, bool is_geodetic) {
     PlainBytes *bytes = &row->bytes;
 
     *bytes = cache->passing_bytes;
     cache->passing_bytes.copy = NULL;
-    hilbert_plain_keep(bytes, cache->context);
+    if (!is_geodetic)
+        hilbert_plain_keep(bytes, cache->context);
+    row->has_body = true;
     dlist_push_head(&cache->bodies, &row->among_bodies);
     row->readings++;
     if (cache->oversized_row == NULL && is_too_large(cache, bytes->size))
         cache->oversized_row = row;
-    row->is_unfit = !hc_outline_read(bytes->data, bytes->size, &row->prepared.outline) ||
+    row->is_unfit = !hilbert_read_outline(bytes, is_geodetic, &row->prepared.outline) ||
                     !hilbert_prepare(&row->prepared, cache->budget / 3);
     if (row->is_unfit)
         free_body(cache, row);
+    if (is_geodetic)
+        hilbert_plain_free(bytes);
     count_memory(cache, row);
 }
 
@@ -215,7 +217,7 @@ static hc_zone place_in_passing(RowCache *cache, const Probe *probe) {
     Prepared *shape = &cache->passing;
     hc_zone zone = HC_UNDECIDED;
 
-    if (hc_outline_read(bytes->data, bytes->size, &shape->outline) &&
+    if (hilbert_read_outline(bytes, probe->outline->is_geodetic, &shape->outline) &&
         shape->outline.srid == probe->outline->srid && hilbert_prepare_anew(shape, cache->budget))
         zone = hilbert_place(shape, probe);
     hilbert_plain_free(bytes);
@@ -231,12 +233,12 @@ static hc_zone place_in_body(RowCache *cache, CachedRow *row, const Probe *probe
     dlist_move_head(&cache->bodies, &row->among_bodies);
     prepared->map_limit =
         cache->is_short ? coarse_size(cache, row) : Min(cache->budget / 128, HC_MAP_MAX_SIZE);
-    row->is_surveyed &= prepared->radius == probe->radius;
+    row->is_surveyed &= hilbert_has_radius_of(prepared, probe);
 
     hc_zone zone = hilbert_place(prepared, probe);
     /* The next probe here shall not need the body. */
     if (row->is_surveyed)
-        hc_map_learn(prepared->map, prepared->shape, probe->extent);
+        hilbert_extend_map(prepared, probe);
     if (prepared->map_size != map_size)
         count_memory(cache, row);
     return zone;
@@ -260,10 +262,9 @@ static bool recall(RowCache *cache, CachedRow *row, const Probe *probe, hc_zone 
     dlist_move_head(&cache->all, &row->among_all);
     if (row->is_unfit || prepared->outline.srid != probe->outline->srid)
         return true;
-    if (prepared->is_mapped && prepared->radius == probe->radius &&
-        (*zone = hc_map_look(prepared->map, probe->extent)) != HC_UNDECIDED)
+    if ((*zone = hilbert_look_at_map(prepared, probe)) != HC_UNDECIDED)
         return true;
-    if (!has_body(row))
+    if (!row->has_body)
         return false;
     *zone = place_in_body(cache, row, probe);
     return true;
@@ -284,8 +285,10 @@ hc_zone hilbert_row_cache_place(RowCache *cache, const hc_tid *tid, Datum value,
     CachedRow *row = find_row(cache, tid);
     hc_zone zone;
 
-    /* For a single point, PostGIS takes little longer than the reading of a toasted row. */
-    if (!again && probe->outline->is_point && VARATT_IS_EXTERNAL(DatumGetPointer(value)))
+    /* For a single point in the plane, PostGIS takes little longer than the reading of a toasted
+     * row. */
+    if (!again && probe->outline->is_point && !probe->outline->is_geodetic &&
+        VARATT_IS_EXTERNAL(DatumGetPointer(value)))
         return HC_UNDECIDED;
     cache->budget = budget;
     if (row == NULL || !recall(cache, row, probe, &zone)) {
@@ -294,7 +297,7 @@ hc_zone hilbert_row_cache_place(RowCache *cache, const hc_tid *tid, Datum value,
                                        !keeps_coming_up(cache, key_of(tid)))))
             return place_in_passing(cache, probe);
         row = row != NULL ? row : add_row(cache, key_of(tid));
-        give_body(cache, row);
+        give_body(cache, row, probe->outline->is_geodetic);
         recall(cache, row, probe, &zone);
     }
     keep_to_budget(cache);

@@ -17,7 +17,7 @@ struct DistanceBounds {
     /* Likewise for one entry of another kind, in an index with no other key column. */
     hc_rank (*odd_at_least)(const DistanceBounds *bounds, const double *box);
     bool may_be_refused; /* for its SRID, so that `at_most` does not prove that a row matches */
-    bool has_shape;      /* the argument is a geometry that its box bounds loosely */
+    bool has_shape;      /* the argument is a shape that its box bounds loosely */
     /* The distance is NULL from an ordinary entry whose last axis misses `time`. */
     bool has_time;
     double time[2];

@@ -2,18 +2,24 @@
  * PostGIS geography. Entries are boxes around a part of the unit sphere, so the poles and the date
  * line are places like any other.
  */
-#include "pg/postgis/gidx.h"
+#include "pg/types/geography.h"
 
 #include <math.h>
 
 #include "access/stratnum.h"
 #include "utils/memutils.h"
 
+#include "pg/postgis/gidx.h"
 #include "pg/postgis/serialized.h"
 
 enum { DISTANCE = 13 };
 
+#define WGS84_SRID 4326
 #define WGS84_MEAN_RADIUS 6371008.7714
+#define WGS84_MAJOR_AXIS 6378137.0
+#define WGS84_MINOR_AXIS 6356752.314245179
+/* On a much flatter body, a quarter of the equator is not the shortest way between its ends. */
+#define MOST_FLATTENING 0.4
 /* More than the error of a distance, in radians. PostGIS takes a point this near the end of a very
  * short edge to lie beside it. Between points there is only rounding. */
 #define EDGE_ERROR 4e-8
@@ -24,11 +30,10 @@ enum { DISTANCE = 13 };
 /* <-> measures on a sphere, whose size depends on the SRID. Asks it for a quarter of the equator.
  */
 static double radius_of(ScanKey key) {
-    static const uint8 wgs84[] = {0, 4326 >> 8, 4326 & 0xFF};
     DummyGeometry from = hilbert_dummy_geometry(key->sk_argument, 1, (double[]){0, 0});
     DummyGeometry to = from;
 
-    if (memcmp(from.srid, wgs84, sizeof wgs84) == 0)
+    if (hilbert_serialized_srid(key->sk_argument) == WGS84_SRID)
         return WGS84_MEAN_RADIUS;
     to.coordinates[0] = 90;
 
@@ -40,6 +45,38 @@ static double radius_of(ScanKey key) {
     MemoryContextSwitchTo(caller);
     MemoryContextDelete(scratch);
     return quarter / M_PI_2;
+}
+
+/* ST_Distance measures the same quarter on the spheroid, and on the sphere of its mean radius. */
+static Spheroid ask_for_spheroid(Oid geography, Datum like) {
+    DummyGeometry from = hilbert_dummy_geometry(like, 1, (double[]){0, 0});
+    DummyGeometry to = hilbert_dummy_geometry(like, 1, (double[]){90, 0});
+    Oid distance = hilbert_geography_distance(geography);
+    double radii[2] = {0};
+
+    for (int on_spheroid = 0; on_spheroid < 2 && OidIsValid(distance); on_spheroid++)
+        radii[on_spheroid] =
+            DatumGetFloat8(OidFunctionCall3(distance, PointerGetDatum(&from), PointerGetDatum(&to),
+                                            BoolGetDatum(on_spheroid))) /
+            M_PI_2;
+    return (Spheroid){.major = radii[1], .minor = 3 * radii[0] - 2 * radii[1], .mean = radii[0]};
+}
+
+bool hilbert_find_spheroid(const HilbertColumn *column, Datum value, Spheroid *spheroid) {
+    if (hilbert_serialized_srid(value) == WGS84_SRID) {
+        *spheroid = (Spheroid){WGS84_MAJOR_AXIS, WGS84_MINOR_AXIS, WGS84_MEAN_RADIUS};
+        return true;
+    }
+    MemoryContext scratch =
+        AllocSetContextCreate(CurrentMemoryContext, "hilbert4d spheroid", ALLOCSET_DEFAULT_SIZES);
+    MemoryContext caller = MemoryContextSwitchTo(scratch);
+
+    *spheroid = ask_for_spheroid(column->type_oid, value);
+    MemoryContextSwitchTo(caller);
+    MemoryContextDelete(scratch);
+    /* ST_Distance rounds to 1e-7 at worst, which must be nothing beside the body's size. */
+    return spheroid->major > 1e3 && spheroid->major < HC_SHAPE_LIMIT &&
+           fabs(spheroid->major - spheroid->minor) < MOST_FLATTENING * spheroid->major;
 }
 
 static hc_rank point_at_most(const DistanceBounds *bounds, const double *box) {
@@ -73,6 +110,9 @@ static void bound_geography(DistanceBounds *bounds) {
         if (hilbert_only_points(bounds->column))
             bounds->at_most = point_at_most;
         bounds->may_be_refused = !hilbert_has_column_srid(bounds->column, bounds->key->sk_argument);
+    } else {
+        /* PostGIS can find a line or a polygon at a distance of 0 wherever the boxes overlap. */
+        bounds->has_shape = hilbert_only_points(bounds->column);
     }
     target->metric = HC_ARC;
     target->factor = radius_of(bounds->key) * (1 - RADIUS_ERROR);
@@ -95,5 +135,9 @@ static const HilbertType geography_type = {.name = "geography",
                                            .unit_length = 6371e3,
                                            .distance_errors = hilbert_srid_errors,
                                            .distance_fails = hilbert_srids_differ};
+
+bool hilbert_is_geography(const HilbertColumn *column) {
+    return column->type == &geography_type;
+}
 
 HILBERT_TYPE_FUNCTION(hilbert4d_geography_type, geography_type)

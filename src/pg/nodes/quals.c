@@ -1,5 +1,6 @@
 #include "pg/nodes/quals.h"
 
+#include "access/htup_details.h"
 #include "miscadmin.h"
 #include "optimizer/optimizer.h"
 
@@ -31,6 +32,9 @@ static Match match_by_row(ScanNode *node, int key, const Candidate *candidate) {
     FetchedRow row = {candidate->tid, hilbert_indexed_value(node, key, &isnull), node->buffer};
 
     Assert(node->holds_row);
+    if (BufferIsValid(node->buffer))
+        row.xmin = HeapTupleHeaderGetRawXmin(
+            ((HeapTupleTableSlot *)node->css.ss.ss_ScanTupleSlot)->tuple->t_data);
     return isnull ? MATCH_MAYBE : hilbert_row_match(node->search, key, &row);
 }
 

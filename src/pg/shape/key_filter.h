@@ -51,6 +51,8 @@ typedef struct {
     hc_tid tid;    /* as its entry has it */
     Datum value;   /* of the key's column: not NULL, and perhaps toasted */
     Buffer buffer; /* its page of a heap, pinned, or InvalidBuffer */
+    /* Of its version in that heap. Unless it is valid, nothing of the row outlasts the filter. */
+    TransactionId xmin;
 } FetchedRow;
 
 typedef struct KeyFilter KeyFilter;

@@ -8,6 +8,7 @@ bool hilbert_enable_join = true;
 bool hilbert_shape_search = true;
 bool hilbert_curve_pruning = false;
 bool hilbert_explain = true;
+int hilbert_shape_cache = 16 * 1024;
 
 static bool use_simd = true;
 
@@ -40,4 +41,9 @@ void hilbert_define_settings(void) {
                              "Searches by the shape of an argument, and not only by its box.", NULL,
                              &hilbert_shape_search, hilbert_shape_search, PGC_USERSET, GUC_EXPLAIN,
                              NULL, NULL, NULL);
+    DefineCustomIntVariable(
+        "hilbert4d.shape_cache",
+        "Sets the memory in which a session keeps large rows prepared between statements.",
+        "0 keeps none.", &hilbert_shape_cache, hilbert_shape_cache, 0, MAX_KILOBYTES, PGC_USERSET,
+        GUC_UNIT_KB, NULL, NULL, NULL);
 }

@@ -10,6 +10,7 @@ extern bool hilbert_enable_join;
 extern bool hilbert_shape_search;
 extern bool hilbert_curve_pruning;
 extern bool hilbert_explain;
+extern int hilbert_shape_cache; /* in kB */
 
 void hilbert_define_settings(void);
 

@@ -17,7 +17,7 @@
 #include "pg/settings.h"
 #include "pg/shape/block_types.h"
 #include "pg/shape/predicates.h"
-#include "pg/shape/row_cache.h"
+#include "pg/shape/row_shapes.h"
 #include "pg/types/axis.h"
 #include "pg/types/geography.h"
 
@@ -35,7 +35,7 @@ typedef struct {
     /* Whether it is true of a point inside the argument, and of one inside the row. */
     bool argument_may_hold, row_may_hold;
     BlockTypes types;
-    RowCache *cache;
+    RowShapes rows;
     bool is_rescanned, is_started;
     PlainBytes row_bytes;
 
@@ -212,7 +212,7 @@ static Match look_closer(GeographyFilter *self, const hc_tid *tid, const double 
         return MATCH_MAYBE;
 
     CHECK_FOR_INTERRUPTS();
-    if (self->cache != NULL && hilbert_row_cache_recall(self->cache, tid, &self->probe, &zone))
+    if (hilbert_recall_in_row(&self->rows, tid, &self->probe, &zone))
         return match_in_row(zone);
     return MATCH_NEEDS_ROW;
 }
@@ -234,18 +234,10 @@ static void match_entries(KeyFilter *filter, const double *boxes, const hc_tid *
 /* ---- Rows ---- */
 
 static Match place_argument(GeographyFilter *self, const FetchedRow *row) {
-    if (self->cache == NULL) {
-        MemoryContext caller = MemoryContextSwitchTo(self->prepared.context);
-
-        self->cache = hilbert_row_cache_begin();
-        MemoryContextSwitchTo(caller);
-    }
     Size taken = self->prepared.shape_size + self->prepared.map_size + self->types.block_count;
-    Size budget = hilbert_work_mem();
 
-    return match_in_row(hilbert_row_cache_place(self->cache, &row->tid, row->value, &self->probe,
-                                                self->is_rescanned,
-                                                budget - Min(taken, budget / 8 * 7)));
+    return match_in_row(
+        hilbert_place_in_row(&self->rows, row, &self->probe, self->is_rescanned, taken));
 }
 
 /* A vertex has no edges to allow for, so the map of the entries' zones is not for it. */
@@ -308,7 +300,7 @@ KeyFilter *hilbert_geography_filter(const HilbertColumn *column, const SearchKey
     self->predicate = predicate;
     self->argument_may_hold = predicate->nesting != row_holds;
     self->row_may_hold = predicate->nesting == row_holds || predicate->nesting == TRUE_INSIDE;
-    self->prepared.context = CurrentMemoryContext;
+    self->prepared.context = self->rows.context = CurrentMemoryContext;
     self->probe.outline = argument_of(self);
     hilbert_block_types_begin(&self->types, column, source);
     return &self->filter;

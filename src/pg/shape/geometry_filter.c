@@ -18,7 +18,7 @@
 #include "pg/settings.h"
 #include "pg/shape/block_types.h"
 #include "pg/shape/predicates.h"
-#include "pg/shape/row_cache.h"
+#include "pg/shape/row_shapes.h"
 #include "pg/types/axis.h"
 #include "pg/types/geometry_box.h"
 #include "pg/types/geometry_distance.h"
@@ -45,7 +45,7 @@ typedef struct {
     BlockTypes types;
     /* A hole outside its shell is outside its box too, yet GEOS may find that it meets a shape. */
     bool minds_stray_holes;
-    RowCache *cache;
+    RowShapes rows;
     bool is_rescanned, is_started;
     /* Some row has been seen to have this SRID, so the user did not type a wrong one. */
     bool srid_confirmed;
@@ -414,38 +414,35 @@ static Match place_row(GeometryFilter *self, const PlainBytes *bytes, const doub
     return match_on(&self->in_argument, &outline, zone);
 }
 
-static Match place_argument(GeometryFilter *self, const hc_tid *tid, Datum value) {
-    if (self->cache == NULL) {
-        MemoryContext caller = MemoryContextSwitchTo(self->prepared.context);
-
-        self->cache = hilbert_row_cache_begin();
-        MemoryContextSwitchTo(caller);
-    }
+static Match place_argument(GeometryFilter *self, const FetchedRow *row) {
     Size taken = self->prepared.shape_size + self->prepared.map_size + self->types.block_count +
                  (self->bytes.copy != NULL ? self->bytes.size : 0);
-    Size budget = hilbert_work_mem();
-    hc_zone zone = hilbert_row_cache_place(self->cache, tid, value, &self->probe,
-                                           self->is_rescanned, budget - Min(taken, budget / 8 * 7));
+    hc_zone zone = hilbert_place_in_row(&self->rows, row, &self->probe, self->is_rescanned, taken);
+
     return match_on(&self->in_row, argument_of(self), zone);
 }
 
 static Match match_row(KeyFilter *filter, const FetchedRow *row) {
     GeometryFilter *self = (GeometryFilter *)filter;
-    const hc_tid *tid = &row->tid;
     Datum value = row->value;
     double box[4];
 
+    /* This compares the SRIDs itself, and may not have to read the row at all. */
+    if (argument_of(self)->vertices == 1 && VARATT_IS_EXTERNAL(DatumGetPointer(value))) {
+        Match match = has_probe(self) ? place_argument(self, row) : MATCH_MAYBE;
+
+        self->srid_confirmed |= match != MATCH_MAYBE;
+        return match;
+    }
     if (!self->srid_confirmed) {
         if (hilbert_serialized_srid(value) != argument_of(self)->srid)
             return MATCH_MAYBE;
         self->srid_confirmed = true;
     }
-    if (argument_of(self)->vertices == 1 && VARATT_IS_EXTERNAL(DatumGetPointer(value)))
-        return has_probe(self) ? place_argument(self, tid, value) : MATCH_MAYBE;
     if (hilbert_serialized_box(value, 2, box, &(uint8){0}) != BOX_FOUND)
         return MATCH_MAYBE;
     if (is_the_larger(self, box))
-        return place_argument(self, tid, value);
+        return place_argument(self, row);
 
     hilbert_plain_take(&self->row_bytes, value, self->prepared.context);
     Match match = place_row(self, &self->row_bytes, box);
@@ -470,7 +467,7 @@ static Match look_closer(GeometryFilter *self, const hc_tid *tid, const double *
         return self->as_shape == READY ? MATCH_NEEDS_ROW : MATCH_MAYBE;
 
     CHECK_FOR_INTERRUPTS();
-    if (self->cache != NULL && hilbert_row_cache_recall(self->cache, tid, &self->probe, &zone))
+    if (hilbert_recall_in_row(&self->rows, tid, &self->probe, &zone))
         return match_on(&self->in_row, argument_of(self), zone);
     return MATCH_NEEDS_ROW;
 }
@@ -521,7 +518,7 @@ KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey 
     self->box_strategy = hilbert_box_strategy(predicate, key->is_swapped);
     self->in_row = rules_of(predicate, indexed);
     self->in_argument = rules_of(predicate, 1 - indexed);
-    self->prepared.context = CurrentMemoryContext;
+    self->prepared.context = self->rows.context = CurrentMemoryContext;
     self->probe = (Probe){.outline = argument_of(self),
                           .radius = HC_NO_RADIUS,
                           .is_to_be_held = self->box_strategy == RTContainsStrategyNumber};

@@ -1,17 +1,14 @@
 /*
- * A row that the scan's snapshot sees keeps its TID and its value for as long as the scan lasts.
- *
  * A cached row has a map and a body: its prepared shape and, in the plane, its bytes. When memory
  * runs short the bodies go first, least recently used first. The map that stays is a few percent of
  * the size and settles all but the probes near an edge, for which the body is read again.
  *
- * A row too large for the budget has to be in memory while it is read. Its bytes stay
+ * A row too large for the budget has to be in memory while it is read. Its bytes may stay
  * until the next such row comes, as they would in PostGIS's own cache, which raises no peak.
  */
 #include "pg/shape/row_cache.h"
 
 #include "access/detoast.h"
-#include "common/hashfn.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
@@ -23,6 +20,7 @@
 #define ENOUGH_USES 4
 /* The size of a row over that of the map that stands for it. */
 #define COARSENESS 16
+#define READINGS_PER_SURVEY 8
 
 typedef struct {
     Prepared prepared;
@@ -30,28 +28,25 @@ typedef struct {
     bool has_body;
     bool is_unfit; /* to be prepared, so that there is no point in reading it again */
     bool is_surveyed;
-    uint32 readings;
-    uint64 key;
+    uint32 readings; /* with the latest radius */
+    uint32 surveys;
+    RowKey key;
     Size body_memory, other_memory; /* as last counted */
     dlist_node among_all, among_bodies;
 } CachedRow;
 
 typedef struct {
-    uint64 key;
+    RowKey key;
     CachedRow *row;
     char status;
 } RowSlot;
 
-static inline uint32 hash_of(uint64 key) {
-    return murmurhash32((uint32)(key ^ key >> 32));
-}
-
-#define SH_PREFIX rows_by_tid
+#define SH_PREFIX rows_by_key
 #define SH_ELEMENT_TYPE RowSlot
-#define SH_KEY_TYPE uint64
+#define SH_KEY_TYPE RowKey
 #define SH_KEY key
-#define SH_HASH_KEY(table, key) hash_of(key)
-#define SH_EQUAL(table, a, b) ((a) == (b))
+#define SH_HASH_KEY(table, key) hilbert_hash_row_key(key)
+#define SH_EQUAL(table, a, b) ((a).place == (b).place && (a).xmin == (b).xmin)
 #define SH_SCOPE static inline
 #define SH_DECLARE
 #define SH_DEFINE
@@ -59,10 +54,11 @@ static inline uint32 hash_of(uint64 key) {
 
 struct RowCache {
     MemoryContext context;
-    rows_by_tid_hash *table; /* NULL until a row is kept */
+    rows_by_key_hash *table; /* NULL until a row is kept */
     dlist_head all, bodies;  /* most recently used first */
     Size budget, body_memory, other_memory;
     bool is_short; /* of memory, at some time */
+    bool keeps_oversized_row;
     CachedRow *oversized_row;
     uint32 *use_counts; /* NULL until there is one */
     /* For a row that is not kept. */
@@ -70,10 +66,11 @@ struct RowCache {
     PlainBytes passing_bytes;
 };
 
-RowCache *hilbert_row_cache_begin(void) {
+RowCache *hilbert_row_cache_begin(bool keeps_oversized_row) {
     RowCache *cache = palloc0(sizeof *cache);
 
     cache->context = cache->passing.context = CurrentMemoryContext;
+    cache->keeps_oversized_row = keeps_oversized_row;
     dlist_init(&cache->all);
     dlist_init(&cache->bodies);
     return cache;
@@ -119,18 +116,20 @@ static void forget(RowCache *cache, CachedRow *row) {
     cache->body_memory -= row->body_memory;
     cache->other_memory -= row->other_memory;
     dlist_delete(&row->among_all);
-    rows_by_tid_delete(cache->table, row->key);
+    rows_by_key_delete(cache->table, row->key);
     pfree(row);
 }
 
-/* A survey costs several readings, so it is for a row that has already had to be read again. */
+/* A survey costs several readings, so it is for a row that has already had to be read again.
+ * Another radius undoes it, and the next one then has to be earned by more. */
 static void coarsen(RowCache *cache, CachedRow *row) {
     Prepared *prepared = &row->prepared;
 
-    if (row->readings > 1 && !row->is_surveyed) {
+    if (row->readings > 1 + READINGS_PER_SURVEY * row->surveys && !row->is_surveyed) {
         hilbert_provide_map(prepared, coarse_size(cache, row));
         hilbert_survey_map(prepared);
         row->is_surveyed = true;
+        row->surveys++;
     }
     free_body(cache, row);
     count_memory(cache, row);
@@ -155,6 +154,11 @@ static inline bool is_too_large(const RowCache *cache, Size size) {
     return size > cache->budget / 2;
 }
 
+/* A shape that goes at once if it does not fit may borrow work_mem. */
+static inline Size room_to_prepare(const RowCache *cache) {
+    return cache->keeps_oversized_row ? cache->budget : Max(cache->budget, hilbert_work_mem());
+}
+
 static void take_bytes(RowCache *cache, Datum value) {
     if (cache->oversized_row != NULL && is_too_large(cache, toast_raw_datum_size(value)))
         coarsen(cache, cache->oversized_row);
@@ -162,8 +166,8 @@ static void take_bytes(RowCache *cache, Datum value) {
 }
 
 /* A slot has the high bits of a row's hash, and its count in the rest. */
-static bool keeps_coming_up(RowCache *cache, uint64 key) {
-    uint32 hash = hash_of(key);
+static bool keeps_coming_up(RowCache *cache, RowKey key) {
+    uint32 hash = hilbert_hash_row_key(key);
 
     if (cache->use_counts == NULL)
         cache->use_counts = MemoryContextAllocZero(cache->context, USE_COUNTS * sizeof(uint32));
@@ -173,19 +177,19 @@ static bool keeps_coming_up(RowCache *cache, uint64 key) {
     return ++*slot % USE_COUNTS >= ENOUGH_USES;
 }
 
-static CachedRow *add_row(RowCache *cache, uint64 key) {
+static CachedRow *add_row(RowCache *cache, RowKey key) {
     bool found;
 
     if (cache->table == NULL) {
         /* With small blocks, all but the smallest chunks go back to the system when freed. */
         cache->context =
             AllocSetContextCreate(cache->context, "hilbert4d row cache", ALLOCSET_SMALL_SIZES);
-        cache->table = rows_by_tid_create(cache->context, 16, NULL);
+        cache->table = rows_by_key_create(cache->context, 16, NULL);
     }
     CachedRow *row = MemoryContextAllocZero(cache->context, sizeof *row);
     row->prepared.context = cache->context;
     row->key = key;
-    rows_by_tid_insert(cache->table, key, &found)->row = row;
+    rows_by_key_insert(cache->table, key, &found)->row = row;
     dlist_push_head(&cache->all, &row->among_all);
     return row;
 }
@@ -204,7 +208,7 @@ static void give_body(RowCache *cache, CachedRow *row, bool is_geodetic) {
     if (cache->oversized_row == NULL && is_too_large(cache, bytes->size))
         cache->oversized_row = row;
     row->is_unfit = !hilbert_read_outline(bytes, is_geodetic, &row->prepared.outline) ||
-                    !hilbert_prepare(&row->prepared, cache->budget / 3);
+                    !hilbert_prepare(&row->prepared, room_to_prepare(cache) / 3);
     if (row->is_unfit)
         free_body(cache, row);
     if (is_geodetic)
@@ -218,7 +222,8 @@ static hc_zone place_in_passing(RowCache *cache, const Probe *probe) {
     hc_zone zone = HC_UNDECIDED;
 
     if (hilbert_read_outline(bytes, probe->outline->is_geodetic, &shape->outline) &&
-        shape->outline.srid == probe->outline->srid && hilbert_prepare_anew(shape, cache->budget))
+        shape->outline.srid == probe->outline->srid &&
+        hilbert_prepare_anew(shape, room_to_prepare(cache)))
         zone = hilbert_place(shape, probe);
     hilbert_plain_free(bytes);
     if (shape->shape_size > SMALL_ROW)
@@ -233,7 +238,10 @@ static hc_zone place_in_body(RowCache *cache, CachedRow *row, const Probe *probe
     dlist_move_head(&cache->bodies, &row->among_bodies);
     prepared->map_limit =
         cache->is_short ? coarse_size(cache, row) : Min(cache->budget / 128, HC_MAP_MAX_SIZE);
-    row->is_surveyed &= hilbert_has_radius_of(prepared, probe);
+    if (!hilbert_has_radius_of(prepared, probe)) {
+        row->is_surveyed = false;
+        row->readings = 1;
+    }
 
     hc_zone zone = hilbert_place(prepared, probe);
     /* The next probe here shall not need the body. */
@@ -244,13 +252,8 @@ static hc_zone place_in_body(RowCache *cache, CachedRow *row, const Probe *probe
     return zone;
 }
 
-static inline uint64 key_of(const hc_tid *tid) {
-    return (uint64)tid->block_high << 32 | (uint64)tid->block_low << 16 | tid->offset;
-}
-
-static inline CachedRow *find_row(const RowCache *cache, const hc_tid *tid) {
-    const RowSlot *slot =
-        cache->table != NULL ? rows_by_tid_lookup(cache->table, key_of(tid)) : NULL;
+static inline CachedRow *find_row(const RowCache *cache, RowKey key) {
+    const RowSlot *slot = cache->table != NULL ? rows_by_key_lookup(cache->table, key) : NULL;
 
     return slot != NULL ? slot->row : NULL;
 }
@@ -270,9 +273,8 @@ static bool recall(RowCache *cache, CachedRow *row, const Probe *probe, hc_zone 
     return true;
 }
 
-bool hilbert_row_cache_recall(RowCache *cache, const hc_tid *tid, const Probe *probe,
-                              hc_zone *zone) {
-    CachedRow *row = find_row(cache, tid);
+bool hilbert_row_cache_recall(RowCache *cache, RowKey key, const Probe *probe, hc_zone *zone) {
+    CachedRow *row = find_row(cache, key);
 
     if (row == NULL || !recall(cache, row, probe, zone))
         return false;
@@ -280,25 +282,22 @@ bool hilbert_row_cache_recall(RowCache *cache, const hc_tid *tid, const Probe *p
     return true;
 }
 
-hc_zone hilbert_row_cache_place(RowCache *cache, const hc_tid *tid, Datum value, const Probe *probe,
+hc_zone hilbert_row_cache_place(RowCache *cache, RowKey key, Datum value, const Probe *probe,
                                 bool again, Size budget) {
-    CachedRow *row = find_row(cache, tid);
+    CachedRow *row = find_row(cache, key);
     hc_zone zone;
 
-    /* For a single point in the plane, PostGIS takes little longer than the reading of a toasted
-     * row. */
-    if (!again && probe->outline->is_point && !probe->outline->is_geodetic &&
-        VARATT_IS_EXTERNAL(DatumGetPointer(value)))
-        return HC_UNDECIDED;
     cache->budget = budget;
     if (row == NULL || !recall(cache, row, probe, &zone)) {
         take_bytes(cache, value);
-        if (row == NULL && (!again || (cache->passing_bytes.size < SMALL_ROW &&
-                                       !keeps_coming_up(cache, key_of(tid)))))
+        if (row == NULL &&
+            (!again || (cache->passing_bytes.size < SMALL_ROW && !keeps_coming_up(cache, key))))
             return place_in_passing(cache, probe);
-        row = row != NULL ? row : add_row(cache, key_of(tid));
+        row = row != NULL ? row : add_row(cache, key);
         give_body(cache, row, probe->outline->is_geodetic);
         recall(cache, row, probe, &zone);
+        if (row == cache->oversized_row && !cache->keeps_oversized_row)
+            coarsen(cache, row);
     }
     keep_to_budget(cache);
     return zone;

@@ -13,6 +13,11 @@ def placed(unit: str) -> str:
     return f"ST_Affine('SRID=4326;{unit}', {{s}}, 0, 0, 0, {{s}}, 0, 0, 0, 1, {{x}}, {{y}}, 0)"
 
 
+def off_grid(*templates: str) -> tuple[str, ...]:
+    """Each geometry, moved a little, as a geography."""
+    return tuple(f"ST_Translate({template}, .013, .017)::geography" for template in templates)
+
+
 ST_POINT = "ST_Point({x}, {y}, 4326)"
 ENVELOPE = "ST_MakeEnvelope({x}, {y}, {x} + {s}, {y} + {s}, 4326)"
 TRIANGLE = placed("POLYGON((0 0,1 0,0 1,0 0))")
@@ -53,9 +58,9 @@ ARGUMENTS = {
     "solid": Argument("geometry", (placed("LINESTRING(0 0 0,1 1 2)"),)),
     "origin_z": Argument("geometry", (POINT_Z,)),
     # Edges on a sphere are never exact, so these keep off the rows' grid.
-    "region": Argument("geography", ("ST_MakeEnvelope({x} + .013, {y} + .017, {x} + {s} + .013, "
-                                     "{y} + {s} + .017, 4326)::geography",)),
-    "place": Argument("geography", ("ST_Point({x} + .013, {y} + .017, 4326)::geography",)),
+    "region": Argument("geography", off_grid(ENVELOPE, TRIANGLE, HOLED, CONCAVE, MULTIPOLYGON)),
+    "route": Argument("geography", off_grid(LINE, MULTIPOINT, HOLED, MULTIPOLYGON)),
+    "place": Argument("geography", off_grid(ST_POINT)),
     "radius": Argument("float8", ("({s} / 2)",)),
     "metres": Argument("float8", ("({s} * 60001)",)),
     "point": Argument("point", (POINT,)),
@@ -168,11 +173,15 @@ GEOMETRY_ND = DataType(
 
 GEOGRAPHY = DataType(
     ((*operators("&&", "region"), *any_of("&&", "region")),
-     (*calls("ST_DWithin", "place", ", {metres}, false"), "ST_DWithin({c}, {place}, {metres})"),
+     (*calls("ST_DWithin", "place", ", {metres}, false"),
+      *calls("ST_DWithin", "place", ", {metres}"), "ST_DWithin({c}, {place}, {metres}, {truth})"),
+     # On the spheroid, PostGIS has no one answer near the rim of a shape.
+     calls("ST_DWithin", "route", ", {metres}, false"),
      (*calls("ST_Intersects", "region"), "ST_Covers({region}, {c})", "ST_CoveredBy({c}, {region})"),
-     (*below(operators("<->", "place"), "{metres}"),
+     (*calls("ST_Intersects ST_Covers ST_CoveredBy", "route"), *calls("ST_Covers", "place")),
+     (*below((*operators("<->", "place"), "{c} <-> {route}"), "{metres}"),
       *reach("<->=", "place", "geography", "{metres}"))),
-    operators("<->", "place"))
+    (*operators("<->", "place") * 2, "{c} <-> {route}"))
 
 POINTS = DataType(
     (("{c} <@ {box}", "{box} @> {c}"),

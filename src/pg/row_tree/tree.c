@@ -5,6 +5,7 @@
 
 #include "pg/postgis/serialized.h"
 #include "pg/types/columns.h"
+#include "pg/types/geography.h"
 
 #define LEAF_ROWS (TREE_FANOUT * TREE_FANOUT)
 /* Of the tuples in a leaf, and of one that is kept there. */
@@ -161,10 +162,11 @@ static void pack_row(RowTree *tree, const BoxedRow *row) {
 /* ---- What the values have in common ---- */
 
 /* A line counts as a multi of one, and a polygon too: no filter tells them apart. */
-static int type_of(const struct varlena *value) {
+static int type_of(const HilbertColumn *column, const struct varlena *value) {
     hc_outline outline;
 
-    if (!hc_outline_peek(VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value), &outline))
+    if (!(hilbert_is_geography(column) ? hc_sphere_outline_peek : hc_outline_peek)(
+            VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value), &outline))
         return TYPMOD_ANY;
     return outline.is_point ? TYPMOD_POINT : TYPMOD_MULTIPOLYGON - HC_AREAS + (int)outline.kind;
 }
@@ -177,7 +179,7 @@ static void note_type(RowTree *tree, Datum value, hc_kind kind) {
         tree->srids = tree->srids == NO_SRID || tree->srid == srid ? ONE_SRID : MANY_SRIDS;
     tree->srid = srid;
     if (kind != HC_EMPTY && build->type != TYPMOD_ANY) {
-        int type = type_of((const struct varlena *)DatumGetPointer(value));
+        int type = type_of(&tree->column, (const struct varlena *)DatumGetPointer(value));
 
         build->type = build->type < 0 || build->type == type ? type : TYPMOD_ANY;
     }

@@ -14,6 +14,7 @@
 
 #include "miscadmin.h"
 
+#include "pg/postgis/serialized.h"
 #include "pg/settings.h"
 #include "pg/shape/block_types.h"
 #include "pg/shape/predicates.h"
@@ -84,12 +85,14 @@ static void read_argument(GeographyFilter *self, Datum geography) {
 static bool find_radius(GeographyFilter *self, const SearchKey *key) {
     const Spheroid *body = &self->spheroid;
     double metres = key->radius >= 0 ? key->radius : 0;
+    int32 srid = self->has_outline ? argument_of(self)->srid
+                                   : hilbert_serialized_srid(key->scan->sk_argument);
 
-    if (self->as_spheroid == UNKNOWN || self->spheroid_srid != argument_of(self)->srid) {
+    if (self->as_spheroid == UNKNOWN || self->spheroid_srid != srid) {
         self->as_spheroid =
             hilbert_find_spheroid(self->column, key->scan->sk_argument, &self->spheroid) ? READY
                                                                                          : UNFIT;
-        self->spheroid_srid = argument_of(self)->srid;
+        self->spheroid_srid = srid;
         self->metres = -1;
     }
     if (self->as_spheroid == UNFIT)

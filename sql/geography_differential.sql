@@ -104,14 +104,17 @@ BEGIN
     RETURN differs;
 END $$;
 
--- The pairs that the search gets wrong, and whether shapes settled any.
+-- The pairs that a search or a join's tree gets wrong, and whether shapes settled any in the search.
 CREATE FUNCTION compare(condition text, arguments regclass, stored regclass,
                         OUT finds boolean, OUT accepts boolean, OUT rejects boolean, OUT wrong text)
 LANGUAGE plpgsql AS $$
 DECLARE
     query text := format('SELECT array_agg(point(a.id, r.id)::text) FROM %s a,
                           LATERAL (SELECT id FROM %s r WHERE %s OFFSET 0) r', arguments, stored, condition);
+    joining text := format('SELECT array_agg(point(a.id, r.id)::text) FROM %s a JOIN %s r ON %s',
+                           arguments, stored, condition);
     answer text[];
+    joined text[];
     truth text[];
 BEGIN
     CALL force_scan('Search');
@@ -120,11 +123,15 @@ BEGIN
     FROM plan_nodes(query, 'ANALYZE, TIMING OFF') node WHERE kind_of(node) = 'Search';
     EXECUTE query INTO answer;
     CALL force_scan('Seq Scan');
+    SET LOCAL hilbert4d.enable_join = on;
+    ASSERT EXISTS (SELECT FROM plan_nodes(joining) node WHERE node ? 'Tree Cond');
+    EXECUTE joining INTO joined;
+    SET LOCAL hilbert4d.enable_join = off;
     ASSERT NOT EXISTS (SELECT FROM plan_nodes(query) node WHERE node ? 'Custom Plan Provider');
     EXECUTE query INTO truth;
     finds := truth IS NOT NULL;
     SELECT string_agg(pair, ' ') INTO wrong
-    FROM (SELECT pair FROM unnest(answer || truth) pair GROUP BY 1 HAVING count(*) <> 2 OFFSET 0) odd
+    FROM (SELECT pair FROM unnest(answer || joined || truth) pair GROUP BY 1 HAVING count(*) <> 3 OFFSET 0) odd
     WHERE NOT wavers(condition, arguments, (pair::point)[0]::int, stored, (pair::point)[1]::int);
 END $$;
 

@@ -44,6 +44,22 @@ SELECT * FROM effort($$FROM typed WHERE ST_DWithin(g, 'POINT(180 31)', 3000)$$);
 RESET hilbert4d.shape_search;
 SELECT * FROM effort($$FROM typed WHERE ST_DWithin(g, 'POINT(180 31)', 3000, (SELECT false))$$);
 
+-- A join to the index fetches as few, and a tree of the same rows accepts as many.
+CREATE TABLE zones AS SELECT area FROM arguments;
+ANALYZE zones;
+CREATE FUNCTION join_effort(OUT has_index boolean, OUT rows bigint, OUT same boolean, OUT by_shape boolean)
+LANGUAGE sql SET hilbert4d.enable_join = on SET enable_seqscan = on SET enable_nestloop = off AS $$
+    SELECT node ? 'Index Name', rows, same,
+           (node->'Rows Accepted by Shape')::int > rows * 0.98 AND coalesce((node->'Heap Fetches')::int, 0) < rows / 50
+    FROM concat('SELECT 1 FROM zones JOIN typed ON ST_Covers(area, g)') query, versus_seqscan(query),
+         plan_nodes(query, 'ANALYZE, TIMING OFF') node
+    WHERE kind_of(node) LIKE '%Join'
+$$;
+SELECT * FROM join_effort();
+SET enable_indexscan = off;
+SELECT * FROM join_effort();
+RESET enable_indexscan;
+
 -- The estimate is of a box in metres.
 SELECT (node->'Plan Rows')::float8 BETWEEN 100 AND 500 AS is_near
 FROM plan_nodes($$SELECT * FROM typed WHERE ST_DWithin(g, 'POINT(180 31)', 1000)$$, 'COSTS') node;

@@ -135,14 +135,15 @@ CREATE FUNCTION shaped.st_intersects(geometry, geometry) RETURNS boolean LANGUAG
 SELECT count(*) FROM stops WHERE ST_Intersects(g, :triangle);
 ROLLBACK;
 
--- Kept rows stay within work_mem, and use it when there is more.
+-- Without the session's cache, kept rows stay within work_mem, and use it when there is more.
 CREATE TABLE regions AS
 SELECT i AS id, ST_Buffer(ST_Point(i % 8 * 9, i / 8 * 9, 4326), 9, 500) AS g FROM generate_series(0, 63) i;
 CREATE INDEX ON regions USING hilbert4d (g);
 CREATE FUNCTION kept_now() RETURNS numeric LANGUAGE sql AS $$
     SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name = 'hilbert4d row cache'
 $$;
-CREATE FUNCTION kept_bytes(setting text) RETURNS numeric SET work_mem = '64kB' LANGUAGE plpgsql AS $$
+CREATE FUNCTION kept_bytes(setting text) RETURNS numeric
+SET work_mem = '64kB' SET hilbert4d.shape_cache = 0 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM set_config('work_mem', setting, true);
     RETURN max(bytes) FROM (

@@ -5,9 +5,11 @@
 bool hilbert_enable_search = true;
 bool hilbert_enable_nearest = true;
 bool hilbert_enable_join = true;
+bool hilbert_table_fallback = true;
 bool hilbert_shape_search = true;
 bool hilbert_curve_pruning = false;
 bool hilbert_explain = true;
+int hilbert_shape_cache = 16 * 1024;
 
 static bool use_simd = true;
 
@@ -26,6 +28,10 @@ void hilbert_define_settings(void) {
     DefineCustomBoolVariable(
         "hilbert4d.enable_join", "Enables the planner's use of hilbert4d join plans.", NULL,
         &hilbert_enable_join, hilbert_enable_join, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+    DefineCustomBoolVariable("hilbert4d.table_fallback",
+                             "Lets a search that fetches many rows in vain scan the table instead.",
+                             NULL, &hilbert_table_fallback, hilbert_table_fallback, PGC_USERSET,
+                             GUC_EXPLAIN, NULL, NULL, NULL);
     DefineCustomBoolVariable("hilbert4d.explain",
                              "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
                              &hilbert_explain, hilbert_explain, PGC_USERSET, 0, NULL, NULL, NULL);
@@ -40,4 +46,9 @@ void hilbert_define_settings(void) {
                              "Searches by the shape of an argument, and not only by its box.", NULL,
                              &hilbert_shape_search, hilbert_shape_search, PGC_USERSET, GUC_EXPLAIN,
                              NULL, NULL, NULL);
+    DefineCustomIntVariable(
+        "hilbert4d.shape_cache",
+        "Sets the memory in which a session keeps large rows prepared between statements.",
+        "0 keeps none.", &hilbert_shape_cache, hilbert_shape_cache, 0, MAX_KILOBYTES, PGC_USERSET,
+        GUC_UNIT_KB, NULL, NULL, NULL);
 }

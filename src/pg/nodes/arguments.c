@@ -11,7 +11,10 @@
 
 #include "pg/nodes/heap_fetch.h"
 #include "pg/nodes/quals.h"
+#include "pg/nodes/table_scan.h"
+#include "pg/nodes/tree_key.h"
 #include "pg/search/window.h"
+#include "pg/settings.h"
 
 static ExprState *init_unless_constant(ScanNode *node, Expr *expression) {
     return expression == NULL || IsA(expression, Const)
@@ -19,27 +22,13 @@ static ExprState *init_unless_constant(ScanNode *node, Expr *expression) {
                : ExecInitExpr(expression, &node->css.ss.ps);
 }
 
-static bool may_change_on_rescan(Node *node, void *context) {
-    return node != NULL && (IsA(node, SubPlan) ||
-                            (IsA(node, Param) && ((const Param *)node)->paramkind == PARAM_EXEC) ||
-                            expression_tree_walker(node, may_change_on_rescan, context));
-}
-
 static void init_key(ScanNode *node, int number) {
     const PlanKey *key = &node->plan.keys[number];
     NodeKey *state = &node->keys[number];
-    ScanKey scan = &node->scan_keys[number];
     const Expr *indexed =
         IsA(key->indexed, RelabelType) ? ((RelabelType *)key->indexed)->arg : key->indexed;
 
-    ScanKeyEntryInitialize(scan, key->is.flags, (AttrNumber)(key->is.column + 1), key->is.strategy,
-                           key->is.argument_type, key->is.collation,
-                           key->argument != NULL ? get_opcode(key->is.opno) : InvalidOid, (Datum)0);
-    node->search_keys[number] = (SearchKey){.kind = key->is.kind,
-                                            .scan = scan,
-                                            .predicate = key->is.predicate,
-                                            .is_swapped = key->is.is_swapped,
-                                            .may_be_derived = key->is.may_be_derived};
+    hilbert_init_search_key(&key->is, &node->scan_keys[number], &node->search_keys[number]);
     state->argument = init_unless_constant(node, key->argument);
     state->radius = init_unless_constant(node, key->radius);
     state->is_toastable =
@@ -49,8 +38,8 @@ static void init_key(ScanNode *node, int number) {
     else if (key->is.kind == KEY_PREDICATE || number >= node->plan.key_count)
         state->indexed = ExecInitExpr(key->indexed, &node->css.ss.ps);
     if (key->is_deferred)
-        state->are_guards_fixed = !may_change_on_rescan(
-            (Node *)list_truncate(list_copy(node->plan.quals), key->qual), NULL);
+        state->are_guards_fixed = !hilbert_may_change_on_rescan(
+            (Node *)list_truncate(list_copy(node->plan.quals), key->qual));
 }
 
 void hilbert_init_arguments(ScanNode *node) {
@@ -96,6 +85,28 @@ static void evaluate_key(ScanNode *node, int number) {
     MemoryContextSwitchTo(caller);
 }
 
+static bool is_reached_in_table(ScanNode *node, int guards) {
+    TableScanDesc scan = hilbert_begin_table_scan(node);
+    bool is_found = false;
+
+    while (!is_found && hilbert_next_table_row(node, scan))
+        is_found = hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, guards);
+    hilbert_end_table_scan(node, scan);
+    return is_found;
+}
+
+/* A join's guard that is false ends a search at once, but not a scan of the table. */
+static bool should_scan_table(const ScanNode *node, int guards, int64 vain_fetches) {
+    if (vain_fetches % FEW_VAIN_FETCHES != 0 || !hilbert_table_fallback ||
+        node->search->request.is_index_only)
+        return false;
+    for (int i = 0; i < guards; i++) {
+        if (node->quals[i].is_guard)
+            return false;
+    }
+    return hilbert_table_is_as_search(node) && vain_fetches >= hilbert_most_vain_fetches(node);
+}
+
 /* The search is this process's own, by the keys that are known so far. It removes no row from the
  * count of the filter, since the real search will meet those again. */
 static bool is_reached(ScanNode *node, int number) {
@@ -111,14 +122,25 @@ static bool is_reached(ScanNode *node, int number) {
           hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, guards))))
         return true;
     hilbert_window_start(node->search, NULL, false);
-    do {
+    for (int64 fetches = 1;; fetches++) {
         if (node->is_empty || !hilbert_window_next(node->search, &candidate))
             return false;
-    } while (!hilbert_passes_quals(node, &candidate, guards));
+        if (hilbert_passes_quals(node, &candidate, guards)) {
+            key->reached = candidate.tid;
+            key->has_reached = true;
+            break;
+        }
+        if (should_scan_table(node, guards, fetches)) {
+            if (!is_reached_in_table(node, guards))
+                return false;
+            /* That row's TID may be no entry's, so it is not kept. */
+            key->has_reached = key->are_guards_fixed;
+            break;
+        }
+    }
     if (instrument != NULL)
         instrument->nfiltered1 = filtered;
-    key->reached = candidate.tid;
-    return key->has_reached = true;
+    return true;
 }
 
 bool hilbert_evaluate_arguments(ScanNode *node) {

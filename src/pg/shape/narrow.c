@@ -2,20 +2,29 @@
 
 #include "utils/snapmgr.h"
 
+#include "pg/shape/adjacent_filter.h"
+#include "pg/shape/digest_filter.h"
 #include "pg/shape/distance_filter.h"
+#include "pg/shape/geography_filter.h"
 #include "pg/shape/geometry_filter.h"
 #include "pg/shape/multirange_filter.h"
 #include "pg/shape/point_filter.h"
 #include "pg/shape/restored_filter.h"
 #include "pg/types/axis.h"
+#include "pg/types/geography.h"
 #include "pg/types/geometry_distance.h"
 
 static KeyFilter *choose_filter(const RowSource *source, const SearchKey *key,
                                 const HilbertColumn *column) {
     if (key->kind == KEY_PREDICATE)
-        return hilbert_geometry_filter(column, key, source);
+        return (hilbert_is_geography(column) ? hilbert_geography_filter
+                                             : hilbert_geometry_filter)(column, key, source);
     if (key->kind == KEY_RADIUS)
         return hilbert_distance_filter(column);
+    if (column->is_digest)
+        return hilbert_digest_filter(column);
+    if (hilbert_searches_by_ends(column, key->scan))
+        return hilbert_adjacent_filter(column, key->scan);
     if (hilbert_searches_by_parts(column, key->scan))
         return hilbert_multirange_filter(column, key->scan);
     return hilbert_is_point_in_shape(column, key->scan->sk_subtype)

@@ -1,5 +1,6 @@
 -- The join node: its types, keys and clauses, against plans that have none of our nodes.
 CALL need_extension('hilbert_rtree_postgis');
+LOAD 'hilbert_rtree';
 CREATE SCHEMA joined;
 SET search_path = joined, public;
 SET client_min_messages = warning;

@@ -1,5 +1,6 @@
 -- A join whose kept side does not fit in memory gives the same rows, and stays near its limit.
 CALL need_extension('hilbert_rtree_postgis');
+LOAD 'hilbert_rtree';
 CREATE SCHEMA spilled;
 SET search_path = spilled, public;
 SET client_min_messages = warning;
@@ -40,6 +41,7 @@ SELECT result.* FROM unnest(ARRAY[
     run(format(query, condition)) result;
 
 -- All rows on one spot.
+SET enable_nestloop = off;
 CREATE TABLE crowd AS SELECT id, ST_Point(1, 1) AS g FROM generate_series(1, 20000) id;
 ANALYZE crowd;
 SELECT * FROM run('SELECT count(*) FROM crowd a WHERE EXISTS (SELECT FROM crowd b WHERE ST_DWithin(a.g, b.g, 1))');

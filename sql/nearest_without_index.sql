@@ -1,10 +1,11 @@
 -- A nearest-neighbour subquery over rows that have no index builds a tree of them once.
 CALL need_extension('hilbert_rtree_postgis');
+LOAD 'hilbert_rtree';
 CREATE SCHEMA unindexed;
 SET search_path = unindexed, public;
 SET client_min_messages = warning;
 SET jit = off;
-SELECT setseed(0.2);
+SELECT FROM setseed(0.2);
 CREATE TABLE houses AS
 SELECT id, point(x, y) AS p, CASE id % 2 WHEN 0 THEN ST_Point(x, y) ELSE ST_Expand(ST_Point(x, y), random()) END AS g
 FROM (SELECT id, random() * 100 AS x, random() * 100 AS y FROM generate_series(1, 3000) id) places;
@@ -22,7 +23,7 @@ $$;
 \set each 'SELECT c.id, h.* FROM callers c, LATERAL '
 EXPLAIN (COSTS OFF) :each (SELECT id FROM houses WHERE id <> c.id AND id > 9 ORDER BY g <-> c.g LIMIT 3) h;
 
--- The last one's rows change with the caller, so that no tree would last.
+-- The last one's rows change with the caller, so its tree is built again each time.
 SELECT result.* FROM unnest(ARRAY[
         'SELECT g <-> c.g FROM houses ORDER BY 1 LIMIT 3',
         'SELECT p <-> c.p FROM houses ORDER BY 1 LIMIT 3',

@@ -181,6 +181,7 @@ def growth(findings: Findings, tables: Tables, cluster: Cluster) -> None:
         count = int(tables.session.value("SELECT count(*) FROM grown"))
         with Session(cluster.environment()) as session:
             session.run("SET max_parallel_workers_per_gather = 0; SET jit = off;"
+                        "SET enable_nestloop = off;"
                         "SELECT count(ST_X(g)) FROM stops")
             memory = peak_bytes(session, tables.session, sql)
             taken = session.milliseconds(sql)

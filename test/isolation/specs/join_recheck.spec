@@ -44,6 +44,7 @@ step shrink_zone { UPDATE zones SET g = 'POLYGON((0 0,5 0,0 5,0 0))' WHERE id = 
 step commit { COMMIT; }
 
 session waiter
+setup { LOAD 'hilbert_rtree'; }
 step update {
     SELECT * FROM run('UPDATE stops s SET visits = visits + 1 FROM zones z
                        WHERE ST_Intersects(z.g, s.g) RETURNING s.id, z.id, visits');

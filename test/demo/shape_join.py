@@ -2,13 +2,14 @@
 
 import re
 
-from harness.contest import GIST, HILBERT, Contender, Contest, Scan
+from harness.contest import GIST, HILBERT, Contender, Contest, Scan, require_same_answers
 from harness.psql import Session, SqlError
 from harness.report import Table
 
 REGIONS, VERTICES = 20, 2000
 BY_BOX = Contender("hilbert4d, shape_search off", "hilbert4d",
                    settings={"hilbert4d.shape_search": "off"})
+NO_INDEX = Contender("none, by the join node", "")
 QUERY = "SELECT count(*), sum(s.id) FROM regions r JOIN geometries s ON ST_Intersects(r.g, s.g)"
 
 
@@ -42,15 +43,18 @@ def _make_tables(session: Session, is_geometry: bool) -> None:
 def join_by_shape(session: Session, is_geometry: bool) -> str:
     try:
         _make_tables(session, is_geometry)
+        contest = Contest(session, "geometries")
         with session.settings({"enable_seqscan": "off"}):
-            outcomes = Contest(session, "geometries").race([HILBERT, BY_BOX, GIST], QUERY, Scan.ANY)
+            outcomes = contest.race([HILBERT, BY_BOX, GIST], QUERY, Scan.ANY)
+        outcomes[NO_INDEX] = contest.without_index(QUERY)
     except SqlError as error:
         # ST_Intersects refuses some geometries that an index takes, such as a polyhedral surface.
         problem = re.sub(r"^.*?ERROR: +", "", str(error).splitlines()[0])
         return f"There is no join by shape, because ST_Intersects fails on this data: {problem}"
+    require_same_answers({each.name: outcome.answer for each, outcome in outcomes.items()}, QUERY)
     found = int(outcomes[GIST].answer.split(",")[0])
     table = Table(f"A join by shape: ST_Intersects with {REGIONS} polygons of {VERTICES:,} "
-                  f"vertices finds {found:,} rows. All three give the same answer.\n",
+                  f"vertices finds {found:,} rows. All give the same answer.\n",
                   ["index", "whole query, ms", "times as fast as GiST"])
     for each, outcome in outcomes.items():
         table.add(each.name, outcome.seconds * 1e3, outcomes[GIST].seconds / outcome.seconds)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
-from harness.nodes import NEAREST, SEARCH, no_join_node, node_name, require_no_nodes
+from harness.nodes import JOIN, NEAREST, SEARCH, no_join_node, node_name, require_no_nodes
 from harness.project import Failure
 from harness.psql import Plan, Session, literal, plan_nodes
 
@@ -133,7 +133,7 @@ class Contest:
 
     All contenders share the heap. The planner sees one at a time, because the others are marked
     invalid in the catalog, so this is for throwaway databases. Queries must return one row. The
-    join node, which may do without any index, is off.
+    join node is off wherever an index is measured.
     """
 
     def __init__(self, session: Session, table: str, rounds: int = 3) -> None:
@@ -201,6 +201,15 @@ class Contest:
     def once(self, contender: Contender, query: str, scan: Scan = Scan.INDEX) -> Outcome:
         with self.using(contender, query, scan):
             return self._run(query, self.index(contender).name)
+
+    def without_index(self, query: str) -> Outcome:
+        """The fastest of the rounds, by the join node."""
+        self._show_only(None)
+        with self.session.settings({"enable_nestloop": "off"}):
+            if JOIN not in map(node_name, plan_nodes(self.session.explain(query))):
+                raise Failure(f"the plan lacks {JOIN}\nin: {' '.join(query.split())}")
+            return min((self._run(query, self.table) for _ in range(self.rounds)),
+                       key=lambda outcome: outcome.seconds)
 
     def analyze(self, contender: Contender, query: str, scan: Scan = Scan.INDEX) -> Plan:
         """The plan, from EXPLAIN ANALYZE."""

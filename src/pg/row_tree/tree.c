@@ -7,7 +7,6 @@
 #include "pg/types/columns.h"
 #include "pg/types/geography.h"
 
-#define LEAF_ROWS (TREE_FANOUT * TREE_FANOUT)
 /* Of the tuples in a leaf, and of one that is kept there. */
 #define LEAF_BYTES 24576
 #define LARGE_ROW 4096

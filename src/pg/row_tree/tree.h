@@ -16,6 +16,7 @@
 #include "port/pg_bitutils.h"
 
 #define TREE_FANOUT 16
+#define LEAF_ROWS (TREE_FANOUT * TREE_FANOUT)
 #define TREE_MAX_LEVELS 12
 /* The items of a node at these levels are rows, groups and leaves. */
 enum { ROW_LEVEL, GROUP_LEVEL, LEAF_LEVEL };

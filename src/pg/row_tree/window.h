@@ -38,4 +38,10 @@ void hilbert_tree_window_start(TreeWindow *window);
 /* The match is not MATCH_NO. No other leaf of the tree may be read until the search has ended. */
 bool hilbert_tree_window_next(TreeWindow *window, TreeRow *row, Match *match);
 
+/* Of the row that was just found. */
+static inline const double *hilbert_window_box(const TreeWindow *window, const TreeRow *row) {
+    return window->path[ROW_LEVEL].node->boxes +
+           (Size)2 * window->tree->column.dims * (row->place % TREE_FANOUT);
+}
+
 #endif

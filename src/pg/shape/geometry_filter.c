@@ -502,6 +502,25 @@ static void match_entries(KeyFilter *filter, const double *boxes, const hc_tid *
     }
 }
 
+/* PostGIS compares boxes first, and a row's may leave out some of its shape. */
+static Match match_in_cell(KeyFilter *filter, const double *cell, const hc_tid *tid,
+                           const double *box) {
+    GeometryFilter *self = (GeometryFilter *)filter;
+    Probe probe = self->probe;
+    hc_zone zone;
+
+    Assert(argument_of(self)->is_point && argument_of(self)->vertices == 1);
+    memcpy(probe.extent, cell, sizeof self->window);
+    if (!hilbert_recall_in_row(&self->rows, tid, &probe, &zone))
+        return MATCH_MAYBE;
+    Match match = match_on(&self->in_row, argument_of(self), zone);
+
+    return match == MATCH_NO || (cell[X_LOW] >= box[X_LOW] && cell[X_HIGH] <= box[X_HIGH] &&
+                                 cell[Y_LOW] >= box[Y_LOW] && cell[Y_HIGH] <= box[Y_HIGH])
+               ? match
+               : MATCH_MAYBE;
+}
+
 KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey *key,
                                    const RowSource *source) {
     const Predicate *predicate = &hilbert_predicates[key->predicate];
@@ -512,6 +531,7 @@ KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey 
                                .covers = match_covers,
                                .entries = match_entries,
                                .row = match_row,
+                               .in_cell = predicate->radius == 0 ? match_in_cell : NULL,
                                .by_shape = true};
     self->column = column;
     self->predicate = predicate;

@@ -117,4 +117,6 @@ void hilbert_drop_join_tree(JoinNode *node) {
     MemoryContextReset(node->source.context);
     node->tree = NULL;
     node->chosen = (ChosenFilter){0};
+    node->cells = NULL;
+    node->has_tried_cells = false;
 }

@@ -8,6 +8,7 @@
 #include "pg/postgis/serialized.h"
 
 #define MOST_SRID_TRIALS 4
+#define POINTS_PER_ROW 8
 
 static ExprState *init_quals(JoinNode *node, int first, int end) {
     List *quals = list_copy_tail(list_truncate(list_copy(node->plan.quals), end), first);
@@ -92,8 +93,26 @@ static bool should_try_srid(JoinNode *node) {
     return true;
 }
 
+/* Cells pay only where many points fall on the same rows. */
+static void tend_cells(JoinNode *node) {
+    RowTree *tree = node->tree;
+
+    if (node->cells != NULL) {
+        hilbert_cells_learn(node->cells);
+    } else if (!node->has_tried_cells && node->stream.rows > POINTS_PER_ROW * tree->row_count) {
+        MemoryContext caller = MemoryContextSwitchTo(node->source.context);
+
+        node->has_tried_cells = true;
+        if (node->chosen.filter->in_cell != NULL && node->equalities == NULL)
+            node->cells = hilbert_cells_begin(tree, node->chosen.filter,
+                                              hilbert_serialized_srid(node->key.scan.sk_argument),
+                                              hilbert_stream_memory());
+        MemoryContextSwitchTo(caller);
+    }
+}
+
 /* EvalPlanQual trusts nothing but the clauses. */
-void hilbert_start_probe(JoinNode *node) {
+static void start_window(JoinNode *node) {
     MemoryContext caller = MemoryContextSwitchTo(node->row_context->ecxt_per_tuple_memory);
     TreeWindow *window = &node->window;
 
@@ -104,9 +123,31 @@ void hilbert_start_probe(JoinNode *node) {
         window->narrowing = hilbert_narrow_by_argument(
             &node->source, &node->tree->column, &node->key.search, &node->chosen, &window->query);
     window->filter = node->chosen.filter;
-    node->counters.used_shape |= window->narrowing == ASK_FILTER && window->filter->by_shape;
+    if (window->narrowing == ASK_FILTER) {
+        node->counters.used_shape |= window->filter->by_shape;
+        tend_cells(node);
+    }
     hilbert_tree_window_start(window);
     MemoryContextSwitchTo(caller);
+}
+
+void hilbert_start_probe(JoinNode *node) {
+    node->cell = node->cells != NULL
+                     ? hilbert_cells_look(node->cells, *node->key.values[KEY_ARGUMENT].value)
+                     : NULL;
+    node->cell_rows_taken = 0;
+    if (node->cell == NULL)
+        start_window(node);
+}
+
+static inline bool next_candidate(JoinNode *node, TreeRow *row, Match *match) {
+    if (node->cell == NULL)
+        return hilbert_tree_window_next(&node->window, row, match);
+    if (node->cell_rows_taken == node->cell->count)
+        return false;
+    *row = hilbert_cell_row(node->tree, node->cell, node->cell_rows_taken++);
+    *match = MATCH_YES;
+    return true;
 }
 
 static Match match_by_row(JoinNode *node, const TreeRow *row) {
@@ -135,7 +176,8 @@ static bool passes_quals(JoinNode *node, const TreeRow *row, Match match) {
         return false;
     if (match == MATCH_NEEDS_ROW)
         match = match_by_row(node, row);
-    node->counters.shape_accepted += match == MATCH_YES && node->window.narrowing == ASK_FILTER;
+    node->counters.shape_accepted +=
+        match == MATCH_YES && (node->cell != NULL || node->window.narrowing == ASK_FILTER);
     return (match == MATCH_MAYBE ? ExecQual(node->key_clause, context) : match == MATCH_YES) &&
            ExecQual(node->after_key, context);
 }
@@ -145,7 +187,7 @@ bool hilbert_next_pair(JoinNode *node) {
     TreeRow row;
     Match match;
 
-    while (hilbert_tree_window_next(&node->window, &row, &match)) {
+    while (next_candidate(node, &row, &match)) {
         if (wants_first_only && hilbert_is_marked(node->matched, row.number))
             continue;
         if (passes_quals(node, &row, match)) {

@@ -7,7 +7,7 @@
 #include "utils/tuplestore.h"
 
 #include "pg/nodes/state.h"
-#include "pg/row_tree/window.h"
+#include "pg/row_tree/cells.h"
 
 typedef struct {
     PlanState *child;
@@ -61,6 +61,10 @@ typedef struct {
     ChosenFilter chosen;
     TreeWindow window;
     int srid_trials;
+    Cells *cells; /* NULL unless they are in use. They live in the filter's context. */
+    bool has_tried_cells;
+    const Cell *cell; /* in the place of the window, for this streamed row */
+    int cell_rows_taken;
 
     /* For EXPLAIN. */
     SearchCounters counters;

@@ -35,11 +35,13 @@ BEGIN
     DROP TABLE t;
 END $$;
 
--- But for text and bytea, a rival's entry lies within that of the group's value.
+-- For most types, a rival's entry lies within that of the group's value.
 SELECT type, try.*
 FROM (VALUES ('text', 'lion', 'tiger'),
              ('numeric', '1e30', '1000000000000000000000000000001'),
              ('bigint', '4611686018427387906', '4611686018427387905'),
+             ('timestamp', 'infinity', '294276-12-31 23:59:59'),
+             ('float8', '1.7e308', '1.6e308'),
              ('interval', '1000000 years', '1000000 years 1 us'),
              ('uuid', '00000000-0000-0002-0000-000000000000', '00000000-0000-0001-0000-000000000000'),
              ('inet', '2001:db8::1:0:1/64', '2001:db8::2:0:1/64'),
@@ -49,6 +51,9 @@ FROM (VALUES ('text', 'lion', 'tiger'),
 SELECT * FROM try('a text, b numeric', 'a WITH <>, b WITH <>', $$'x' || i % 3, round(1, i % 3)$$, $$'y', 2$$);
 SELECT * FROM try('r int4range, a text', 'r WITH &&, a WITH <>', $$int4range(i, 3000), nullif('x', CASE WHEN i < 9 THEN 'x' END)$$,
                   $$'[50,51)', 'y'$$);
+
+SELECT * FROM try('r int4range, a text, b integer', 'r WITH =, a WITH <>, b WITH <>',
+                  $$CASE WHEN i % 50 = 1 THEN 'empty' ELSE int4range(i, i + 1) END, 'x', 1$$, $$'empty', 'y', 2$$);
 
 SELECT type, try.*
 FROM (VALUES ('int4range', 'int4range(0, 10)', '[10,11)'),

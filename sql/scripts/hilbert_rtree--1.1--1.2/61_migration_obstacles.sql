@@ -43,7 +43,7 @@ CREATE FUNCTION @self@._hilbert4d_digest_axes(index oid) RETURNS bigint STABLE
             FROM pg_index JOIN pg_constraint ON (conrelid, conindid, contype) = (indrelid, index, 'x')
             CROSS JOIN unnest(conexclop) operator JOIN pg_operator o ON o.oid = operator
             WHERE indexrelid = index AND oprname = '<>'
-              AND oprleft::regtype = ANY ('{int8,numeric,interval,uuid,text,bytea,inet}'::regtype[]));
+              AND oprleft::regtype <> ALL ('{bool,int2,int4,oid,anyenum,date,time}'::regtype[]));
 COMMENT ON FUNCTION @self@._hilbert4d_digest_axes(oid)
     IS 'internal: the spare axes that a constraint needs to check <> in linear time';
 

@@ -155,6 +155,17 @@ static bool odd_entry_may_match(const Search *search, int place) {
                 return false;
         }
     }
+    for (const KeyState *key = search->keys; key < search->keys + search->request.key_count;
+         key++) {
+        uint8 match = MATCH_MAYBE;
+
+        if (key->is_filter_active && key->column->type->linear &&
+            hilbert_kind_of(&columns->key[key->column->number], box, HC_IRREGULAR) == HC_ORDINARY)
+            key->chosen.filter->entries(key->chosen.filter, box + key->column->first,
+                                        &search->found->entries.tid[place], 1, &match);
+        if (match == MATCH_NO)
+            return false;
+    }
     return true;
 }
 

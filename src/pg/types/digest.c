@@ -11,8 +11,12 @@
 #define LEAST_EXPONENT (UINT64CONST(512) << 52)
 
 bool hilbert_needs_digest(const HilbertColumn *column) {
-    return column->type->linear && column->range == NULL &&
-           (!column->restorable || column->type_oid == UUIDOID || column->type_oid == INT8OID);
+    Oid type = column->type_oid;
+    bool has_exact_places = type == BOOLOID || type == INT2OID || type == INT4OID ||
+                            type == OIDOID || type == ANYENUMOID || type == DATEOID ||
+                            type == TIMEOID;
+
+    return column->type->linear && column->range == NULL && !has_exact_places;
 }
 
 HilbertColumn hilbert_digest_column(const HilbertColumn *column, int first) {
@@ -50,8 +54,8 @@ void hilbert_read_digest(const HilbertColumn *column, Datum value, double *box) 
         hash_into(box, digits, strlen(digits));
     } else if (column->type_oid == INTERVALOID) {
         hash_into(box, &(__int128){hilbert_microseconds(value)}, sizeof(__int128));
-    } else if (column->type_oid == INT8OID) {
-        hash_into(box, &(int64){DatumGetInt64(value)}, sizeof(int64));
+    } else if (column->by_value) {
+        hash_into(box, &value, column->length);
     } else if (column->length > 0) {
         hash_into(box, DatumGetPointer(value), column->length);
     } else {

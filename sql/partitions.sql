@@ -11,7 +11,36 @@ INSERT INTO zones SELECT i, ST_Point(i % 71, i % 73) FROM generate_series(0, 399
 ANALYZE zones;
 
 SELECT relid, mapping, entries FROM pg_partition_tree('zones_idx'), hilbert4d_stats(relid) WHERE isleaf;
-SELECT hilbert4d_stats('zones_idx');
+SELECT format_version, mapping, curve, entries, hilbert4d_check('zones_idx', true),
+       (pages, leaf_pages, free_pages, height) = (
+           SELECT sum(pages), sum(leaf_pages), sum(free_pages), max(height)
+           FROM pg_partition_tree('zones_idx'), hilbert4d_stats(relid) WHERE isleaf) AS adds_up
+FROM hilbert4d_stats('zones_idx');
+SELECT hilbert4d_pages('zones_idx');
+
+-- The check reaches the last partition, whose expression no longer gives what was indexed.
+CREATE FUNCTION zone_spot(id integer) RETURNS point IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN point(id, 0); END';
+CREATE INDEX zones_spot ON zones USING hilbert4d (zone_spot(id));
+CREATE OR REPLACE FUNCTION zone_spot(id integer) RETURNS point IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN point(id, id / 4999); END';
+\set VERBOSITY sqlstate
+SELECT hilbert4d_check('zones_spot', true);
+\set VERBOSITY default
+DROP INDEX zones_spot;
+DROP FUNCTION zone_spot;
+
+-- With no partition yet, a definition is checked all the same, and alike in every session.
+CREATE TABLE unsplit (n integer, at timestamptz, p point) PARTITION BY RANGE (n);
+CREATE INDEX ON unsplit USING hilbert4d (p, n hilbert4d_int4_ops (unit = '1 hour'));
+CREATE INDEX ON unsplit USING hilbert4d (p, at hilbert4d_timestamptz_ops (unit = '0'));
+CREATE INDEX ON unsplit USING hilbert4d (p, p, p, p, at);
+SET IntervalStyle = sql_standard;
+CREATE INDEX unsplit_idx ON unsplit USING hilbert4d (p, at hilbert4d_timestamptz_ops (unit = '-1 25:00:00'));
+SELECT interval '-1 25:00:00' < '0' AS style_is_kept;
+RESET IntervalStyle;
+SELECT mapping, pages, entries, fill, hilbert4d_check('unsplit_idx') FROM hilbert4d_stats('unsplit_idx');
+CREATE INDEX unsplit_gist ON unsplit USING gist (p);
+SELECT hilbert4d_check('unsplit_gist');
+DROP TABLE unsplit;
 
 -- On a connection's first query.
 \c

@@ -2,6 +2,7 @@
 #include "pg/compat.h"
 
 #include "pg/am/options.h"
+#include "pg/am/partitioned.h"
 #include "pg/functions/extent.h"
 #include "pg/hooks.h"
 #include "pg/nodes/join/join_node.h"
@@ -21,5 +22,6 @@ void _PG_init(void) {
     hilbert_hook_planner();
     hilbert_hook_jit();
     hilbert_hook_explain();
+    hilbert_hook_partitioned_indexes();
     hilbert_hook_estimated_extent();
 }

@@ -5,7 +5,9 @@
 #include "access/xlog.h"
 #include "catalog/index.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_namespace.h"
+#include "commands/defrem.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -27,6 +29,11 @@ static void check_privileges(Oid heap) {
                 "Row-level security applies to the current user, and the index holds every row."));
 }
 
+static _Noreturn void wrong_method(const char *name) {
+    ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+            errmsg("\"%s\" is not a hilbert4d index", name));
+}
+
 static void check_readable(Relation index) {
     const char *name = RelationGetRelationName(index);
     const char *reason = NULL;
@@ -36,8 +43,7 @@ static void check_readable(Relation index) {
                 errmsg("\"%s\" is a partitioned index", name),
                 errhint("Inspect the index of each partition."));
     if (!is_hilbert_index(index))
-        ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-                errmsg("\"%s\" is not a hilbert4d index", name));
+        wrong_method(name);
     if (RELATION_IS_OTHER_TEMP(index))
         reason = "It is a temporary index of another session.";
     else if (!index->rd_index->indisvalid)
@@ -77,6 +83,23 @@ void hilbert_begin_inspection(Oid index_oid, Inspection *inspection) {
 void hilbert_end_inspection(Inspection *inspection) {
     index_close(inspection->tree.index, AccessShareLock);
     table_close(inspection->heap, AccessShareLock);
+}
+
+List *hilbert_stored_indexes(Oid index) {
+    HeapTuple tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(index));
+    Form_pg_class class = HeapTupleIsValid(tuple) ? (Form_pg_class)GETSTRUCT(tuple) : NULL;
+    List *stored = NIL;
+    ListCell *cell;
+
+    if (class == NULL || class->relkind != RELKIND_PARTITIONED_INDEX)
+        return list_make1_oid(index);
+    if (class->relam != get_index_am_oid("hilbert4d", true))
+        wrong_method(NameStr(class->relname));
+    foreach (cell, find_all_inheritors(index, NoLock, NULL)) {
+        if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_INDEX)
+            stored = lappend_oid(stored, lfirst_oid(cell));
+    }
+    return stored;
 }
 
 static Oid schema_owner(Oid schema) {

@@ -14,6 +14,8 @@ typedef struct {
 /* The caller needs SELECT on the table, and must not be subject to its row-level security. */
 void hilbert_begin_inspection(Oid index, Inspection *inspection);
 void hilbert_end_inspection(Inspection *inspection);
+/* The index itself or, for a partitioned one, those at the bottom. It locks none of them. */
+List *hilbert_stored_indexes(Oid index);
 
 typedef struct {
     Oid user;

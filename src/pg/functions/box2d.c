@@ -3,7 +3,6 @@
 
 #include "pg/functions/bounds.h"
 
-#include "catalog/pg_inherits.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
@@ -36,20 +35,6 @@ BOX *hilbert_add_extent(BOX *extent, Oid index, AttrNumber attribute) {
         DirectFunctionCall2(boxes_bound_box, BoxPGetDatum(extent), BoxPGetDatum(bounds)));
 }
 
-/* The index itself or, for a partitioned one, those at the bottom. */
-static List *stored_indexes(Oid index) {
-    List *stored = NIL;
-    ListCell *cell;
-
-    if (get_rel_relkind(index) != RELKIND_PARTITIONED_INDEX)
-        return list_make1_oid(index);
-    foreach (cell, find_all_inheritors(index, NoLock, NULL)) {
-        if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_INDEX)
-            stored = lappend_oid(stored, lfirst_oid(cell));
-    }
-    return stored;
-}
-
 /* By way of text, since the layout of a box2d is PostGIS's own affair. */
 Datum hilbert_box2d_result(FunctionCallInfo fcinfo, const BOX *extent) {
     Oid input, parameter;
@@ -66,7 +51,7 @@ Datum hilbert4d_box2d(PG_FUNCTION_ARGS) {
     BOX *extent = NULL;
     ListCell *cell;
 
-    foreach (cell, stored_indexes(PG_GETARG_OID(0)))
+    foreach (cell, hilbert_stored_indexes(PG_GETARG_OID(0)))
         extent = hilbert_add_extent(extent, lfirst_oid(cell), 0);
     if (extent == NULL)
         PG_RETURN_NULL();

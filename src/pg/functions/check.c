@@ -5,6 +5,7 @@
 #include "pg/functions/heap_check.h"
 
 #include "miscadmin.h"
+#include "utils/memutils.h"
 
 static void check_metapage(HilbertTree *tree) {
     hc_meta meta;
@@ -76,16 +77,15 @@ static void check_reached(HilbertTree *tree, BlockNumber block) {
     UnlockReleaseBuffer(buffer);
 }
 
-PG_FUNCTION_INFO_V1(hilbert4d_check);
-Datum hilbert4d_check(PG_FUNCTION_ARGS) {
+static void check_index(Oid index, bool with_heap) {
     Inspection inspection;
     HilbertTree *tree = &inspection.tree;
     hc_page_info root;
 
-    hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
+    hilbert_begin_inspection(index, &inspection);
     tree->reads_keys = true;
     check_metapage(tree);
-    HeapCheck *heap_check = PG_GETARG_BOOL(1) ? hilbert_heap_check_begin(&inspection) : NULL;
+    HeapCheck *heap_check = with_heap ? hilbert_heap_check_begin(&inspection) : NULL;
     hilbert_read_root(tree, &root);
     for (int level = root.level; level >= 0; level--)
         check_level(tree, level, heap_check);
@@ -97,5 +97,21 @@ Datum hilbert4d_check(PG_FUNCTION_ARGS) {
     if (heap_check != NULL)
         hilbert_heap_check_finish(heap_check);
     hilbert_end_inspection(&inspection);
+}
+
+PG_FUNCTION_INFO_V1(hilbert4d_check);
+Datum hilbert4d_check(PG_FUNCTION_ARGS) {
+    List *indexes = hilbert_stored_indexes(PG_GETARG_OID(0));
+    MemoryContext context =
+        AllocSetContextCreate(CurrentMemoryContext, "hilbert4d check", ALLOCSET_DEFAULT_SIZES);
+    MemoryContext caller = MemoryContextSwitchTo(context);
+    ListCell *cell;
+
+    foreach (cell, indexes) {
+        check_index(lfirst_oid(cell), PG_GETARG_BOOL(1));
+        MemoryContextReset(context);
+    }
+    MemoryContextSwitchTo(caller);
+    MemoryContextDelete(context);
     PG_RETURN_VOID();
 }

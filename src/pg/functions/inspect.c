@@ -10,13 +10,13 @@
 #include "pg/am/options.h"
 #include "pg/store/summary.h"
 
-static Datum make_row(FunctionCallInfo fcinfo, Datum *values, int count) {
+static Datum make_row(FunctionCallInfo fcinfo, Datum *values, bool *nulls, int count) {
     TupleDesc descriptor;
 
     if (get_call_result_type(fcinfo, NULL, &descriptor) != TYPEFUNC_COMPOSITE ||
         descriptor->natts > count)
         elog(ERROR, "function is declared with the wrong result type");
-    return HeapTupleGetDatum(heap_form_tuple(descriptor, values, palloc0(count * sizeof(bool))));
+    return HeapTupleGetDatum(heap_form_tuple(descriptor, values, nulls));
 }
 
 /* `sides` is NULL for a page with no box. */
@@ -44,8 +44,12 @@ static int for_each_page(HilbertTree *tree, PageVisitor visit, void *state) {
     return root.level + 1;
 }
 
+enum { UNSEEN = -1, MIXED = -2 };
+
 typedef struct {
-    int64 leaves, inner, entries;
+    int version, mapping, curve, dims; /* UNSEEN, or MIXED if partitions differ */
+    int levels;
+    int64 pages, free, leaves, inner, entries;
     double fill, area, width, height;
 } Totals;
 
@@ -67,33 +71,56 @@ static void add_to_totals(BlockNumber block, const hc_page_info *page, const dou
     }
 }
 
-PG_FUNCTION_INFO_V1(hilbert4d_stats);
-Datum hilbert4d_stats(PG_FUNCTION_ARGS) {
+static void agree(int *common, int value) {
+    *common = *common == UNSEEN || *common == value ? value : MIXED;
+}
+
+static void add_index(Totals *totals, Oid index) {
+    int64 used_before = totals->leaves + totals->inner;
     Inspection inspection;
-    Totals totals = {0};
     hc_meta meta;
 
-    hilbert_begin_inspection(PG_GETARG_OID(0), &inspection);
+    hilbert_begin_inspection(index, &inspection);
     hilbert_read_meta(inspection.tree.index, &meta);
-    int height = for_each_page(&inspection.tree, add_to_totals, &totals);
+    int levels = for_each_page(&inspection.tree, add_to_totals, totals);
     int64 pages = RelationGetNumberOfBlocks(inspection.tree.index);
     hilbert_end_inspection(&inspection);
 
-    Datum values[] = {Int32GetDatum(meta.version),
-                      CStringGetTextDatum(hilbert_mapping_name(meta.config.order.mapping)),
-                      CStringGetTextDatum(hilbert_curve_name(meta.config.order.curve)),
-                      Int32GetDatum(meta.config.order.dims),
-                      Int32GetDatum(height),
-                      Int64GetDatum(pages),
+    agree(&totals->version, (int)meta.version);
+    agree(&totals->mapping, meta.config.order.mapping);
+    agree(&totals->curve, meta.config.order.curve);
+    agree(&totals->dims, meta.config.order.dims);
+    totals->levels = Max(totals->levels, levels);
+    totals->pages += pages;
+    totals->free += Max(pages - 1 - (totals->leaves + totals->inner - used_before), 0);
+}
+
+PG_FUNCTION_INFO_V1(hilbert4d_stats);
+Datum hilbert4d_stats(PG_FUNCTION_ARGS) {
+    Totals totals = {UNSEEN, UNSEEN, UNSEEN, UNSEEN};
+    ListCell *cell;
+
+    foreach (cell, hilbert_stored_indexes(PG_GETARG_OID(0)))
+        add_index(&totals, lfirst_oid(cell));
+
+    Datum values[] = {Int32GetDatum(totals.version),
+                      CStringGetTextDatum(hilbert_mapping_name(Max(totals.mapping, 0))),
+                      CStringGetTextDatum(hilbert_curve_name(Max(totals.curve, 0))),
+                      Int32GetDatum(totals.dims),
+                      Int32GetDatum(totals.levels),
+                      Int64GetDatum(totals.pages),
                       Int64GetDatum(totals.leaves),
                       Int64GetDatum(totals.inner),
-                      Int64GetDatum(Max(pages - 1 - totals.leaves - totals.inner, 0)),
+                      Int64GetDatum(totals.free),
                       Int64GetDatum(totals.entries),
-                      Float8GetDatum(totals.fill / (double)totals.leaves),
+                      Float8GetDatum(totals.fill / (double)Max(totals.leaves, 1)),
                       Float8GetDatum(totals.area),
                       Float8GetDatum(totals.width),
                       Float8GetDatum(totals.height)};
-    return make_row(fcinfo, values, lengthof(values));
+    bool nulls[lengthof(values)] = {totals.version < 0, totals.mapping < 0, totals.curve < 0,
+                                    totals.dims < 0};
+
+    return make_row(fcinfo, values, nulls, lengthof(values));
 }
 
 static void add_page_row(BlockNumber block, const hc_page_info *page, const double *sides,
@@ -151,5 +178,5 @@ Datum hilbert4d_estimate(PG_FUNCTION_ARGS) {
     double height = share_of(PG_GETARG_FLOAT8(2), &summary->extent[Y_LOW]);
     Datum values[] = {Float8GetDatum(hc_expected_leaves(summary, width, height)),
                       Float8GetDatum(hc_expected_inner_pages(summary, width, height))};
-    return make_row(fcinfo, values, lengthof(values));
+    return make_row(fcinfo, values, (bool[lengthof(values)]){false}, lengthof(values));
 }

@@ -1,6 +1,7 @@
 #include "pg/types/unit.h"
 
 #include "access/reloptions.h"
+#include "miscadmin.h"
 #include "utils/fmgrprotos.h"
 
 #include "pg/types/scalar_axis.h"
@@ -21,6 +22,23 @@ Datum hilbert4d_class_options(PG_FUNCTION_ARGS) {
     PG_RETURN_VOID();
 }
 
+/* Under the SQL standard's style, a leading sign would apply to all fields. */
+static Datum read_interval(const char *text) {
+    int style = IntervalStyle;
+    volatile Datum interval = 0;
+
+    IntervalStyle = INTSTYLE_POSTGRES;
+    PG_TRY();
+    {
+        interval = DirectFunctionCall3(interval_in, CStringGetDatum(text),
+                                       ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+    }
+    PG_FINALLY();
+    { IntervalStyle = style; }
+    PG_END_TRY();
+    return interval;
+}
+
 double hilbert_unit(Relation index, const HilbertColumn *column) {
     ClassOptions *options =
         (ClassOptions *)RelationGetIndexAttOptions(index, false)[column->number];
@@ -29,10 +47,7 @@ double hilbert_unit(Relation index, const HilbertColumn *column) {
     if (text == NULL)
         return 0;
     double unit = hilbert_is_temporal(column->element)
-                      ? hilbert_interval_places(
-                            column->element,
-                            DirectFunctionCall3(interval_in, CStringGetDatum(text),
-                                                ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)))
+                      ? hilbert_interval_places(column->element, read_interval(text))
                       : DatumGetFloat8(DirectFunctionCall1(float8in, CStringGetDatum(text)));
 
     if (!(unit > 0 && unit < FARTHEST_PLACE))

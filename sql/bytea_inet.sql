@@ -27,6 +27,8 @@ FROM unnest(ARRAY[
          $$padded = 'a common beginning' || int4send(7)$$,
          $$address = '10.0.3.0'$$, $$address = '2001:db8::100'$$, $$address = '2a00:5::1'$$,
          $$address < '10.0.9.0'$$, $$address >= '2a00:7500::'$$,
+         $$address BETWEEN '2001:db8::100' AND '2001:db8::1000'$$,
+         $$net > '2001:db8::100/126' AND net < '2001:db8::1000/122'$$,
          $$address << '10.1.0.0/20'$$, $$address <<= '2001:db8::1:0/116'$$, $$address && '2a00:100::/26'$$,
          $$net >> '10.0.3.1'$$, $$net >>= '2001:db8::101'$$, $$net && '2a00:5::/64'$$,
          $$span @> inet '1.50.4.4'$$, $$span @> inet '2001:db8:7::1'$$,

@@ -127,4 +127,10 @@ FROM unnest(ARRAY['g && %s', 'ST_Intersects(g, %s)', 'ST_DWithin(g, %s, 0.1)']) 
      pages_read(format('SELECT * FROM many WHERE ' || condition, format('ST_Point(%L, %L)', ST_X(g), ST_Y(g))))
 GROUP BY 1 ORDER BY 1;
 
+CREATE INDEX ON many USING hilbert4d (point(ST_XMin(g), ST_YMin(g))) WITH (node_capacity = 50);
+SELECT circle, compared.*, leaf_pages
+FROM unnest('{"<(NaN,1),2>","<(1,-Infinity),2>","<(1,1),NaN>"}'::circle[]) circle,
+     format('SELECT 1 FROM many WHERE point(ST_XMin(g), ST_YMin(g)) <@ %L::circle', circle) query,
+     versus_seqscan(query) compared, pages_read(query);
+
 DROP SCHEMA empty_and_nan CASCADE;

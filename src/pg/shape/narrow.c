@@ -2,6 +2,7 @@
 
 #include "utils/snapmgr.h"
 
+#include "pg/shape/address_filter.h"
 #include "pg/shape/adjacent_filter.h"
 #include "pg/shape/digest_filter.h"
 #include "pg/shape/distance_filter.h"
@@ -23,6 +24,8 @@ static KeyFilter *choose_filter(const RowSource *source, const SearchKey *key,
         return hilbert_distance_filter(column);
     if (column->is_digest)
         return hilbert_digest_filter(column);
+    if (hilbert_searches_by_address(column, key->scan))
+        return hilbert_address_filter(column);
     if (hilbert_searches_by_ends(column, key->scan))
         return hilbert_adjacent_filter(column, key->scan);
     if (hilbert_searches_by_parts(column, key->scan))

@@ -3,7 +3,7 @@
  *
  * An address is cut into pieces of 48, 32 and 48 bits, so that doubles hold them exactly, and each
  * has an axis. A network is an interval on each, so networks overlap and contain each other just
- * as their boxes do. The order of values is narrowed by the first axis alone.
+ * as their boxes do. A query by order is narrowed on the first axis, and filtered by the rest.
  *
  * Values of one network may differ in the bits that its mask leaves out. The last of those are a
  * fraction on the high side of the second axis, which only a search for equal values looks at.

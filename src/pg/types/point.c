@@ -9,6 +9,12 @@ static hc_kind read_point(const HilbertColumn *column, Datum value, double *box)
     return has_nan(box) ? HC_EMPTY : HC_ORDINARY;
 }
 
+/* The distance from a centre that is not finite is Infinity or NaN. */
+static bool holds_no_point(const CIRCLE *circle) {
+    return isnan(circle->radius) || (isfinite(circle->radius) &&
+                                     !(isfinite(circle->center.x) && isfinite(circle->center.y)));
+}
+
 static bool narrow_point(const HilbertColumn *column, ScanKey key, hc_query *query) {
     const Conditions *inside = hilbert_box_conditions(RTContainedByStrategyNumber);
     StrategyNumber strategy = key->sk_strategy;
@@ -22,6 +28,8 @@ static bool narrow_point(const HilbertColumn *column, ScanKey key, hc_query *que
         return true;
     case IN_POLYGON:
     case IN_CIRCLE:
+        if (strategy == IN_CIRCLE && holds_no_point(DatumGetCircleP(key->sk_argument)))
+            query->kinds = 0;
         (strategy == IN_POLYGON ? hilbert_polygon_columns
                                 : hilbert_circle_columns)(key->sk_argument, box);
         if (!isfinite(magnitude_of(box)))

@@ -2,6 +2,7 @@
 
 import math
 import re
+import struct
 
 WKT = re.compile(r"(SRID=-?\d+;\s*)?(MULTI|CURVE|COMPOUND|CIRCULAR|GEOMETRY|POLYHEDRAL)?"
                  r"(POINT|LINE|POLYGON|CURVE|SURFACE|STRING|COLLECTION|TRIANGLE|TIN)"
@@ -9,7 +10,8 @@ WKT = re.compile(r"(SRID=-?\d+;\s*)?(MULTI|CURVE|COMPOUND|CIRCULAR|GEOMETRY|POLY
 # A byte order, and a type with the flags of EWKB or the thousands of ISO.
 HEX_WKB = re.compile(r"(?:\\{1,2}x|0x)?((?:01[\da-f]{2}0[\da-f]00[02468ace]0"
                      r"|00[02468ace]0000[\da-f]{3})(?:[\da-f]{2}){4,})", re.IGNORECASE)
-GEOJSON = re.compile(r'\{(?=.*"type"\s*:)(?=.*"coordinates"\s*:).*\}', re.DOTALL)
+_HAS_VERTEX = re.compile(r"[\d.]\s+[^\s,)]|EMPTY|NAN|INF", re.IGNORECASE)
+GEOJSON = re.compile(r'\{(?!.*"FeatureCollection")(?=.*"type"\s*:)(?=.*"coordinates"\s*:).*\}', re.DOTALL)
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _USUAL = re.compile(r"-?\d{1,30}(?:\.\d*)?", re.ASCII)
 NOTHING = frozenset(("", "null", "\\n", "none", "na", "n/a", "#n/a", "nan", "<na>", "<null>",
@@ -38,10 +40,24 @@ def is_nothing(cell: str) -> bool:
     return len(cell) < 7 and cell.lower() in NOTHING
 
 
+def _is_wkb(cell: str) -> bool:
+    """Whether it has a known type, and is long enough for the parts that it counts."""
+    match = HEX_WKB.fullmatch(cell)
+    if not match:
+        return False
+    start = bytes.fromhex(match[1][:26].ljust(26, "0"))
+    flags, *words = struct.unpack("<3I" if start[0] else ">3I", start[1:])
+    has_srid = flags >> 29 & 1
+    kind, rest = (flags & 0xFFFF) % 1000, len(match[1]) // 2 - 5 - 4 * has_srid
+    return rest >= 16 if kind == 1 else 1 < kind <= 17 and rest >= 4 + 4 * words[has_srid]
+
+
 def is_geometry(cell: str) -> bool:
     """Whether the cell is WKT, hex WKB or GeoJSON, and no more. PostGIS judges the inside."""
     if not WKT.match(cell):
-        return bool(HEX_WKB.fullmatch(cell) or GEOJSON.fullmatch(cell))
+        return _is_wkb(cell) or bool(GEOJSON.fullmatch(cell))
+    if not _HAS_VERTEX.search(cell):
+        return False
     depth = 0
     for bracket in re.finditer(r"[()]", cell):
         depth += 1 if bracket[0] == "(" else -1

@@ -30,6 +30,7 @@ BOUND_NAMES = (*((form.format(x, "min"), form.format(y, "min"), form.format(x, "
 CORNER_NAMES = (("x0", "y0", "x1", "y1"), ("x1", "y1", "x2", "y2"),
                 ("left", "bottom", "right", "top"))
 GEOMETRY_NAMES = ("geom", "geometry", "wkt", "thegeom", "wktgeom", "wkbgeometry")
+NAME_OF_GEOMETRY = re.compile(r"geom|geojson|wk[tb]|^stas|(shape|outline|boundary|polygon)$")
 # A cell above the shapes that is surely their column's name, and no faulty row.
 NAME_OF_SHAPES = re.compile(r"geo|wk[tb]|shape|box|extent|outline|^st[a-z]|^[a-z]$")
 
@@ -251,12 +252,11 @@ def _by_geometry_name(lines: Sequence[str], index: int) -> Layout | None:
 
 
 def _clear_geometry(lines: Sequence[str], layout: Layout) -> Layout | None:
-    """Named coordinates give way only to a geometry that no id or name could pass for."""
+    """Named coordinates give way only to a column that is named for geometries, and holds one."""
     header = split(lines[layout.start - 1], layout.delimiter)
     first = next(_rows(lines, layout.start), None)
     row = split(lines[first], layout.delimiter) if first else []
-    if first and any(cells.is_geometry(cell) and (re.search("geom|wk[tb]|shape", _name(name))
-                                                  or re.search(r"\d,?\s+-?\d", cell))
+    if first and any(cells.is_geometry(cell) and NAME_OF_GEOMETRY.search(_name(name))
                      for name, cell in zip(header, row)):
         return _by_content(lines, first, Kind.GEOMETRY, cells.is_geometry)
     return None

@@ -54,8 +54,15 @@ class Reading(unittest.TestCase):
         self.assert_rows(BOXES, *contents)
 
     def test_named_coordinates_outrank_what_looks_like_a_geometry(self) -> None:
-        self.assert_rows(POINTS, *(f"name,lon,lat\n{name},6.125,50.5\nB,-7.25,-1.75\n"
-                                   for name in ("Line (2)", "Point (1)", "0" * 14 + "4711", WKB)))
+        self.assert_rows(POINTS, *(f"{column},lon,lat\n{name},6.125,50.5\nB,-7.25,-1.75\n"
+                                   for column in ("name", "shape_id")
+                                   for name in ("Line (2)", "Point (3 4)", "0" * 14 + "4711", WKB)))
+
+    def test_names_and_ids_are_no_shapes(self) -> None:
+        self.assert_rows([["POINT(1 2)"]], "name,outline\nLine (2),POINT(1 2)\n",
+                         *(f"id,outline\n{code:018},POINT(1 2)\n" for code in (4711, 200004711)))
+        with self.assertRaisesRegex(Failure, "cannot read"):
+            read('```json\n{"type": "FeatureCollection", "features": [{"coordinates": []}]}\n```\n')
 
     def test_names_that_run_together(self) -> None:
         self.assert_rows(POINTS, *(f"{names}\n50.5,6.125\n-1.75,-7.25\n" for names in (

@@ -11,7 +11,8 @@ WKT = re.compile(r"(SRID=-?\d+;\s*)?(MULTI|CURVE|COMPOUND|CIRCULAR|GEOMETRY|POLY
 HEX_WKB = re.compile(r"(?:\\{1,2}x|0x)?((?:01[\da-f]{2}0[\da-f]00[02468ace]0"
                      r"|00[02468ace]0000[\da-f]{3})(?:[\da-f]{2}){4,})", re.IGNORECASE)
 _HAS_VERTEX = re.compile(r"[\d.]\s+[^\s,)]|EMPTY|NAN|INF", re.IGNORECASE)
-GEOJSON = re.compile(r'\{(?!.*"FeatureCollection")(?=.*"type"\s*:)(?=.*"coordinates"\s*:).*\}', re.DOTALL)
+GEOJSON = re.compile(r'\{(?!.*"FeatureCollection")(?=.*"type"\s*:)(?=.*"coordinates"\s*:).*\}',
+                     re.DOTALL)
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _USUAL = re.compile(r"-?\d{1,30}(?:\.\d*)?", re.ASCII)
 NOTHING = frozenset(("", "null", "\\n", "none", "na", "n/a", "#n/a", "nan", "<na>", "<null>",

@@ -22,12 +22,12 @@ SHAPEFILE, GEOPACKAGE, GEOJSON, KML, GPX = "Shapefile", "GeoPackage", "GeoJSON",
 SUFFIXES = {SHAPEFILE: "shp", GEOPACKAGE: "gpkg", GEOJSON: "json", KML: "kml", GPX: "gpx"}
 # GDAL shows the vertices of a GPX file's lines a second time.
 REPEATED_LAYERS = ("route_points", "track_points")
-SETTINGS = {"OGR_WKT_PRECISION": "17", "OGR_GEOJSON_MAX_OBJ_SIZE": "0",
-            "OGR_XLSX_HEADERS": "DISABLE", "OGR_ODS_HEADERS": "DISABLE", "OGR_XLS_HEADERS": "DISABLE",
-            # With these a file could have GDAL read other files, or fetch from other hosts.
-            "GDAL_SKIP": "OGR_VRT WFS GMLAS", "GML_DOWNLOAD_WFS_SCHEMA": "NO"}
 # GDAL's names for them. Their cells are read as a table in text is.
 SPREADSHEETS = ("XLSX", "ODS", "XLS")
+SETTINGS = {"OGR_WKT_PRECISION": "17", "OGR_GEOJSON_MAX_OBJ_SIZE": "0",
+            **{f"OGR_{driver}_HEADERS": "DISABLE" for driver in SPREADSHEETS},
+            # With these a file could have GDAL read other files, or fetch from other hosts.
+            "GDAL_SKIP": "OGR_VRT WFS GMLAS", "GML_DOWNLOAD_WFS_SCHEMA": "NO"}
 TABLE_SUFFIXES = ("", ".csv", ".tsv", ".psv", ".txt", ".wkt", ".json")
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 
@@ -81,7 +81,7 @@ def gis_format(path: Path) -> str | None:
 
 
 def _open_with_gdal(path: Path, folder: Path) -> tuple[str, str] | None:
-    """The name under which GDAL reads the file, and its driver. It may be unpacked into `folder`."""
+    """The name by which GDAL reads the file, and its driver. It may be unpacked into `folder`."""
     names = [path.resolve()]
     if path.is_file() and _is_zip(path):
         with reporting(path), zipfile.ZipFile(path) as archive:
@@ -189,7 +189,8 @@ def read_features(path: Path, kind: str) -> Iterator[str]:
     """Each feature's geometry as WKT, or the empty string if it has none."""
     # This writes a file, so it is only for our copy.
     restore = ("--config", "SHAPE_RESTORE_SHX", "YES") if kind == SHAPEFILE else ()
-    for row in csv.reader(_converted(path, kind, *restore, "-lco", "GEOMETRY=AS_WKT", "-select", "")):
+    lines = _converted(path, kind, *restore, "-lco", "GEOMETRY=AS_WKT", "-select", "")
+    for row in csv.reader(lines):
         yield row[0] if row else ""
 
 

@@ -200,8 +200,9 @@ class GisFiles(unittest.TestCase):
         for name in ("a.fgb", "a.gml", "a.sqlite", "a.tab", "a.gmt", "a.gdb"):
             with self.subTest(name=name):
                 driver = ("-f", "OpenFileGDB") if name == "a.gdb" else ()
-                subprocess.run(["ogr2ogr", *driver, "-a_srs", "EPSG:3857", "-fid", "1", "-nlt", "POINT",
-                                name, "in.geojson"], cwd=self.folder, check=True, capture_output=True)
+                subprocess.run(["ogr2ogr", *driver, "-a_srs", "EPSG:3857", "-fid", "1",
+                                "-nlt", "POINT", name, "in.geojson"],
+                               cwd=self.folder, check=True, capture_output=True)
                 (_, [shape]), = ShapeFile(self.folder / name)
                 x, y = map(float, shape[len("POINT ("):-1].split())
                 self.assertEqual((round(x, 1), round(y, 1)), (6.1, 50.5))

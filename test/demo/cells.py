@@ -50,7 +50,7 @@ def _is_wkb(cell: str) -> bool:
     flags, *words = struct.unpack("<3I" if start[0] else ">3I", start[1:])
     has_srid = flags >> 29 & 1
     kind, rest = (flags & 0xFFFF) % 1000, len(match[1]) // 2 - 5 - 4 * has_srid
-    return rest >= 16 if kind == 1 else 1 < kind <= 17 and rest >= 4 + 4 * words[has_srid]
+    return bool(rest >= 16 if kind == 1 else 1 < kind <= 17 and rest >= 4 + 4 * words[has_srid])
 
 
 def is_geometry(cell: str) -> bool:

@@ -1,4 +1,4 @@
-"""The README's chart: whole queries beside GiST, in words that need no other page.
+"""The chart of whole queries beside GiST, in words that need no other page.
 
 It is drawn from the tables of docs/measurements.md, so it agrees with them after a partial run too.
 Run as a program, it redraws the chart and measures nothing. To add a bar, add a line to BARS.
@@ -17,6 +17,7 @@ from harness.report import figure
 
 PAGE = ROOT / "docs/measurements.md"
 TITLE = "Whole queries: how many times as fast as with GiST"
+NOTE = "PostGIS geometry, all in memory."
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def speedups(page: str, bars: Sequence[Bar] = BARS) -> list[Speedup]:
     return sorted(found, key=lambda each: -each.ratio)
 
 
-def chart(bars: Sequence[Speedup]) -> str:
+def chart(bars: Sequence[Speedup], title: str = TITLE, note: str = NOTE) -> str:
     """Bars from 1×, on a logarithmic scale so that small gains show beside large ones."""
     def text(x: float, y: float, words: str, anchor: str = "end", style: str = "") -> str:
         return f'<text x="{x:.0f}" y="{y}" text-anchor="{anchor}"{style}>{escape(words)}</text>'
@@ -99,7 +100,7 @@ def chart(bars: Sequence[Speedup]) -> str:
     def across(ratio: float) -> float:
         return left + (right - left) * math.log(ratio / least) / math.log(most / least)
 
-    parts = [text(16, 28, TITLE, "start", f' font-size="16"{bold}'),
+    parts = [text(16, 28, title, "start", f' font-size="16"{bold}'),
              text(WIDTH - 96, top - 8, "GiST", style=bold),
              text(WIDTH - 16, top - 8, "hilbert4d", style=bold)]
     for tick in (1, 2, 5, 10, 20, 50) if most < 60 else (1, 10, 100, 1000):
@@ -115,12 +116,13 @@ def chart(bars: Sequence[Speedup]) -> str:
                   text(end + 6, y + 17, f"{each.ratio:,.{int(each.ratio < 20)}f}×", "start", bold),
                   text(WIDTH - 96, y + 17, f"{figure(each.gist)} {each.unit}"),
                   text(WIDTH - 16, y + 17, f"{figure(each.ours)} {each.unit}")]
-    parts.append(text(WIDTH - 16, bottom + 36, "PostGIS geometry, all in memory. The scale is "
-                      "logarithmic, and 1× is a draw.", style=' fill="#555" font-size="11"'))
+    parts.append(text(WIDTH - 16, bottom + 36,
+                      f"{note} The scale is logarithmic, and 1× is a draw.",
+                      style=' fill="#555" font-size="11"'))
     return "\n".join([
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {bottom + 48}" '
         f'width="{WIDTH}" font-family="sans-serif" font-size="12" fill="#222">',
-        f'<title>{TITLE}</title><rect width="100%" height="100%" fill="#fff"/>',
+        f'<title>{title}</title><rect width="100%" height="100%" fill="#fff"/>',
         *parts, "</svg>\n"])
 
 

@@ -15,6 +15,8 @@
 /* The share of a search by shape that is left to the predicate itself, with the shape's own work.
  */
 #define UNDECIDED_SHARE 0.002
+/* See has_ordered_rival. This still beats a bitmap scan, which makes every call. */
+#define RIVALLED_SHARE 0.8
 #define CHEAP_FILTER_OPERATORS 10
 
 ScanRecipe hilbert_scan_recipe(PlannerInfo *root, PlannedIndex *index) {
@@ -145,7 +147,7 @@ static Cost predicates_cost(PlannerInfo *root, const ScanRecipe *recipe) {
         }
     }
     return cost > 0 && recipe->distances == NIL && has_ordered_rival(root, recipe->index->info->rel)
-               ? cost
+               ? RIVALLED_SHARE * cost
                : UNDECIDED_SHARE * cost;
 }
 

@@ -5,6 +5,7 @@ statistics included. The SQL is in ../workloads, where a comment line names each
 """
 
 import contextlib
+import itertools
 import math
 import re
 import shutil
@@ -14,14 +15,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from findings import Findings, times
+from findings import Chart, Findings, times
 from harness.cluster import Cluster
 from harness.project import SHARED_DATA, Failure
 from harness.psql import Session
+from whole_queries import Speedup, chart
 from workbench import Workbench
 
 TITLE = "Workloads under default settings"
 ORDER = 5
+CHART_TITLE = "Whole workloads: how many times as fast as with GiST"
 
 SQL = Path(__file__).parent.parent / "workloads"
 MAP = SHARED_DATA / "aachen.osm.pbf"
@@ -35,7 +38,10 @@ METATILE, MARGIN_PIXELS = 8, 128
 # A statement is slower than with GiST if it takes this many times as long, and so much longer.
 SLOWER_RATIO, SLOWER_MS = 1.2, 1
 # A statement is repeated beyond the rounds until it has had so much time, or so many runs.
+# One that seems slower gets all the runs, since a few can be noise.
 ENOUGH_MS, MOST_RUNS = 150, 11
+# It is not repeated after so much time.
+LONG_MS = 8000
 TILE_GAIN = 1.3
 
 
@@ -95,11 +101,11 @@ def tile_workloads() -> Iterator[Workload]:
 
 
 def other_workloads() -> Iterator[Workload]:
-    yield Workload("a course's exercises", "course", [Request({})])
-    yield Workload("an application's look-ups", "application", [
+    yield Workload("A course's exercises", "course", [Request({})])
+    yield Workload("An application's look-ups", "application", [
         Request({"point": f"ST_Point({x}, {y}, 4326)", "id": 1234 * number}, (x, y))
         for number, (x, y) in enumerate(PLACES, 1)])
-    yield Workload("an analyst's reports", "analyst", [Request({})])
+    yield Workload("An analyst's reports", "analyst", [Request({})])
 
 
 def statements(workload: Workload) -> Iterator[tuple[str, str, Request]]:
@@ -147,12 +153,15 @@ class Contestants:
         self.require_same_rows(text, request)
         sent = self.sent(text, request)
         runs: dict[str, list[float]] = {method: [] for method in METHODS}
-        for turn in range(max(self.rounds, MOST_RUNS)):
-            if turn >= self.rounds and sum(map(sum, runs.values())) > ENOUGH_MS:
-                break
+        for turn in itertools.count(1):
             for method in METHODS[::-1 if turn % 2 else 1]:
                 runs[method].append(self.clients[method].milliseconds(sent[method]))
-        return Timing(name, statistics.median(runs[OURS]), statistics.median(runs[GIST]))
+            timing = Timing(name, statistics.median(runs[OURS]), statistics.median(runs[GIST]))
+            spent = sum(map(sum, runs.values()))
+            if spent > LONG_MS or turn >= self.rounds and (
+                    turn >= MOST_RUNS or spent > ENOUGH_MS and not timing.is_slower):
+                break
+        return timing
 
     def run(self, workload: Workload) -> list[Timing]:
         return [self.time(*statement) for statement in statements(workload)]
@@ -200,17 +209,19 @@ def report(tiles: Mapping[str, list[Timing]], others: Mapping[str, list[Timing]]
                              "workload", "query", "hilbert4d", "GiST", "faster by")
     losses = findings.table("The statements that are slower, in milliseconds.",
                             "workload", "query", "hilbert4d", "GiST")
-    gains = {}
+    bars = []
     for title, timings in {**tiles, **others}.items():
         ours, gist = sum(each.ours for each in timings), sum(each.gist for each in timings)
         slower = [each for each in timings if each.is_slower]
-        gains[title] = gist / ours
+        bars.append(Speedup(title, gist, ours, "ms"))
         totals.add(title, len(timings), ours, gist, times(gist / ours), len(slower),
                    findings.verdict("0", not slower))
         for each in slower:
             losses.add(title, each.query, each.ours, each.gist)
     means.add("tiles", *findings.at_least(
-        statistics.geometric_mean(gains[title] for title in tiles), TILE_GAIN))
+        statistics.geometric_mean(bar.ratio for bar in bars if bar.label in tiles), TILE_GAIN))
+    findings.charts.append(Chart("workloads", CHART_TITLE, chart(
+        bars, CHART_TITLE, "Elapsed time, with PostgreSQL's default settings.")))
     for title, timings in others.items():
         for name in dict.fromkeys(each.query for each in timings):
             ours = statistics.mean(each.ours for each in timings if each.query == name)

@@ -50,6 +50,10 @@ FROM (VALUES ('transform', 'SELECT ST_Transform(g, 3857) FROM fixes WHERE g && S
              ('own function', 'SELECT dear(g) FROM fixes WHERE g && ST_MakeEnvelope(20, 0, 20.2, 1, 4326)')) q (label, query),
      plan_of(query) plan;
 
+-- Nor do they above a join that needs no index.
+SELECT plan::text ~ 'hilbert4d join' AS has_node, (plan #>> '{Plan,Total Cost}')::float8 > 100000 AS is_dear, plan ? 'JIT' AS is_compiled
+FROM plan_of('SELECT ST_Buffer(f.g, 1) FROM fixes f JOIN fixes o ON ST_DWithin(ST_Force2D(f.g), ST_Force2D(o.g), 0.001)') plan;
+
 -- A plan of very many rows is still compiled, and so is any if the threshold says so.
 SELECT plan_of('SELECT sum(f.id * o.id) FROM fixes f, fixes o WHERE f.g && ST_MakeEnvelope(20, 0, 21, 1, 4326)') ? 'JIT' = pg_jit_available() AS is_compiled;
 SET jit_above_cost = 0;
@@ -75,6 +79,9 @@ FROM unnest(ARRAY['f.vehicle = s.vehicle AND ST_Distance(f.g, s.g) < 1', 'f.vehi
 -- A join of small shapes has few rows, so it is sorted, and the larger table is not read in order.
 SELECT (plan_of(query) #>> '{Plan,Plan Rows}')::bigint < 3000 AS is_few, scans_of(query)
 FROM (VALUES ('SELECT f.id FROM fixes f JOIN stops s ON ST_DWithin(f.g, s.g, 0.001) ORDER BY f.id')) q (query);
+
+-- The search node's saving of calls counts under a LIMIT too.
+SELECT scans_of('SELECT pad FROM fixes WHERE ST_DWithin(g, ST_Point(10.5, 0.5, 4326), 0.4) ORDER BY id DESC LIMIT 10');
 
 -- An index that has the wanted column too, but many pages for each key, does not displace a B-tree.
 CREATE INDEX ON fixes USING hilbert4d (p, id);

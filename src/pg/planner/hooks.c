@@ -105,7 +105,7 @@ static void add_table_paths(PlannerInfo *root, RelOptInfo *rel) {
         hilbert_price_ordered_walks(root, rel, indexes);
         if (enable_indexscan && takes_any_scan)
             add_node_paths(root, indexes);
-        hilbert_mark_for_jit(root, indexes);
+        hilbert_mark_search_for_jit(root, indexes);
     }
     hilbert_share_small_outer(root, rel);
 }

@@ -53,7 +53,12 @@ static bool has_key(PlannerInfo *root, const PlannedIndex *index) {
     return false;
 }
 
-void hilbert_mark_for_jit(PlannerInfo *root, List *indexes) {
+void hilbert_mark_for_jit(PlannerInfo *root) {
+    if (!has_mark(root->glob->invalItems))
+        root->glob->invalItems = lappend(root->glob->invalItems, copyObjectImpl(&mark));
+}
+
+void hilbert_mark_search_for_jit(PlannerInfo *root, List *indexes) {
     ListCell *cell;
 
     if (!hilbert_enable_search || has_mark(root->glob->invalItems))
@@ -62,7 +67,7 @@ void hilbert_mark_for_jit(PlannerInfo *root, List *indexes) {
         const PlannedIndex *index = lfirst(cell);
 
         if (has_key(root, index) || hilbert_match_order(root, index, root->query_pathkeys) != NIL) {
-            root->glob->invalItems = lappend(root->glob->invalItems, copyObjectImpl(&mark));
+            hilbert_mark_for_jit(root);
             return;
         }
     }

@@ -10,6 +10,7 @@
 #include "pg/nodes/join/join_node.h"
 #include "pg/nodes/plan_bytes.h"
 #include "pg/nodes/search/search_node.h"
+#include "pg/planner/jit.h"
 
 /* With a tree, the members of custom_exprs. With an index, it is the search's, and so is
  * custom_private after the options. */
@@ -125,6 +126,7 @@ Plan *hilbert_plan_join(PlannerInfo *root, RelOptInfo *rel, CustomPath *custom, 
     scan->flags = custom->flags;
     scan->methods = &methods;
     scan->custom_plans = children;
+    hilbert_mark_for_jit(root);
     if (path->search != NULL)
         plan_index(root, path, scan, &options);
     else

@@ -54,9 +54,9 @@ SELECT id FROM spots WHERE (SELECT nextval('calls') WHERE id > 0) < 0 ORDER BY p
 SELECT currval('calls');
 
 -- With the switch off, each row is fetched by its entry.
-SET hilbert4d.table_fallback = off;
+SET hilbert4d.fallback_fetches = 0;
 SELECT buffers_of('SELECT id FROM spots WHERE kind = 2 ORDER BY p <-> point(0, 0) LIMIT 1') > 15000 AS is_large;
-RESET hilbert4d.table_fallback;
+RESET hilbert4d.fallback_fetches;
 
 -- An argument that waits for a row is not evaluated if there is none, and is for one that is rare.
 SELECT result.scans, result.rows, result.same, passes(query) < 2 AS is_small

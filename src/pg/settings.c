@@ -5,11 +5,11 @@
 bool hilbert_enable_search = true;
 bool hilbert_enable_nearest = true;
 bool hilbert_enable_join = true;
-bool hilbert_table_fallback = true;
 bool hilbert_shape_search = true;
 bool hilbert_curve_pruning = false;
 bool hilbert_explain = true;
 int hilbert_shape_cache = 16 * 1024;
+int hilbert_fallback_fetches = 128;
 
 static bool use_simd = true;
 
@@ -28,10 +28,11 @@ void hilbert_define_settings(void) {
     DefineCustomBoolVariable(
         "hilbert4d.enable_join", "Enables the planner's use of hilbert4d join plans.", NULL,
         &hilbert_enable_join, hilbert_enable_join, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
-    DefineCustomBoolVariable("hilbert4d.table_fallback",
-                             "Lets a search that fetches many rows in vain scan the table instead.",
-                             NULL, &hilbert_table_fallback, hilbert_table_fallback, PGC_USERSET,
-                             GUC_EXPLAIN, NULL, NULL, NULL);
+    DefineCustomIntVariable(
+        "hilbert4d.fallback_fetches",
+        "Sets the fewest rows that a search fetches in vain before it scans the table instead.",
+        "0 turns that off.", &hilbert_fallback_fetches, hilbert_fallback_fetches, 0, INT_MAX,
+        PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
     DefineCustomBoolVariable("hilbert4d.explain",
                              "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
                              &hilbert_explain, hilbert_explain, PGC_USERSET, 0, NULL, NULL, NULL);

@@ -7,10 +7,10 @@
 extern bool hilbert_enable_search;
 extern bool hilbert_enable_nearest;
 extern bool hilbert_enable_join;
-extern bool hilbert_table_fallback;
 extern bool hilbert_shape_search;
 extern bool hilbert_curve_pruning;
 extern bool hilbert_explain;
+extern int hilbert_fallback_fetches;
 extern int hilbert_shape_cache; /* in kB */
 
 void hilbert_define_settings(void);

@@ -97,7 +97,7 @@ static bool is_reached_in_table(ScanNode *node, int guards) {
 
 /* A join's guard that is false ends a search at once, but not a scan of the table. */
 static bool should_scan_table(const ScanNode *node, int guards, int64 vain_fetches) {
-    if (vain_fetches % FEW_VAIN_FETCHES != 0 || !hilbert_table_fallback ||
+    if (hilbert_fallback_fetches == 0 || vain_fetches % hilbert_fallback_fetches != 0 ||
         node->search->request.is_index_only)
         return false;
     for (int i = 0; i < guards; i++) {

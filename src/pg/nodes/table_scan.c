@@ -3,6 +3,8 @@
 #include "access/tableam.h"
 #include "miscadmin.h"
 
+#include "pg/settings.h"
+
 #define PAGES_PER_VAIN_FETCH 4
 
 bool hilbert_table_is_as_search(const ScanNode *node) {
@@ -15,7 +17,7 @@ bool hilbert_table_is_as_search(const ScanNode *node) {
 
 int64 hilbert_most_vain_fetches(const ScanNode *node) {
     return Max(RelationGetNumberOfBlocks(node->css.ss.ss_currentRelation) / PAGES_PER_VAIN_FETCH,
-               FEW_VAIN_FETCHES);
+               (BlockNumber)hilbert_fallback_fetches);
 }
 
 TableScanDesc hilbert_begin_table_scan(ScanNode *node) {

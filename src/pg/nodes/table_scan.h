@@ -7,10 +7,9 @@
 /* Whether a scan of the table gives the rows that the search would, by the keys known so far. */
 bool hilbert_table_is_as_search(const ScanNode *node);
 
-/* How many rows may be fetched one by one, for nothing, before that scan is the better way. */
+/* How many rows may be fetched one by one, for nothing, before that scan is the better way. It is
+ * never less than hilbert4d.fallback_fetches. */
 int64 hilbert_most_vain_fetches(const ScanNode *node);
-/* It is never less than this. */
-#define FEW_VAIN_FETCHES 128
 
 TableScanDesc hilbert_begin_table_scan(ScanNode *node);
 /* Puts the next visible row in the scan slot, and runs no clause. Returns false after the last. */

@@ -42,9 +42,11 @@ static bool are_bounds_too_weak(const Fallback *fallback, const ScanNode *node) 
 
 /* A row is known again by its own TID, which an entry alone does not give. */
 bool hilbert_should_fall_back(Fallback *fallback, const ScanNode *node) {
-    if (Max(fallback->rejected, fallback->measured) < FEW_VAIN_FETCHES * (1 + fallback->returned) ||
-        fallback->returned > MOST_RETURNED || !node->plan.options.may_fall_back ||
-        !hilbert_table_fallback || node->search->request.is_index_only || node->fetch != NULL)
+    if (hilbert_fallback_fetches == 0 || fallback->returned > MOST_RETURNED ||
+        Max(fallback->rejected, fallback->measured) <
+            hilbert_fallback_fetches * (1 + fallback->returned) ||
+        !node->plan.options.may_fall_back || node->search->request.is_index_only ||
+        node->fetch != NULL)
         return false;
     if (fallback->most_vain_fetches == 0)
         fallback->most_vain_fetches = hilbert_most_vain_fetches(node);

@@ -1,6 +1,8 @@
 // Distances in metres, and the cap round a single point, which needs no preparing.
 #pragma once
 
+#include <cstring>
+
 #include "core/sphere/space.h"
 
 namespace hilbert::sphere {
@@ -13,21 +15,28 @@ public:
         : centre_(centre), radius_(radius), inner_(squared(std::max(radius.inner - margin, 0.0))),
           outer_(squared(radius.outer + margin)), measures_(are_points && radius.major > 0) {}
 
+    // Whether a point is inside is as good as random, so only the rare close case is a branch.
     hc_zone classify(const double *box) const {
-        double nearest = 0, farthest = 0;
+        Pair nearest{}, farthest{};
 
         for (int axis = 0; axis < 3; axis++) {
-            double below = box[ptrdiff_t{2} * axis] - centre_[axis];
-            double above = centre_[axis] - box[ptrdiff_t{2} * axis + 1];
+            Pair sides;
 
-            nearest += squared(std::max(std::max(below, above), 0.0));
-            farthest += squared(std::min(below, above));
+            std::memcpy(&sides, box + ptrdiff_t{2} * axis, sizeof sides);
+            Pair gaps = (sides - centre_[axis]) * Pair{1, -1}, swapped{gaps[1], gaps[0]};
+            Pair outward = gaps > 0 ? gaps : 0, least = gaps < swapped ? gaps : swapped;
+
+            nearest += outward * outward;
+            farthest += least * least;
         }
-        if (farthest < inner_)
-            return HC_INSIDE;
-        if (nearest > outer_)
-            return HC_OUTSIDE;
-        return measures_ ? measure(Ball::around(box)) : HC_UNDECIDED;
+        double near = nearest[0] + nearest[1], far = farthest[0];
+        int zone = HC_UNDECIDED + (far < inner_) * (HC_INSIDE - HC_UNDECIDED) +
+                   (near > outer_) * (HC_OUTSIDE - HC_UNDECIDED);
+
+        // A box that spans the whole ring has no one zone.
+        if (zone == HC_UNDECIDED && measures_ && (near >= inner_ || far <= outer_))
+            return measure(Ball::around(box));
+        return static_cast<hc_zone>(zone);
     }
 
 private:

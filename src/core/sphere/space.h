@@ -11,6 +11,8 @@ using shape::infinity;
 
 inline constexpr double margin = HC_SPHERE_POINT_MARGIN;
 
+using Pair = double __attribute__((vector_size(16)));
+
 inline double squared(double value) {
     return value * value;
 }
@@ -44,7 +46,6 @@ inline bool is_in_range(shape::Point degrees) {
 // Within 1e-14, for degrees in range. The latitude and half the longitude are at most a right
 // angle, so one Taylor series serves both, several times faster than the library's functions.
 inline Vector place_of(shape::Point degrees) {
-    using Pair = double __attribute__((vector_size(16)));
     Pair angle = Pair{degrees.x, degrees.y} * Pair{std::numbers::pi / 360, std::numbers::pi / 180};
     Pair square = angle * angle, sine = {1, 1}, cosine = {1, 1};
 

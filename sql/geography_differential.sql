@@ -83,14 +83,19 @@ INSERT INTO lines (g) SELECT figure(6, p, metres / 5 + 5) FROM spots WHERE rando
 CREATE TABLE planar (id int, g geometry(Point, 4326));
 INSERT INTO planar SELECT id, g::geometry FROM points WHERE id % 3 = 0;
 CREATE VIEW cast_points AS SELECT id, g::geography AS g FROM planar;
+-- The cast gives these their SRID, and folds the longitudes of some.
+CREATE TABLE planar_shapes AS
+SELECT id, ST_Translate(ST_SetSRID(g::geometry, 0), 360 * (id % 3 = 0)::int, 0) AS g FROM shapes;
+CREATE VIEW cast_shapes AS SELECT id, g::geography AS g FROM planar_shapes;
 CREATE TABLE probes AS SELECT id, g, one_of('{0,10,5000}'::float8[]) AS metres FROM points WHERE id % 3 = 1;
 
 CREATE INDEX ON points USING hilbert4d (g) WITH (node_capacity = 40);
 CREATE INDEX ON things USING hilbert4d (g) WITH (node_capacity = 8);
 CREATE INDEX ON lines USING hilbert4d (g) WITH (node_capacity = 8);
 CREATE INDEX ON planar USING hilbert4d ((g::geography)) WITH (node_capacity = 8);
+CREATE INDEX ON planar_shapes USING hilbert4d ((g::geography));
 CREATE INDEX ON shapes USING hilbert4d (g) WITH (node_capacity = 4);
-VACUUM ANALYZE points, things, lines, planar, probes, shapes;
+VACUUM ANALYZE points, things, lines, planar, planar_shapes, probes, shapes;
 
 -- Whether PostGIS's first call and its later ones, which use another algorithm, differ for a pair.
 CREATE FUNCTION wavers(condition text, arguments regclass, a int, stored regclass, r int) RETURNS boolean
@@ -147,6 +152,7 @@ FROM (VALUES ('shapes', 'points', 'ST_Intersects(a.g, r.g)'),
              ('shapes', 'things', 'ST_Covers(r.g, a.g)'),
              ('shapes', 'lines', 'ST_DWithin(r.g, a.g, a.metres, false)'),
              ('probes', 'shapes', 'ST_Intersects(r.g, a.g)'),
+             ('probes', 'cast_shapes', 'ST_Intersects(a.g, r.g)'),
              ('probes', 'shapes', 'ST_CoveredBy(a.g, r.g)'),
              ('probes', 'shapes', 'ST_DWithin(r.g, a.g, a.metres)')) cases (arguments, stored, condition),
      compare(condition, arguments::regclass, stored::regclass) result;

@@ -87,3 +87,17 @@ def nanoflann(session: Session, coordinates: str, neighbours: int) -> Result | N
         if not _succeeds("g++", "-O3", "-o", program, PROGRAMS / "nearest.cpp"):
             return None
         return run(session, [program], [coordinates], neighbours)
+
+
+def s2(session: Session, regions: str, points: str) -> Result | None:
+    """Of two tables (id, g) of geometry, in degrees."""
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(folder, "s2_join")
+        if not _succeeds("g++", "-std=c++17", "-O3", "-DNDEBUG", "-o", program,
+                         PROGRAMS / "s2_join.cpp", "-ls2"):
+            return None
+        return run(session, [program], [
+            f"""SELECT id, (ring.path[1] = 0)::int, ST_NPoints(ring.geom),
+                       translate(substr(ST_AsText(ring.geom), 8), '(,)', '   ')
+                FROM {regions}, ST_Dump(g) part, ST_DumpRings(part.geom) ring""",
+            f"SELECT ST_X(g), ST_Y(g) FROM {points}"])

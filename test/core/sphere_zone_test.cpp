@@ -177,6 +177,20 @@ TEST(Sphere, KeepsClearOfVerticesByTheWholeMargin) {
     EXPECT_EQ(zone_at(polygon({square(0, 1)}), {-near, 0}), HC_UNDECIDED);
 }
 
+TEST(Sphere, ReadsAGeometryAsItsCastButNotTheReverse) {
+    Figure figure = polygon({square(-1, 1)});
+    std::string planar = shape_test::serialize(figure, 0),
+                round = shape_test::serialize(figure, geodetic);
+    hc_outline outline;
+
+    std::fill_n(planar.begin(), 3, 0);
+    ASSERT_TRUE(hc_sphere_outline_read(planar.data(), planar.size(), &outline));
+    EXPECT_TRUE(outline.is_geodetic);
+    EXPECT_EQ(outline.srid, 4326);
+    EXPECT_EQ(Prepared(outline).zone({1, 1, 0, 0, 0, 0}), HC_INSIDE);
+    EXPECT_FALSE(hc_outline_read(round.data(), round.size(), &outline));
+}
+
 TEST(Sphere, RefusesWhatItCannotJudge) {
     for (const Figure &figure :
          {polygon({{{-10, -10}, {100, -10}, {100, 40}, {-10, 40}, {-10, -10}}}),

@@ -130,6 +130,24 @@ for my $type (@types) {
     }
 }
 
+# In the plane the box's edges are straight. On the sphere each bulges north, past one point.
+my $both = <<~'END';
+    DROP TABLE regions;
+    CREATE TABLE regions AS
+    SELECT ST_Collect(ST_MakeEnvelope(30, 40, 89, 50), ST_SetSRID(region('east'), 0)) AS g;
+    CREATE INDEX ON regions USING hilbert4d (g);
+    CREATE INDEX ON regions USING hilbert4d ((g::geography));
+    PREPARE planar (geometry) AS SELECT count(*) FROM regions WHERE ST_Intersects(g, $1);
+    PREPARE round (geography) AS SELECT count(*) FROM regions WHERE ST_Intersects(g::geography, $1);
+    END
+$both .= "EXECUTE $_('POINT(60 42)'); EXECUTE $_('POINT(60 53)');\n" for qw(planar round planar);
+is(sql($primary, $both) =~ tr/\n/ /r, '1 0 0 1 1 0', 'one value is kept in the plane and on the sphere');
+is( sql($primary, table_of('geometry') . <<~'END'),
+        CREATE INDEX ON regions USING hilbert4d ((g::geography));
+        SELECT reads('geography') || ' ' || held('geography') || ' ' || reads('geography');
+        END
+    'read west kept', 'a row is kept for an index of its cast');
+
 # One session on the standby looks after each change on the primary.
 for my $type (@types) {
     my ($input, $output) = ('', '');

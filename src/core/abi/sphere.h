@@ -12,7 +12,8 @@
 extern "C" {
 #endif
 
-/* hc_outline_peek and hc_outline_read, for a geography. */
+/* hc_outline_peek and hc_outline_read, for a geography. A geometry is read as its cast would be,
+ * since that changes only an unknown SRID and coordinates that are out of range. */
 bool hc_sphere_outline_peek(const void *bytes, size_t size, hc_outline *outline);
 bool hc_sphere_outline_read(const void *bytes, size_t size, hc_outline *outline);
 /* Its box, of no size, for an outline that was read. Returns false if it is NaN or out of range. */

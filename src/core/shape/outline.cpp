@@ -7,6 +7,7 @@ namespace {
 
 // PostGIS numbers points, lines and polygons as hc_outline_kind does, and then their multis.
 constexpr uint32_t kinds = 3;
+constexpr int32_t default_geodetic_srid = 4326;
 constexpr size_t largest_value = size_t{1} << 30;
 
 // Whether a path has so many vertices, not counting those that repeat the one before.
@@ -75,7 +76,9 @@ bool peek_outline(const char *bytes, size_t size, bool is_geodetic, hc_outline &
 
     // The SRID is a signed number of 21 bits.
     outline.srid = static_cast<int32_t>((byte(0) << 16 | byte(1) << 8 | byte(2)) << 11) >> 11;
-    if (((flags & geodetic) != 0) != is_geodetic || at + 2 * word > size)
+    if (is_geodetic && outline.srid <= 0)
+        outline.srid = default_geodetic_srid;
+    if (((flags & geodetic) != 0 && !is_geodetic) || at + 2 * word > size)
         return false;
     uint32_t type = word_at(bytes + at), count = word_at(bytes + at + word);
     if (type == 0 || type > 2 * kinds || count == 0)

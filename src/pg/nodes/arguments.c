@@ -13,6 +13,7 @@
 #include "pg/nodes/quals.h"
 #include "pg/nodes/table_scan.h"
 #include "pg/nodes/tree_key.h"
+#include "pg/postgis/catalog.h"
 #include "pg/search/window.h"
 #include "pg/settings.h"
 
@@ -33,6 +34,8 @@ static void init_key(ScanNode *node, int number) {
     state->radius = init_unless_constant(node, key->radius);
     state->is_toastable =
         key->argument != NULL && get_typlen(exprType((Node *)key->argument)) == -1;
+    if (key->is.kind == KEY_PREDICATE && hilbert_column_before_cast((const Node *)indexed) != NULL)
+        indexed = (const Expr *)hilbert_column_before_cast((const Node *)indexed);
     if (IsA(indexed, Var))
         state->attribute = ((const Var *)indexed)->varattno;
     else if (key->is.kind == KEY_PREDICATE || number >= node->plan.key_count)

@@ -56,7 +56,8 @@ typedef struct {
     const SearchCounters *totals; /* over all processes, once an instrumented plan has finished */
 } ScanNode;
 
-/* The value of a key's column in the scan slot. */
+/* The value of a key's column in the scan slot. For a predicate, it is not yet cast to geography.
+ */
 static inline Datum hilbert_indexed_value(ScanNode *node, int key, bool *isnull) {
     const NodeKey *state = &node->keys[key];
     ExprContext *context = node->css.ss.ps.ps_ExprContext;

@@ -51,13 +51,13 @@ static bool is_c_function(Oid function, const char *symbol) {
     return module != NULL && strcmp(own_symbol, symbol) == 0;
 }
 
-int32 hilbert_typmod_before_cast(const Node *expression) {
+const Var *hilbert_column_before_cast(const Node *expression) {
     const FuncExpr *call = (const FuncExpr *)expression;
 
     if (!IsA(expression, FuncExpr) || list_length(call->args) != 1 ||
         !IsA(linitial(call->args), Var) || !is_c_function(call->funcid, "geography_from_geometry"))
-        return -1;
-    return linitial_node(Var, call->args)->vartypmod;
+        return NULL;
+    return linitial_node(Var, call->args);
 }
 
 Oid hilbert_geography_distance(Oid geography) {

@@ -8,9 +8,8 @@ Oid hilbert_type_schema(Oid type_oid);
 bool hilbert_is_geometry(Oid type);
 /* Whether a function is one of PostGIS's ST_EstimatedExtent. */
 bool hilbert_is_estimated_extent(Oid function);
-/* If an expression is PostGIS's cast of a geometry column to geography, the column's typmod. Else
- * -1. */
-int32 hilbert_typmod_before_cast(const Node *expression);
+/* If an expression is PostGIS's cast of a geometry column to geography, that column. Else NULL. */
+const Var *hilbert_column_before_cast(const Node *expression);
 /* PostGIS's ST_Distance(geography, geography, boolean), or InvalidOid. */
 Oid hilbert_geography_distance(Oid geography);
 

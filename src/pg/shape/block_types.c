@@ -18,28 +18,31 @@
 /* A block's byte counts its fetched rows up to this. From there on, the excess is its RowClass. */
 #define SURVEYED 4
 
-/* An index of `geom::geography` has no typmod, but the cast keeps a value's type and SRID. */
-static int32 typmod_of(const HilbertColumn *column, Relation index) {
+/* The table's column, for an index of `geom::geography`. The cast keeps a value's type and SRID. */
+static const Var *column_before_cast(const HilbertColumn *column, Relation index) {
     int earlier = 0;
 
-    if (column->typmod >= 0 || index == NULL || !hilbert_is_geography(column) ||
+    if (index == NULL || !hilbert_is_geography(column) ||
         index->rd_index->indkey.values[column->number] != InvalidAttrNumber)
-        return column->typmod;
+        return NULL;
     for (int i = 0; i < column->number; i++)
         earlier += index->rd_index->indkey.values[i] == InvalidAttrNumber;
-    return hilbert_typmod_before_cast(list_nth(RelationGetIndexExpressions(index), earlier));
+    return hilbert_column_before_cast(list_nth(RelationGetIndexExpressions(index), earlier));
 }
 
 void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column,
                                const RowSource *source) {
-    int32 typmod = typmod_of(column, source->index);
+    const Var *uncast = column_before_cast(column, source->index);
+    int32 typmod = uncast != NULL ? uncast->vartypmod : column->typmod;
     int type = hilbert_typmod_type(typmod);
 
     types->is_geodetic = hilbert_is_geography(column);
     types->heap = source->heap;
     types->snapshot = source->snapshot;
     types->context = CurrentMemoryContext;
-    if (source->index != NULL)
+    if (uncast != NULL)
+        types->attribute = uncast->varattno;
+    else if (source->index != NULL)
         types->attribute = source->index->rd_index->indkey.values[column->number];
     types->may_have_holes =
         type == TYPMOD_ANY || type == TYPMOD_POLYGON || type >= TYPMOD_MULTIPOLYGON;

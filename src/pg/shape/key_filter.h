@@ -48,8 +48,10 @@ typedef struct {
 
 /* A row that the search's snapshot sees. */
 typedef struct {
-    hc_tid tid;    /* as its entry has it */
-    Datum value;   /* of the key's column: not NULL, and perhaps toasted */
+    hc_tid tid; /* as its entry has it */
+    /* Of the key's column: not NULL, and perhaps toasted. For `geom::geography` it may be `geom`.
+     */
+    Datum value;
     Buffer buffer; /* its page of a heap, pinned, or InvalidBuffer */
     /* Of its version in that heap. Unless it is valid, nothing of the row outlasts the filter. */
     TransactionId xmin;

@@ -46,7 +46,8 @@ typedef struct {
 #define SH_KEY_TYPE RowKey
 #define SH_KEY key
 #define SH_HASH_KEY(table, key) hilbert_hash_row_key(key)
-#define SH_EQUAL(table, a, b) ((a).place == (b).place && (a).xmin == (b).xmin)
+#define SH_EQUAL(table, a, b)                                                                      \
+    ((a).place == (b).place && (a).xmin == (b).xmin && (a).is_geodetic == (b).is_geodetic)
 #define SH_SCOPE static inline
 #define SH_DECLARE
 #define SH_DEFINE

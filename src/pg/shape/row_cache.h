@@ -12,6 +12,7 @@ typedef struct RowCache RowCache;
 typedef struct {
     uint64 place;
     TransactionId xmin;
+    bool is_geodetic; /* a geometry may be prepared on the sphere too */
 } RowKey;
 
 static inline uint32 hilbert_hash_row_key(RowKey key) {

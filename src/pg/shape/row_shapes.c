@@ -56,7 +56,8 @@ hc_zone hilbert_place_in_row(RowShapes *rows, const FetchedRow *row, const Probe
     Size budget = hilbert_work_mem() - Min(taken, hilbert_work_mem() / 8 * 7);
     RowKey key;
 
-    if (hilbert_session_key(row, &key) && suits_session(row->value, again, budget))
+    if (hilbert_session_key(row, probe->outline->is_geodetic, &key) &&
+        suits_session(row->value, again, budget))
         return place_in_session(rows, row, key, probe, again);
     /* For a single point in the plane, PostGIS takes little longer than the reading of a toasted
      * row. */

@@ -51,14 +51,15 @@ Size hilbert_session_budget(void) {
     return budget;
 }
 
-bool hilbert_session_key(const FetchedRow *row, RowKey *key) {
+bool hilbert_session_key(const FetchedRow *row, bool is_geodetic, RowKey *key) {
     const struct varlena *value = (const struct varlena *)DatumGetPointer(row->value);
     struct varatt_external pointer;
 
     if (!TransactionIdIsValid(row->xmin) || !VARATT_IS_EXTERNAL_ONDISK(value))
         return false;
     VARATT_EXTERNAL_GET_POINTER(pointer, value);
-    *key = (RowKey){(uint64)pointer.va_toastrelid << 32 | pointer.va_valueid, row->xmin};
+    *key =
+        (RowKey){(uint64)pointer.va_toastrelid << 32 | pointer.va_valueid, row->xmin, is_geodetic};
     return true;
 }
 

@@ -14,7 +14,7 @@ from harness.psql import literal
 from workbench import Workbench
 
 TITLE = "Searching geography by shape"
-ORDER = 46
+ORDER = 48
 
 # A query is repeated, for a median, until it has had this much time.
 QUERY_SECONDS = 3.0
@@ -114,7 +114,7 @@ class LookUp:
     type: str = "geography"
 
 
-LOOK_UPS = (LookUp("the country that holds a point", "countries", "places", 300, 50),
+LOOK_UPS = (LookUp("the country that holds a point", "countries", "places", 200, 50),
             LookUp("the same on geometry", "planar_countries", "places", 1000, 10, "geometry"),
             LookUp("the tract that holds a point", "tracts", "fixes", 5000, 2.5))
 

@@ -237,7 +237,7 @@ public:
         const uint8_t *sketch = start + (shape.sketches > 0 ? slot % kGroupSize : 0);
         const uint8_t *rows = start + shape.sketch_bytes();
         const unsigned row = slot % kGroupSize * shape.row_bits;
-#pragma GCC unroll 4
+#pragma GCC unroll 6
         for (int c = 0; c < 2 * D; c++) {
             const Field &field = fields_[c];
             // A wide tree often has axes to spare.
@@ -259,6 +259,7 @@ public:
     void box(unsigned slot, double *out) const {
         uint64_t values[2 * D];
         ordinals(slot, values);
+#pragma GCC unroll 6
         for (int c = 0; c < 2 * D; c++)
             out[c] = from_ordinal(values[c]);
     }

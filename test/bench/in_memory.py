@@ -90,11 +90,17 @@ def nanoflann(session: Session, coordinates: str, neighbours: int) -> Result | N
 
 
 def s2(session: Session, regions: str, points: str) -> Result | None:
-    """Of two tables (id, g) of geometry, in degrees."""
+    """Of two tables (id, g) of geometry, in degrees. Debian's S2 is built for debugging, and is too
+    slow to be a fair peer."""
+    prefix = INSTALLED.with_name("s2")
+    if not (prefix.exists() or _succeeds("micromamba", "create", "-y", "-p", prefix, "-c",
+                                         "conda-forge", "s2geometry=0.11")):
+        return None
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "s2_join")
         if not _succeeds("g++", "-std=c++17", "-O3", "-DNDEBUG", "-o", program,
-                         PROGRAMS / "s2_join.cpp", "-ls2"):
+                         PROGRAMS / "s2_join.cpp", f"-isystem{prefix}/include", f"-L{prefix}/lib",
+                         f"-Wl,-rpath,{prefix}/lib", "-ls2"):
             return None
         return run(session, [program], [
             f"""SELECT id, (ring.path[1] = 0)::int, ST_NPoints(ring.geom),

@@ -55,8 +55,7 @@ demo:
 	@$(PYTHON3) test/demo/demo.py $${DEMO_DATA:+-- "$$DEMO_DATA"}
 
 bench:
-	@$(SUPPORT)/install-packages server postgis microbench +python3-scipy +libnanoflann-dev \
-	    +libs2-dev
+	@$(SUPPORT)/install-packages server postgis microbench +python3-scipy +libnanoflann-dev
 	@$(PYTHON3) test/bench/bench.py $(BENCH)
 
 microbench:

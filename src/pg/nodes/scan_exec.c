@@ -121,6 +121,10 @@ static void choose_entry_columns(ScanNode *node, SearchRequest *request) {
     }
     request->is_index_only = true;
     request->wants_values = node->entry_columns != 0;
+    /* A serializable transaction locks each row's page. */
+    node->are_entries_alike = !request->wants_values && !IsolationIsSerializable();
+    for (int i = 0; i < node->qual_count; i++)
+        node->are_entries_alike &= node->quals[i].key >= 0;
     node->restored = palloc(tree.columns.count * sizeof(Restored));
     node->unpacked = tree.columns.in_payload != 0 ? palloc(sizeof(Unpacked)) : NULL;
 }
@@ -160,6 +164,8 @@ void hilbert_start_scan_node(ScanNode *node) {
 TupleTableSlot *hilbert_next_unordered(ScanNode *node) {
     Candidate candidate;
 
+    if (hilbert_repeat_row(node))
+        return node->css.ss.ss_ScanTupleSlot;
     while (!node->is_empty && hilbert_window_next(node->search, &candidate)) {
         pgstat_count_index_tuples(node->index, 1);
         if (hilbert_passes_quals(node, &candidate, node->qual_count))

@@ -47,8 +47,9 @@ typedef struct {
 
     /* The scan slot holds a row of the table, or the values of an entry. */
     bool holds_row;
-    uint32 entry_columns; /* a bit for each column of the index that is taken from entries */
-    Restored *restored;   /* room for each key column */
+    bool are_entries_alike; /* no column is taken from one, and its keys answer every clause */
+    uint32 entry_columns;   /* a bit for each column of the index that is taken from entries */
+    Restored *restored;     /* room for each key column */
     Unpacked *unpacked;
     Buffer buffer;              /* of a heap, pinned */
     IndexFetchTableData *fetch; /* for any other table */

@@ -206,6 +206,31 @@ void hilbert_filter_found(Search *search) {
     drop_ruled_out(search);
 }
 
+bool hilbert_accept_found(Search *search, const double *cover) {
+    Found *found = search->found;
+    int count = found->entries.count;
+    int by_shape = 0;
+
+    Assert(count == found->entries.ordinary);
+    for (const KeyState *key = search->keys; key < search->keys + search->request.key_count;
+         key++) {
+        KeyFilter *filter = key->chosen.filter;
+        uint8 match = MATCH_MAYBE;
+
+        if (!key->is_filter_active)
+            continue;
+        if (filter->covers != NULL)
+            filter->covers(filter, own_boxes(search, key->column, cover, 1), 1, &match);
+        if (match != MATCH_YES)
+            return false;
+        by_shape += filter->by_shape;
+    }
+    memset(found->matches, (search->all_yes & ~NEVER_SET_BIT) | IS_ORDINARY_BIT, count);
+    found->sure = (search->all_yes & NEVER_SET_BIT) == 0 ? count : 0;
+    search->counters.shape_accepted += (uint64)by_shape * count;
+    return true;
+}
+
 Match hilbert_row_match(Search *search, int key, const FetchedRow *row) {
     KeyFilter *filter = search->keys[key].chosen.filter;
     Match match = filter->row(filter, row);

@@ -24,6 +24,10 @@ static inline bool hilbert_needs_filtering(const Search *search) {
  * that satisfy all keys first. */
 void hilbert_filter_found(Search *search);
 
+/* Does the same without their boxes, if they are all ordinary and every filter says yes to a cover
+ * of them. Otherwise it returns false. */
+bool hilbert_accept_found(Search *search, const double *cover);
+
 /* What an entry says of one key. It is never a no. */
 static inline Match hilbert_entry_match(const Search *search, int key, KeyMatches matches) {
     const KeyState *state = &search->keys[key];

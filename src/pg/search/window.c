@@ -14,6 +14,8 @@
 #define FEW_MATCHES 32
 /* So many are returned leaf by leaf, before any waits to be sorted. */
 #define PROMPT_MATCHES 256
+/* Reading so many boxes takes far longer than copying their leaf. */
+#define MANY_BOXES 64
 
 void hilbert_window_start(Search *search, SharedVisits *shared, bool wants_all_rows) {
     hilbert_flush_dead(search);
@@ -90,6 +92,34 @@ static hc_visit pop_visit(Search *search) {
     return search->stack[search->depth];
 }
 
+/*
+ * A leaf that lies wholly in the query may lie wholly in the shape too, and then its boxes need not
+ * be read. Filters are asked with no page locked, so it is copied. Returns false, and does nothing,
+ * for any other leaf. Otherwise it unlocks the page.
+ */
+static pg_noinline bool filter_whole_leaf(Search *search, Buffer buffer) {
+    Found *found = search->found;
+    const hc_matches *entries = &found->entries;
+    PGAlignedBlock leaf;
+    hc_page_info info;
+
+    hc_page_describe(&search->tree.config, BufferGetPage(buffer), &info);
+    if (entries->ordinary < info.count)
+        return false;
+    memcpy(leaf.data, BufferGetPage(buffer), BLCKSZ);
+    for (int i = 0; search->request.is_index_only && i < entries->count; i++)
+        found->all_visible[i] = hilbert_is_all_visible(search, &entries->tid[i]);
+    UnlockReleaseBuffer(buffer);
+    if (hilbert_accept_found(search, info.box)) {
+        for (int i = 0; i < entries->count; i++)
+            found->entries.slot[i] = (uint16)i;
+    } else {
+        hilbert_read_boxes(search, leaf.data);
+        hilbert_filter_found(search);
+    }
+    return true;
+}
+
 /* Unlocks the page. */
 static void search_leaf(Search *search, Buffer buffer, const hc_visit *visit, hc_match match) {
     const SearchRequest *request = &search->request;
@@ -100,6 +130,9 @@ static void search_leaf(Search *search, Buffer buffer, const hc_visit *visit, hc
     hilbert_search_leaf(search, page, visit, match, HC_ALL_GROUPS, request->in_curve_order);
     bool filters = entries->count > 0 && hilbert_needs_filtering(search);
 
+    if (filters && entries->ordinary >= MANY_BOXES && !request->wants_values &&
+        filter_whole_leaf(search, buffer))
+        return;
     if (filters || (entries->count > 0 && request->wants_values))
         hilbert_read_boxes(search, page);
     for (int i = 0; request->is_index_only && i < entries->count; i++)

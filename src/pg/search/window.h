@@ -12,4 +12,18 @@ bool hilbert_window_next(Search *search, Candidate *candidate);
 /* Instead of that: fills `found` from the next leaf that has any candidate. */
 bool hilbert_window_next_leaf(Search *search);
 
+/* In an index-only search, passes over the next candidate if it is at hand, is visible, and
+ * satisfies all keys. */
+static inline bool hilbert_window_skip_sure(Search *search) {
+    const Found *found = search->found;
+    int match = search->next_match;
+
+    Assert(search->request.is_index_only);
+    if (match >= found->entries.count || !hilbert_satisfies_keys(search, found->matches[match]) ||
+        !found->all_visible[found->entries.slot[match]])
+        return false;
+    search->next_match++;
+    return true;
+}
+
 #endif

@@ -23,6 +23,15 @@ static TupleTableSlot *next_row(ScanState *state) {
 }
 
 static TupleTableSlot *exec_search(CustomScanState *state) {
+    ScanNode *node = (ScanNode *)state;
+    const PlanState *plan = &state->ss.ps;
+
+    Assert(plan->qual == NULL);
+    /* With no column to project, the last result serves again. */
+    if (node->is_started && plan->plan->targetlist == NIL && plan->ps_ProjInfo != NULL &&
+        !TTS_EMPTY(plan->ps_ResultTupleSlot) && plan->state->es_epq_active == NULL &&
+        hilbert_repeat_row(node))
+        return plan->ps_ResultTupleSlot;
     return ExecScan(&state->ss, next_row, hilbert_recheck_row);
 }
 

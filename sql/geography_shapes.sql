@@ -76,6 +76,13 @@ FROM unnest(ARRAY[$$ST_DWithin(g, 'POINT(0 0)', 'Infinity')$$,
                   $$ST_DWithin(g, ST_Point('NaN', 31)::geography, 1e8)$$]) condition,
      versus_seqscan('SELECT 1 FROM typed WHERE ' || condition);
 
+-- Counts of whole leaves and of parts, with rescans, where some pages have deleted rows.
+DELETE FROM typed WHERE (ctid::text::point)[0]::int % 5 = 0 AND (ctid::text::point)[1]::int % 7 = 0;
+SELECT * FROM versus_seqscan($$
+    SELECT (SELECT count(*) FROM typed WHERE ST_DWithin(g, 'POINT(179.99 31)', metres)),
+           (SELECT count(*) FROM (SELECT FROM typed WHERE ST_DWithin(g, 'POINT(179.99 31)', metres) LIMIT 900) first)
+    FROM generate_series(0, 7000, 700) metres$$);
+
 -- A row of another SRID is never accepted, so PostGIS raises its error.
 CREATE FUNCTION fails(query text) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN

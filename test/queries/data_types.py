@@ -183,6 +183,13 @@ GEOGRAPHY = DataType(
       *reach("<->=", "place", "geography", "{metres}"))),
     (*operators("<->", "place") * 2, "{c} <-> {route}"))
 
+# Rows of any type, to which a distance has one answer only on the sphere.
+GEOGRAPHY_SHAPES = DataType(
+    (operators("&&", "region"), calls("ST_Intersects ST_Covers ST_CoveredBy", "place"),
+     calls("ST_DWithin", "place", ", {metres}, false"),
+     (*calls("ST_Intersects", "region"), *calls("ST_DWithin", "route", ", {metres}, false"))),
+    operators("<->", "place"))
+
 POINTS = DataType(
     (("{c} <@ {box}", "{box} @> {c}"),
      ("{c} <@ {polygon}", "{polygon} @> {c}", "{c} <@ {circle}", "{circle} @> {c}"),

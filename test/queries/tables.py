@@ -114,7 +114,12 @@ TABLES = [
           "g3 &&& 'SRID=4326;LINESTRING(2 2 0,18 18 9)'", rows=300),
     Table("places", (Column("geog", types.GEOGRAPHY, "geography(Point, 4326)", types.ST_POINT),),
           ("(geog) {options}",), "geog && ST_MakeEnvelope(2, 2, 18, 18, 4326)::geography",
-          rows=150, policy=True),
+          rows=150, policy=True, weight=3),
+    Table("regions", (Column("geog", types.GEOGRAPHY_SHAPES, "geography", sometimes(
+                          19, TOASTED, mixture(AREAS, SHAPES, by="id / 21"))),
+                      Column("{t}.g::geography", types.GEOGRAPHY_SHAPES), AREA),
+          ("(geog) {options}", "((g::geography)) {options}", "(g) {options}"), "layer < 2",
+          rows=140, policy=True),
     Table("boxes", (BOX,), ("(b) {options}",), IN_WINDOW, rows=1500, policy=True),
     Table("dots", (PLAIN_POINT,), ("(p) {options}",), IN_CIRCLE, rows=900, weight=3),
     Table("outlines", (Column("poly", types.POLYGONS, "polygon", types.POLYGON),

@@ -8,8 +8,9 @@
 
 uint32_t hc_boxes_within(int dims, const double *boxes, int count, const double *low,
                          const double *high) {
-    return dims == 2 ? hilbert::active_kernels->rectangles_within(boxes, count, low, high)
-                     : hilbert::boxes_within(dims, boxes, count, low, high);
+    return dims == 2   ? hilbert::active_kernels->rectangles_within(boxes, count, low, high)
+           : dims == 3 ? hilbert::active_kernels->cuboids_within(boxes, count, low, high)
+                       : hilbert::boxes_within(dims, boxes, count, low, high);
 }
 
 void hc_cover_bounds(int dims, const hc_query *query, double *low, double *high) {

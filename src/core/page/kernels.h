@@ -51,9 +51,11 @@ struct Kernels {
                           SketchMatch *matched);
     // The first of the least.
     int (*find_least)(const hc_rank *ranks, int count);
-    // hc_boxes_within, in two dimensions.
+    // hc_boxes_within, in two dimensions and in three.
     uint32_t (*rectangles_within)(const double *boxes, int count, const double *low,
                                   const double *high);
+    uint32_t (*cuboids_within)(const double *boxes, int count, const double *low,
+                               const double *high);
     BoxKernels<double> doubles;
     BoxKernels<float> floats;
 

@@ -184,10 +184,25 @@ AVX2 uint32_t rectangles_within(const double *boxes, int count, const double *lo
     return static_cast<uint32_t>(found[0] & found[1] & found[2] & found[3]);
 }
 
+// The first four coordinates of each box, and the last four.
+AVX2 uint32_t cuboids_within(const double *boxes, int count, const double *low,
+                             const double *high) {
+    const __m256d first_low = load(low), first_high = load(high);
+    const __m256d last_low = load(low + 2), last_high = load(high + 2);
+    __m256i found = _mm256_setzero_si256();
+    for (ptrdiff_t i = count - 1; i >= 0; i--) {
+        const __m256d first = load(boxes + 6 * i), last = load(boxes + 6 * i + 2);
+        found += found - ((first >= first_low) & (first <= first_high) & (last >= last_low) &
+                          (last <= last_high));
+    }
+    return static_cast<uint32_t>(found[0] & found[1] & found[2] & found[3]);
+}
+
 const Kernels kAvx2Kernels{"avx2",
                            test_sketches,
                            find_least,
                            rectangles_within,
+                           cuboids_within,
                            {test_boxes<double>, square_distances<double>, rank_euclidean<double>},
                            {test_boxes<float>, square_distances<float>, rank_euclidean<float>}};
 

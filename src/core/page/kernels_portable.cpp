@@ -105,6 +105,10 @@ uint32_t rectangles_within(const double *boxes, int count, const double *low, co
     return boxes_within(2, boxes, count, low, high);
 }
 
+uint32_t cuboids_within(const double *boxes, int count, const double *low, const double *high) {
+    return boxes_within(3, boxes, count, low, high);
+}
+
 } // namespace
 
 uint32_t boxes_within(int dims, const double *boxes, int count, const double *low,
@@ -126,6 +130,7 @@ const Kernels kPortableKernels{"portable",
                                test_sketches,
                                find_least,
                                rectangles_within,
+                               cuboids_within,
                                {test_boxes<double>, square_distances<double>},
                                {test_boxes<float>, square_distances<float>}};
 const Kernels *active_kernels = &kPortableKernels;

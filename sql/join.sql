@@ -104,6 +104,29 @@ FETCH 2 FROM pairs;
 FETCH PRIOR FROM pairs;
 COMMIT;
 
+-- A semijoin ends once each kept row has a match, and looks at no row again.
+SELECT (node->'Actual Rows')::float8 < 30 AS reads_few
+FROM plan_nodes('SELECT FROM zones z WHERE id <> 41 AND EXISTS (SELECT FROM spots s WHERE z.g <-> s.g < 99)', 'ANALYZE') node
+WHERE node->>'Relation Name' = 'spots';
+SELECT result.* FROM unnest('{"",NOT}'::text[]) negation, compare(format(
+    'SELECT a.id FROM spots a WHERE %s EXISTS (SELECT FROM spots b, generate_series(1, 2) WHERE ST_DWithin(a.g, b.g, 3) AND a.id > b.id + 80)',
+    negation)) result;
+
+-- Crowds of points, on edges and vertices too, in regions that overlap, have holes or cross themselves.
+CREATE TABLE crowd AS
+SELECT id, ST_Point(id % 97 / 8.0, id / 97 % 97 / 8.0 + id / 9409 * 1e-7) AS g FROM generate_series(0, 37635) id;
+CREATE TABLE regions AS SELECT id, g::geometry FROM unnest(ARRAY[
+    'POLYGON((0 0,12 0,12 12,0 12,0 0),(2 2,2 5,5 5,5 2,2 2))', 'POLYGON((1 1,11 11,11 1,1 11,1 1))',
+    'MULTIPOLYGON(((6 0,9 3,6 6,3 3,6 0)),((6 6,9 9,6 12,3 9,6 6)))', 'LINESTRING(0 6,12 6)',
+    'POLYGON((7 1,12 1,12 5,7 5,7 1))', 'POLYGON((8 2,12 2,12 5,8 5,8 2))']) WITH ORDINALITY r (g, id);
+ANALYZE crowd, regions;
+SELECT condition, result.* FROM unnest(ARRAY['ST_Intersects(r.g, c.g)', 'ST_Contains(r.g, c.g)']) condition,
+    compare('SELECT r.id, count(*), sum(c.id) FROM crowd c LEFT JOIN regions r ON ' || condition || ' GROUP BY 1') result;
+
+-- An index on another of the join's clauses keeps the nested loop.
+CREATE INDEX ON crowd (id);
+SELECT * FROM compare('SELECT c.id FROM zones z JOIN crowd c ON c.g && z.g AND c.id BETWEEN z.id AND z.id + 1');
+
 -- Between partitions.
 CREATE TABLE parks (LIKE zones) PARTITION BY HASH (town);
 CREATE TABLE parks_0 PARTITION OF parks FOR VALUES WITH (MODULUS 2, REMAINDER 0);

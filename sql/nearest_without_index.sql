@@ -36,6 +36,13 @@ SELECT result.* FROM unnest(ARRAY[
 SELECT * FROM compare($$WITH odd AS MATERIALIZED (SELECT * FROM houses WHERE id % 2 = 1)
                         SELECT (SELECT g <-> c.g FROM odd ORDER BY 1 LIMIT 1) FROM callers c$$);
 
+-- A clause that passes few rows or none, and ones that keep the expression from an error.
+SELECT result.* FROM unnest(ARRAY[
+        'SELECT g <-> c.g FROM houses WHERE id BETWEEN c.id * 2 AND c.id * 2 + 2 ORDER BY 1 LIMIT 2',
+        'SELECT ST_Expand(g, 1 / id) <-> c.g FROM houses WHERE id > (SELECT 0) ORDER BY 1 LIMIT 2',
+        'SELECT ST_Expand(g, 1 / id) <-> c.g FROM houses WHERE id > c.id ORDER BY 1 LIMIT 2']) subquery,
+    compare(format('%s (%s) h', :'each', subquery)) result;
+
 \set plain '(SELECT g <-> c.g FROM houses ORDER BY 1 LIMIT 300) h'
 SET work_mem = '64kB';
 SELECT * FROM compare(:'each' || :'plain');

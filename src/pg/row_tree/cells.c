@@ -11,10 +11,10 @@
 #define GRID_BITS 24
 /* A cell is examined at its FIRST_POINTS-th point, and divided after MORE_POINTS. */
 #define FIRST_POINTS 3
-#define MORE_POINTS 48
+#define MORE_POINTS 16
 #define MOST_CANDIDATES 16
 /* Of the largest coordinate. It covers a point's box of floats, and the rounding of the grid. */
-#define MARGIN 0x1p-21
+#define MARGIN 0x1.1p-23
 
 struct Cells {
     RowTree *tree;

@@ -211,6 +211,16 @@ NearestStep hilbert_tree_nearest_step(TreeNearest *nearest, TreeRow *row) {
     }
 }
 
+void hilbert_tree_nearest_forget(TreeNearest *nearest) {
+    pairingheap_reset(&nearest->queue);
+}
+
+void hilbert_tree_nearest_keep(TreeNearest *nearest, const TreeRow *row, Distance distance) {
+    nearest->offered->tid = hilbert_tree_tid(row->leaf, row->place);
+    nearest->offered->distances[0] = distance;
+    hilbert_results_add(nearest->results, nearest->offered);
+}
+
 bool hilbert_tree_nearest_offer(TreeNearest *nearest, const TreeRow *row, Distance distance) {
     const Neighbour *first = hilbert_results_first(nearest->results);
     Neighbour *offered = nearest->offered;

@@ -16,6 +16,9 @@ NearestStep hilbert_tree_nearest_step(TreeNearest *nearest, TreeRow *row);
 /* After NEAREST_UNMEASURED. Returns true if the row comes next, and otherwise keeps it for later.
  */
 bool hilbert_tree_nearest_offer(TreeNearest *nearest, const TreeRow *row, Distance distance);
+/* Before the first step: the search is to return only the rows that it is then given to keep. */
+void hilbert_tree_nearest_forget(TreeNearest *nearest);
+void hilbert_tree_nearest_keep(TreeNearest *nearest, const TreeRow *row, Distance distance);
 void hilbert_tree_nearest_end(TreeNearest *nearest);
 
 #endif

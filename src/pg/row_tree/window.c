@@ -10,6 +10,7 @@ void hilbert_tree_window_begin(TreeWindow *window, RowTree *tree, SearchCounters
     hc_query_begin(tree->column.dims, &window->query);
     window->narrowing = ALL_MAYBE;
     window->by_hash = false;
+    window->dropped = NULL;
     window->tree = tree;
     window->counters = counters;
 }
@@ -65,11 +66,43 @@ static void ask_filter(TreeWindow *window, TreeVisit *visit, uint32 items) {
     }
 }
 
+/* Each node above the leaves has a word. Each leaf then has one, and one for each of its groups. */
+Size hilbert_tree_drops_size(const RowTree *tree) {
+    return sizeof(uint16) * (tree->node_count + (Size)tree->blocks.count * (1 + TREE_FANOUT));
+}
+
+/* Of the root, or of the child that has just been taken from the level above. */
+static uint16 *dropped_items(const TreeWindow *window, int level) {
+    const RowTree *tree = window->tree;
+
+    if (level == tree->root_level)
+        return window->dropped + tree->node_count - 1;
+    const TreeVisit *parent = &window->path[level + 1];
+
+    if (level >= LEAF_LEVEL)
+        return window->dropped + parent->node->children[parent->item];
+    return window->dropped + tree->node_count + (Size)window->leaf * (1 + TREE_FANOUT) +
+           (level == ROW_LEVEL ? 1 + parent->item : 0);
+}
+
+bool hilbert_tree_window_drop(TreeWindow *window) {
+    for (int level = ROW_LEVEL; level <= window->tree->root_level; level++) {
+        const TreeVisit *visit = &window->path[level];
+
+        *visit->dropped |= 1U << visit->item;
+        if ((items_of_kinds(visit->node, ~HC_KIND_BIT(HC_NULL)) & ~*visit->dropped) != 0)
+            return false;
+    }
+    return true;
+}
+
 static void open_node(TreeWindow *window, int level, const TreeNode *node, bool is_yes) {
     const hc_query *query = &window->query;
     TreeVisit *visit = &window->path[level];
     bool are_rows = level == ROW_LEVEL;
-    uint32 allowed = window->by_hash ? items_with_hash(node, level, window->hash) : UINT32_MAX;
+    uint16 *dropped = window->dropped != NULL ? dropped_items(window, level) : NULL;
+    uint32 allowed = (window->by_hash ? items_with_hash(node, level, window->hash) : UINT32_MAX) &
+                     ~(dropped != NULL ? *dropped : 0U);
     uint32 odd = items_of_kinds(node, query->kinds & ~ORDINARY_BIT) & allowed;
     uint32 ordinary = 0;
 
@@ -77,7 +110,7 @@ static void open_node(TreeWindow *window, int level, const TreeNode *node, bool 
         ordinary = allowed & hc_boxes_within(window->tree->column.dims, node->boxes, node->count,
                                              are_rows ? query->low : window->cover_low,
                                              are_rows ? query->high : window->cover_high);
-    *visit = (TreeVisit){node, ordinary | odd, is_yes ? ordinary : 0};
+    *visit = (TreeVisit){node, ordinary | odd, is_yes ? ordinary : 0, .dropped = dropped};
     window->level = level;
     if (are_rows)
         memset(window->matches, MATCH_MAYBE, sizeof window->matches);
@@ -126,6 +159,7 @@ bool hilbert_tree_window_next(TreeWindow *window, TreeRow *row, Match *match) {
         bool is_yes = visit->yes >> item & 1;
 
         visit->open &= visit->open - 1;
+        visit->item = item;
         if (window->level > ROW_LEVEL) {
             open_node(window, window->level - 1, child_of(window, visit->node, item), is_yes);
             continue;

@@ -8,8 +8,10 @@
 /* A node on the way down, with a bit for each item. */
 typedef struct {
     const TreeNode *node;
-    uint32 open; /* still to be visited */
-    uint32 yes;  /* every ordinary row below that the query holds satisfies the key */
+    uint32 open;     /* still to be visited */
+    uint32 yes;      /* every ordinary row below that the query holds satisfies the key */
+    int item;        /* that was taken last */
+    uint16 *dropped; /* NULL if no row is ever dropped */
 } TreeVisit;
 
 typedef struct {
@@ -20,6 +22,7 @@ typedef struct {
     KeyFilter *filter; /* for ASK_FILTER */
     bool by_hash;
     uint32 hash;
+    uint16 *dropped; /* NULL, or of hilbert_tree_drops_size */
 
     RowTree *tree;
     SearchCounters *counters;
@@ -37,6 +40,12 @@ void hilbert_tree_window_begin(TreeWindow *window, RowTree *tree, SearchCounters
 void hilbert_tree_window_start(TreeWindow *window);
 /* The match is not MATCH_NO. No other leaf of the tree may be read until the search has ended. */
 bool hilbert_tree_window_next(TreeWindow *window, TreeRow *row, Match *match);
+
+/* The bytes, zeroed at first, in which searches note the items that they need not visit again. */
+Size hilbert_tree_drops_size(const RowTree *tree);
+/* No search with the same `dropped` finds the latest row again. Returns true if only NULLs are left
+ * in the tree. */
+bool hilbert_tree_window_drop(TreeWindow *window);
 
 /* Of the row that was just found. */
 static inline const double *hilbert_window_box(const TreeWindow *window, const TreeRow *row) {

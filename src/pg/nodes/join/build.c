@@ -106,7 +106,19 @@ void hilbert_build_join_tree(JoinNode *node, bool has_streamed_row) {
         keep_rows_with_partners(node);
     node->is_tree_reusable = evaluation == EVALUATE_KEY && !options->is_volatile;
     node->matched = options->keeps_left ? new_marks(node->tree) : NULL;
+    if (options->keeps_left && options->type != JOIN_LEFT)
+        node->dropped =
+            MemoryContextAllocHuge(node->tree->context, hilbert_tree_drops_size(node->tree));
+    hilbert_clear_matches(node);
     hilbert_balance_memory(node);
+}
+
+void hilbert_clear_matches(JoinNode *node) {
+    if (node->matched != NULL)
+        memset(node->matched, 0, node->tree->row_count / 8 + 1);
+    if (node->dropped != NULL)
+        memset(node->dropped, 0, hilbert_tree_drops_size(node->tree));
+    node->is_exhausted = false;
 }
 
 /* The filter knows rows by TIDs that the next tree will give to others. */
@@ -117,6 +129,7 @@ void hilbert_drop_join_tree(JoinNode *node) {
     MemoryContextReset(node->source.context);
     node->tree = NULL;
     node->chosen = (ChosenFilter){0};
+    node->dropped = NULL;
     node->cells = NULL;
     node->has_tried_cells = false;
 }

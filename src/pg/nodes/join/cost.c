@@ -12,6 +12,7 @@
 #include "catalog/pg_am.h"
 #include "executor/nodeHash.h"
 #include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
@@ -164,6 +165,39 @@ void hilbert_price_index_join(PlannerInfo *root, HilbertJoinPath *join) {
 
 /* ---- Rivals ---- */
 
+/* Whether a scan searches by a join's clause that is not an equality, nor on a type of the key's.
+ */
+static bool has_other_clause(const Path *path, const PlannedKey *key) {
+    ListCell *cell;
+
+    check_stack_depth();
+    if (IsA(path, BitmapHeapPath))
+        return has_other_clause(((const BitmapHeapPath *)path)->bitmapqual, key);
+    foreach (cell, IsA(path, AppendPath)      ? ((const AppendPath *)path)->subpaths
+                   : IsA(path, BitmapAndPath) ? ((const BitmapAndPath *)path)->bitmapquals
+                                              : NIL) {
+        if (has_other_clause(lfirst(cell), key))
+            return true;
+    }
+    const IndexPath *scan = hilbert_is_scan_path(path)
+                                ? hilbert_priced_path((const CustomPath *)path)
+                            : IsA(path, IndexPath) ? (const IndexPath *)path
+                                                   : NULL;
+
+    foreach (cell, scan != NULL ? scan->indexclauses : NIL) {
+        const IndexClause *clause = lfirst(cell);
+        Oid type = exprType(
+            (Node *)list_nth_node(TargetEntry, scan->indexinfo->indextlist, clause->indexcol)
+                ->expr);
+
+        if (bms_membership(clause->rinfo->clause_relids) == BMS_MULTIPLE &&
+            clause->rinfo->mergeopfamilies == NIL && type != exprType((Node *)key->indexed) &&
+            type != exprType((Node *)key->argument))
+            return true;
+    }
+    return false;
+}
+
 /* What one scan of a parameterized path takes. Each row is then put to the key's clause, unless our
  * own node has. `most_rows` limits those that the key itself lets through. */
 static Cost probe_cost(const Path *path, Cost call, double most_rows) {
@@ -213,9 +247,13 @@ static Cost nested_loop_cost(PlannerInfo *root, const JoinRecipe *recipe, const 
     foreach (cell, enable_nestloop ? inner->pathlist : NIL) {
         const Path *path = lfirst(cell);
 
-        if (path->param_info != NULL && bms_is_subset(PATH_REQ_OUTER(path), outer->relids))
-            least = Min(least, probe_cost(path, hilbert_usual_cost(root, key->clause),
-                                          pairs / outer->rows));
+        if (path->param_info == NULL || !bms_is_subset(PATH_REQ_OUTER(path), outer->relids))
+            continue;
+        /* The planner cannot tell how much better than the key such a clause may be. */
+        if (!is_disabled(path) && has_other_clause(path, key))
+            return 0;
+        least = Min(least,
+                    probe_cost(path, hilbert_usual_cost(root, key->clause), pairs / outer->rows));
     }
     return outer->cheapest_total_path->total_cost +
            outer->rows * (least + hilbert_usual_cost(root, evaluated)) -

@@ -52,14 +52,14 @@ static JoinPhase start_join(JoinNode *node) {
         return JOIN_NEEDS_ROW;
     if (node->tree == NULL)
         hilbert_build_join_tree(node, has_streamed_row);
-    else if (node->matched != NULL)
-        memset(node->matched, 0, node->tree->row_count / 8 + 1);
+    else
+        hilbert_clear_matches(node);
     return node->tree->row_count > 0 || hilbert_preserves(node, false) ? JOIN_NEEDS_ROW
                                                                        : JOIN_HAS_ENDED;
 }
 
 static JoinPhase take_streamed_row(JoinNode *node) {
-    if (hilbert_next_streamed(node)) {
+    if (!node->is_exhausted && hilbert_next_streamed(node)) {
         if (node->can_match)
             (node->plan.options.has_index ? hilbert_start_join_search : hilbert_start_probe)(node);
         node->has_matched = false;

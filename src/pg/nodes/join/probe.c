@@ -103,7 +103,8 @@ static void tend_cells(JoinNode *node) {
         MemoryContext caller = MemoryContextSwitchTo(node->source.context);
 
         node->has_tried_cells = true;
-        if (node->chosen.filter->in_cell != NULL && node->equalities == NULL)
+        if (node->chosen.filter->in_cell != NULL && node->equalities == NULL &&
+            node->dropped == NULL)
             node->cells = hilbert_cells_begin(tree, node->chosen.filter,
                                               hilbert_serialized_srid(node->key.scan.sk_argument),
                                               hilbert_stream_memory());
@@ -118,6 +119,7 @@ static void start_window(JoinNode *node) {
 
     begin_window(node);
     window->query.kinds &= ~HC_KIND_BIT(HC_NULL);
+    window->dropped = node->dropped;
     hilbert_take_argument(&node->key);
     if (node->css.ss.ps.state->es_epq_active == NULL && !should_try_srid(node))
         window->narrowing = hilbert_narrow_by_argument(
@@ -183,16 +185,15 @@ static bool passes_quals(JoinNode *node, const TreeRow *row, Match match) {
 }
 
 bool hilbert_next_pair(JoinNode *node) {
-    bool wants_first_only = node->matched != NULL && node->plan.options.type != JOIN_LEFT;
     TreeRow row;
     Match match;
 
     while (next_candidate(node, &row, &match)) {
-        if (wants_first_only && hilbert_is_marked(node->matched, row.number))
-            continue;
         if (passes_quals(node, &row, match)) {
             if (node->matched != NULL)
                 hilbert_mark(node->matched, row.number);
+            if (node->dropped != NULL)
+                node->is_exhausted = hilbert_tree_window_drop(&node->window);
             return true;
         }
         InstrCountFiltered2(node, 1);

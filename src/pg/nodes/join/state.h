@@ -56,8 +56,10 @@ typedef struct {
     bool has_parameters; /* on which the tree depends, beside its child's */
     RowTree *tree;       /* NULL until it is built */
     bool is_tree_reusable;
-    uint8 *matched;   /* a bit for each kept row, where they are needed */
-    RowSource source; /* its context is the filter's */
+    uint8 *matched;    /* a bit for each kept row, where they are needed */
+    uint16 *dropped;   /* the same for searches, if a kept row needs only its first match */
+    bool is_exhausted; /* every kept row has been dropped */
+    RowSource source;  /* its context is the filter's */
     ChosenFilter chosen;
     TreeWindow window;
     int srid_trials;
@@ -103,6 +105,8 @@ void hilbert_end_stream(JoinNode *node);
 
 /* With no streamed row to meet, nothing is evaluated and no row can match. */
 void hilbert_build_join_tree(JoinNode *node, bool has_streamed_row);
+/* For another run on the same tree. */
+void hilbert_clear_matches(JoinNode *node);
 void hilbert_drop_join_tree(JoinNode *node);
 
 /* ---- memory.c ---- */

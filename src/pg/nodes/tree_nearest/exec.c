@@ -12,6 +12,12 @@
 
 /* The rest is for the rows that have been measured, and for the argument's shape. */
 #define TREE_SHARE 0.75
+/* Sorting takes as long as so many searches of a tree that is not sorted. */
+#define RUNS_BEFORE_SORTING 4
+/* Refusing a row in order of distance takes as long as refusing so many in any order. */
+#define ORDER_COST 4
+/* A search is taken to want so many rows. */
+#define WANTED_ROWS 8
 
 typedef enum { NOT_STARTED, BY_DISTANCE, IN_ANY_ORDER, NO_ROWS } Progress;
 
@@ -25,6 +31,8 @@ typedef struct {
 
     RowTree *tree; /* NULL until a row is wanted */
     bool is_sorted;
+    int runs;       /* on a tree that is not sorted */
+    uint64 refused; /* by the clauses in the latest search, or as many as it would have taken */
     TreeNearest *nearest; /* lives in the tree's context */
     TreeWindow window;
     Progress progress;
@@ -100,6 +108,7 @@ static void build_tree(TreeNearestNode *node) {
     KeyValue *indexed = &node->key.values[KEY_INDEXED];
 
     node->is_sorted = node->tree != NULL;
+    node->runs = 0;
     RowTree *tree = hilbert_tree_begin(&node->key.column, false, node->is_sorted,
                                        (Size)(TREE_SHARE * (double)get_hash_memory_limit()));
 
@@ -144,9 +153,35 @@ static bool has_passing_row(TreeNearestNode *node) {
     return false;
 }
 
+static Distance measure_row(TreeNearestNode *node) {
+    NullableDatum distance;
+
+    distance.value =
+        ExecEvalExprSwitchContext(node->distance, node->css.ss.ps.ps_ExprContext, &distance.isnull);
+    return hilbert_rank_distance(&node->tree->column, distance);
+}
+
+/* For clauses that pass so few rows that the order of distance would meet most of the others. */
+static void measure_passing_rows(TreeNearestNode *node) {
+    uint64 passed = 0;
+    TreeRow row;
+
+    hilbert_tree_nearest_forget(node->nearest);
+    start_all_rows(node);
+    while (hilbert_tree_window_next(&node->window, &row, &(Match){0})) {
+        hilbert_load_tuple(&node->key.kept, hilbert_tree_tuple(node->tree, &row));
+        if (passes_quals(node)) {
+            hilbert_tree_nearest_keep(node->nearest, &row, measure_row(node));
+            passed++;
+        }
+    }
+    InstrCountFiltered1(node, node->tree->row_count - passed);
+    node->refused = node->tree->row_count * WANTED_ROWS / Max(passed, WANTED_ROWS);
+}
+
 /* A sequential plan would evaluate the argument only for a row that passes the clauses. */
 static Progress start_search(TreeNearestNode *node) {
-    if (node->tree == NULL || !node->is_sorted)
+    if (node->tree == NULL || (!node->is_sorted && ++node->runs == RUNS_BEFORE_SORTING))
         build_tree(node);
     if (node->options.argument_may_raise && !has_passing_row(node))
         return NO_ROWS;
@@ -160,22 +195,21 @@ static Progress start_search(TreeNearestNode *node) {
     MemoryContextSwitchTo(caller);
     if (!has_order)
         start_all_rows(node);
+    else if (node->refused * ORDER_COST > node->tree->row_count)
+        measure_passing_rows(node);
+    else
+        node->refused = 0;
     return has_order ? BY_DISTANCE : IN_ANY_ORDER;
 }
 
 static bool comes_next(TreeNearestNode *node, NearestStep step, const TreeRow *row) {
-    NullableDatum distance;
-
     if (step != NEAREST_MEASURED && !passes_quals(node)) {
         InstrCountFiltered1(node, 1);
+        node->refused++;
         return false;
     }
-    if (step != NEAREST_UNMEASURED)
-        return true;
-    distance.value =
-        ExecEvalExprSwitchContext(node->distance, node->css.ss.ps.ps_ExprContext, &distance.isnull);
-    return hilbert_tree_nearest_offer(node->nearest, row,
-                                      hilbert_rank_distance(&node->tree->column, distance));
+    return step != NEAREST_UNMEASURED ||
+           hilbert_tree_nearest_offer(node->nearest, row, measure_row(node));
 }
 
 static TupleTableSlot *exec_node(CustomScanState *state) {

@@ -1,5 +1,6 @@
 #include "pg/nodes/tree_nearest/tree_nearest_node.h"
 
+#include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -55,6 +56,23 @@ static Path *copy_full_scan(PlannerInfo *root, const RelOptInfo *rel) {
     return memcpy(palloc(size), best, size);
 }
 
+/* The result of an initplan is a parameter too, but seldom changes. If it does, so do the child's
+ * rows, and the tree is built again. */
+static bool names_outer_row(Node *node, void *root) {
+    ListCell *cell;
+
+    if (node == NULL || !IsA(node, Param) || ((const Param *)node)->paramkind != PARAM_EXEC)
+        return expression_tree_walker(node, names_outer_row, root);
+    for (const PlannerInfo *outer = ((const PlannerInfo *)root)->parent_root; outer != NULL;
+         outer = outer->parent_root) {
+        foreach (cell, outer->plan_params) {
+            if (lfirst_node(PlannerParamItem, cell)->paramId == ((const Param *)node)->paramid)
+                return true;
+        }
+    }
+    return false;
+}
+
 /*
  * The node runs the clauses that change with the outer row, and those that they may guard. A
  * policy's stay below, so that no hidden row is kept. Returns false if the node would run one that
@@ -66,14 +84,14 @@ static bool divide_clauses(PlannerInfo *root, const RelOptInfo *rel, TreeNearest
 
     foreach (cell, hilbert_order_clauses(root, rel->baserestrictinfo)) {
         RestrictInfo *clause = lfirst(cell);
-        bool changes = hilbert_may_change_on_rescan((Node *)clause->clause);
+        bool changes = names_outer_row((Node *)clause->clause, root);
         bool is_policy = clause->security_level < root->qual_security_level;
 
         if (!changes && (path->clauses == NIL || !contain_leaked_vars((Node *)clause->clause))) {
             *below = lappend(*below, clause);
             continue;
         }
-        if (is_policy || (!changes && hilbert_may_raise(root, path->key->key.indexed)))
+        if (is_policy || hilbert_may_raise(root, path->key->key.indexed))
             return false;
         path->clauses = lappend(path->clauses, clause);
     }
@@ -114,7 +132,7 @@ void hilbert_add_tree_nearest_path(PlannerInfo *root, RelOptInfo *rel, const Ran
         child != NULL ? hilbert_match_expression_order(root, rel, linitial(root->query_pathkeys))
                       : NULL;
 
-    if (key == NULL || !hilbert_may_change_on_rescan((Node *)key->key.argument) ||
+    if (key == NULL || !names_outer_row((Node *)key->key.argument, root) ||
         hilbert_may_change_on_rescan((Node *)key->key.indexed) || hilbert_may_be_volatile(root))
         return;
     TreeNearestPath *nearest = (TreeNearestPath *)newNode(sizeof *nearest, T_CustomPath);

@@ -173,6 +173,14 @@ SELECT * FROM compare(:'counts');
 SELECT (node->'Heap Fetches')::float8 < (node->'Actual Rows')::float8 / 20 AS few_fetches
 FROM plan_nodes(:'counts', 'ANALYZE') node WHERE kind_of(node) = 'Join';
 
+-- GEQO frees the memory of each plan that it has tried.
+SET geqo_threshold = 2;
+SELECT rows, same FROM compare('SELECT f.id FROM zones a JOIN zones b USING (id) JOIN zones c USING (id)
+                                JOIN fixes f ON ST_Intersects(a.g, f.g) WHERE a.id < 2');
+SELECT count(*) FROM zones a JOIN zones b USING (id) JOIN zones c USING (id) JOIN fixes f ON ST_Intersects(a.g, f.g)
+WHERE a.id < 2;
+RESET geqo_threshold;
+
 -- A policy hides its rows from the user's clauses, and a revoked function is refused.
 CREATE ROLE regress_joiner;
 GRANT USAGE ON SCHEMA joined TO regress_joiner;

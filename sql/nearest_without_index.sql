@@ -43,6 +43,20 @@ SELECT result.* FROM unnest(ARRAY[
         'SELECT ST_Expand(g, 1 / id) <-> c.g FROM houses WHERE id > c.id ORDER BY 1 LIMIT 2']) subquery,
     compare(format('%s (%s) h', :'each', subquery)) result;
 
+-- A subquery that runs once builds no tree.
+SELECT * FROM compare('SELECT * FROM (SELECT id FROM houses ORDER BY g <-> (SELECT g FROM callers WHERE id = 200) LIMIT 1) q');
+
+-- Partitions share the memory.
+CREATE TABLE streets (LIKE houses) PARTITION BY HASH (id);
+SELECT format('CREATE TABLE streets_%s PARTITION OF streets FOR VALUES WITH (MODULUS 4, REMAINDER %1$s)', n)
+FROM generate_series(0, 3) n \gexec
+INSERT INTO streets TABLE houses;
+ANALYZE streets;
+SET work_mem = '256kB';
+\set parted '(SELECT g <-> c.g FROM streets ORDER BY 1 LIMIT 3) h'
+SELECT by_tree, spills, rows, same FROM compare(:'each' || :'parted');
+RESET work_mem;
+
 \set plain '(SELECT g <-> c.g FROM houses ORDER BY 1 LIMIT 300) h'
 SET work_mem = '64kB';
 SELECT * FROM compare(:'each' || :'plain');

@@ -15,6 +15,7 @@ SETTINGS = [
     ("enable_indexonlyscan", 0.1, "off"),
     ("enable_sort", 0.3, "off"),
     ("enable_incremental_sort", 0.1, "off"),
+    ("geqo_threshold", 0.05, "2"),
     ("enable_nestloop", 0.15, "off"),
     ("enable_hashjoin", 0.4, "off"),
     ("enable_mergejoin", 0.4, "off"),

@@ -57,18 +57,18 @@ Cells *hilbert_cells_begin(RowTree *tree, KeyFilter *filter, int32 srid, Size me
     return memcpy(palloc(sizeof cells), &cells, sizeof cells);
 }
 
-const Cell *hilbert_cells_look(Cells *cells, Datum argument) {
+bool hilbert_cells_look(Cells *cells, Datum argument, Cell *found) {
     double box[4];
 
     cells->last = NULL;
     if (!hilbert_serialized_plain_point(argument, box) ||
         hilbert_serialized_srid(argument) != cells->srid)
-        return NULL;
+        return false;
     double x = (box[X_LOW] - cells->origin[0]) * cells->scale[0];
     double y = (box[Y_LOW] - cells->origin[1]) * cells->scale[1];
 
     if (!(x >= 0 && x < (1 << GRID_BITS) && y >= 0 && y < (1 << GRID_BITS)))
-        return NULL;
+        return false;
     uint32 column = (uint32)x, row = (uint32)y;
     Cell *cell = cells->all;
     int shift = GRID_BITS;
@@ -78,13 +78,14 @@ const Cell *hilbert_cells_look(Cells *cells, Datum argument) {
         cell =
             &cells->all[cell->items[0] + (row >> shift) % SIDE * SIDE + (column >> shift) % SIDE];
     }
+    *found = *cell;
     if (cell->state == CELL_DECIDED)
-        return cell;
+        return true;
     cells->last = cell;
     cells->place[0] = column;
     cells->place[1] = row;
     cells->shift = shift;
-    return NULL;
+    return cell->state == CELL_LISTED;
 }
 
 static void find_last_box(const Cells *cells, double *box) {
@@ -113,13 +114,16 @@ static Cell examine_last(const Cells *cells) {
         hc_tid tid = hilbert_tree_tid(row.leaf, row.place);
         Match match = seen < MOST_CANDIDATES
                           ? cells->filter->in_cell(cells->filter, box, &tid,
-                                                   hilbert_window_box(&window, &row))
+                                                   hilbert_tree_box(cells->tree, &row))
                           : MATCH_MAYBE;
 
-        if (match == MATCH_YES && cell.count < CELL_ROWS)
-            cell.items[cell.count++] = row.leaf * LEAF_ROWS + row.place;
-        else if (match != MATCH_NO)
-            return (Cell){CELL_MIXED};
+        if (match == MATCH_NO)
+            continue;
+        if (cell.row_count == CELL_ROWS)
+            return (Cell){CELL_CROWDED};
+        cell.items[cell.row_count++] = row.leaf * LEAF_ROWS + row.place;
+        if (match != MATCH_YES)
+            cell.state = CELL_LISTED;
     }
     return cell;
 }
@@ -141,10 +145,10 @@ void hilbert_cells_learn(Cells *cells) {
 
     if (cell == NULL)
         return;
-    cell->count++;
-    if (cell->state == CELL_UNKNOWN && cell->count == FIRST_POINTS)
+    cell->points++;
+    if (cell->state == CELL_UNKNOWN && cell->points == FIRST_POINTS)
         *cell = examine_last(cells);
-    else if (cell->count == MORE_POINTS)
+    else if (cell->points == MORE_POINTS)
         divide_last(cells);
     cells->last = NULL;
 }

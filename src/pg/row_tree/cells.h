@@ -10,13 +10,17 @@
 
 #define CELL_ROWS 3
 
-typedef enum { CELL_UNKNOWN, CELL_DECIDED, CELL_MIXED, CELL_DIVIDED } CellState;
+typedef enum {
+    CELL_UNKNOWN,
+    CELL_DECIDED, /* its rows match, and no others */
+    CELL_LISTED,  /* only its rows may match */
+    CELL_CROWDED, /* too many may */
+    CELL_DIVIDED
+} CellState;
 
 typedef struct {
-    uint8 state;
-    uint8 count; /* of the rows if it is decided, and otherwise of the points that it has had */
-    /* The rows that match if it is decided. If it is divided, the first is its first part. */
-    uint32 items[CELL_ROWS];
+    uint8 state, points, row_count;
+    uint32 items[CELL_ROWS]; /* its rows or, if it is divided, the first of its parts */
 } Cell;
 
 typedef struct Cells Cells;
@@ -24,9 +28,10 @@ typedef struct Cells Cells;
 /* For a filter that has `in_cell`, and points of one SRID. NULL if the tree is not suited. It lives
  * under the current memory context, and grows to at most `memory`. */
 Cells *hilbert_cells_begin(RowTree *tree, KeyFilter *filter, int32 srid, Size memory);
-/* The decided cell of a geometry, or NULL. It lasts until the next call of either function. */
-const Cell *hilbert_cells_look(Cells *cells, Datum argument);
-/* May follow a look that has failed, once the filter has been started with the same argument. */
+/* Copies the cell of a geometry. Returns false unless that is decided or listed. */
+bool hilbert_cells_look(Cells *cells, Datum argument, Cell *found);
+/* May follow a look that found no decided cell, once the filter has been started with the same
+ * argument. */
 void hilbert_cells_learn(Cells *cells);
 
 static inline TreeRow hilbert_cell_row(RowTree *tree, const Cell *cell, int number) {

@@ -104,6 +104,14 @@ static inline TreeRow hilbert_tree_row(RowTree *tree, uint32 leaf, uint32 place)
                      pg_rightmost_one_pos32(group->kinds[place % TREE_FANOUT])};
 }
 
+/* It lasts until another leaf is read. */
+static inline const double *hilbert_tree_box(RowTree *tree, const TreeRow *row) {
+    const TreeNode *group =
+        hilbert_leaf_group(hilbert_tree_leaf(tree, row->leaf), (int)row->place / TREE_FANOUT);
+
+    return group->boxes + (Size)2 * tree->column.dims * (row->place % TREE_FANOUT);
+}
+
 /* It lasts until another leaf or tuple is read. */
 static inline MinimalTuple hilbert_tree_tuple(RowTree *tree, const TreeRow *row) {
     return (

@@ -173,3 +173,17 @@ bool hilbert_tree_window_next(TreeWindow *window, TreeRow *row, Match *match) {
         return true;
     }
 }
+
+Match hilbert_tree_window_try(TreeWindow *window, const TreeRow *row) {
+    const double *box = hilbert_tree_box(window->tree, row);
+    const hc_query *query = &window->query;
+    hc_tid tid = hilbert_tree_tid(row->leaf, row->place);
+    uint8 match;
+
+    Assert(window->narrowing == ASK_FILTER && row->kind == HC_ORDINARY);
+    if (!hc_boxes_within(window->tree->column.dims, box, 1, query->low, query->high))
+        return MATCH_NO;
+    window->filter->entries(window->filter, box, &tid, 1, &match);
+    window->counters->shape_rejected += match == MATCH_NO && window->filter->by_shape;
+    return match;
+}

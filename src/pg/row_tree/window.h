@@ -47,10 +47,7 @@ Size hilbert_tree_drops_size(const RowTree *tree);
  * in the tree. */
 bool hilbert_tree_window_drop(TreeWindow *window);
 
-/* Of the row that was just found. */
-static inline const double *hilbert_window_box(const TreeWindow *window, const TreeRow *row) {
-    return window->path[ROW_LEVEL].node->boxes +
-           (Size)2 * window->tree->column.dims * (row->place % TREE_FANOUT);
-}
+/* In the place of a search that would ask the filter: the match of one ordinary row. */
+Match hilbert_tree_window_try(TreeWindow *window, const TreeRow *row);
 
 #endif

@@ -9,6 +9,7 @@
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/restrictinfo.h"
+#include "utils/memutils.h"
 
 #include "pg/am/callbacks.h"
 #include "pg/nodes/clause_order.h"
@@ -95,6 +96,9 @@ CustomPath *hilbert_join_search_path(PlannerInfo *root, const JoinRecipe *recipe
 
     if (!hilbert_enable_search || !enable_indexscan || !enable_indexonlyscan ||
         recipe->keeps_left || (recipe->type != JOIN_INNER && recipe->type != JOIN_LEFT))
+        return NULL;
+    /* Making the path adds to the table's own notes, which would outlive GEQO's memory context. */
+    if (GetMemoryChunkContext(recipe->kept.rel) != CurrentMemoryContext)
         return NULL;
     foreach (cell, recipe->kept.rel->indexlist) {
         CustomPath *path = search_of(root, recipe, lfirst(cell));

@@ -112,7 +112,11 @@ static void tend_cells(JoinNode *node) {
     }
 }
 
-/* EvalPlanQual trusts nothing but the clauses. */
+/* EvalPlanQual builds a tree of its own. For a single row it trusts nothing but the clauses. */
+static inline bool is_recheck(const JoinNode *node) {
+    return node->css.ss.ps.state->es_epq_active != NULL && node->tree->row_count == 1;
+}
+
 static void start_window(JoinNode *node) {
     MemoryContext caller = MemoryContextSwitchTo(node->row_context->ecxt_per_tuple_memory);
     TreeWindow *window = &node->window;
@@ -121,7 +125,7 @@ static void start_window(JoinNode *node) {
     window->query.kinds &= ~HC_KIND_BIT(HC_NULL);
     window->dropped = node->dropped;
     hilbert_take_argument(&node->key);
-    if (node->css.ss.ps.state->es_epq_active == NULL && !should_try_srid(node))
+    if (!is_recheck(node) && !should_try_srid(node))
         window->narrowing = hilbert_narrow_by_argument(
             &node->source, &node->tree->column, &node->key.search, &node->chosen, &window->query);
     window->filter = node->chosen.filter;
@@ -129,27 +133,34 @@ static void start_window(JoinNode *node) {
         node->counters.used_shape |= window->filter->by_shape;
         tend_cells(node);
     }
-    hilbert_tree_window_start(window);
+    node->has_cell &= window->narrowing == ASK_FILTER;
+    if (!node->has_cell)
+        hilbert_tree_window_start(window);
     MemoryContextSwitchTo(caller);
 }
 
 void hilbert_start_probe(JoinNode *node) {
-    node->cell = node->cells != NULL
-                     ? hilbert_cells_look(node->cells, *node->key.values[KEY_ARGUMENT].value)
-                     : NULL;
+    Datum argument = *node->key.values[KEY_ARGUMENT].value;
+
+    node->has_cell = node->cells != NULL && hilbert_cells_look(node->cells, argument, &node->cell);
     node->cell_rows_taken = 0;
-    if (node->cell == NULL)
+    if (node->has_cell && node->cell.state == CELL_DECIDED)
+        node->window.narrowing = ASK_FILTER;
+    else
         start_window(node);
 }
 
 static inline bool next_candidate(JoinNode *node, TreeRow *row, Match *match) {
-    if (node->cell == NULL)
+    if (!node->has_cell)
         return hilbert_tree_window_next(&node->window, row, match);
-    if (node->cell_rows_taken == node->cell->count)
-        return false;
-    *row = hilbert_cell_row(node->tree, node->cell, node->cell_rows_taken++);
-    *match = MATCH_YES;
-    return true;
+    while (node->cell_rows_taken < node->cell.row_count) {
+        *row = hilbert_cell_row(node->tree, &node->cell, node->cell_rows_taken++);
+        *match = node->cell.state == CELL_DECIDED ? MATCH_YES
+                                                  : hilbert_tree_window_try(&node->window, row);
+        if (*match != MATCH_NO)
+            return true;
+    }
+    return false;
 }
 
 static Match match_by_row(JoinNode *node, const TreeRow *row) {
@@ -178,8 +189,7 @@ static bool passes_quals(JoinNode *node, const TreeRow *row, Match match) {
         return false;
     if (match == MATCH_NEEDS_ROW)
         match = match_by_row(node, row);
-    node->counters.shape_accepted +=
-        match == MATCH_YES && (node->cell != NULL || node->window.narrowing == ASK_FILTER);
+    node->counters.shape_accepted += match == MATCH_YES && node->window.narrowing == ASK_FILTER;
     return (match == MATCH_MAYBE ? ExecQual(node->key_clause, context) : match == MATCH_YES) &&
            ExecQual(node->after_key, context);
 }

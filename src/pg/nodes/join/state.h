@@ -65,7 +65,8 @@ typedef struct {
     int srid_trials;
     Cells *cells; /* NULL unless they are in use. They live in the filter's context. */
     bool has_tried_cells;
-    const Cell *cell; /* in the place of the window, for this streamed row */
+    bool has_cell; /* in the place of a search, for this streamed row */
+    Cell cell;
     int cell_rows_taken;
 
     /* For EXPLAIN. */

@@ -12,6 +12,7 @@
 
 /* The rest is for the rows that have been measured, and for the argument's shape. */
 #define TREE_SHARE 0.75
+#define LEAST_MEMORY ((Size)128 * 1024)
 /* Sorting takes as long as so many searches of a tree that is not sorted. */
 #define RUNS_BEFORE_SORTING 4
 /* Refusing a row in order of distance takes as long as refusing so many in any order. */
@@ -106,14 +107,15 @@ static void build_tree(TreeNearestNode *node) {
     MemoryContext query = node->css.ss.ps.state->es_query_cxt;
     MemoryContext caller = MemoryContextSwitchTo(query);
     KeyValue *indexed = &node->key.values[KEY_INDEXED];
+    Size memory = Max(get_hash_memory_limit() / node->options.shares, LEAST_MEMORY);
 
     node->is_sorted = node->tree != NULL;
     node->runs = 0;
     RowTree *tree = hilbert_tree_begin(&node->key.column, false, node->is_sorted,
-                                       (Size)(TREE_SHARE * (double)get_hash_memory_limit()));
+                                       (Size)(TREE_SHARE * (double)memory));
 
     if (node->is_sorted) {
-        hilbert_tree_limit(node->tree, get_hash_memory_limit() - tree->blocks.limit);
+        hilbert_tree_limit(node->tree, memory - tree->blocks.limit);
         start_all_rows(node);
     }
     while (read_row(node)) {

@@ -10,8 +10,9 @@
 Plan *hilbert_plan_tree_nearest(PlannerInfo *root, RelOptInfo *rel, CustomPath *custom, List *tlist,
                                 List *clauses, List *children) {
     const TreeNearestPath *path = (const TreeNearestPath *)custom;
-    TreeNearestOptions options = {.argument_may_raise =
-                                      hilbert_may_raise(root, path->key->key.argument)};
+    TreeNearestOptions options = {
+        .shares = IS_OTHER_REL(rel) ? list_length(root->append_rel_list) : 1,
+        .argument_may_raise = hilbert_may_raise(root, path->key->key.argument)};
     CustomScan *scan = makeNode(CustomScan);
     List *key = hilbert_plan_tree_key(path->key, NIL, ((Plan *)linitial(children))->targetlist,
                                       scan, &options.key);

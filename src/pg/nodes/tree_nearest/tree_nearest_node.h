@@ -10,6 +10,7 @@
 /* It is all of custom_private. */
 typedef struct {
     TreeKeyPlan key;
+    int shares; /* of the memory: each partition has a node, and all their trees stay */
     bool argument_may_raise;
 } TreeNearestOptions;
 

@@ -127,6 +127,10 @@ SELECT condition, result.* FROM unnest(ARRAY['ST_Intersects(r.g, c.g)', 'ST_Cont
 CREATE INDEX ON crowd (id);
 SELECT * FROM compare('SELECT c.id FROM zones z JOIN crowd c ON c.g && z.g AND c.id BETWEEN z.id AND z.id + 1');
 
+-- So do equalities that link the two sides through a third table.
+SELECT * FROM compare('SELECT z.id FROM zones z JOIN spots a ON a.id = z.id JOIN spots b ON b.id = z.town
+                       WHERE ST_DWithin(a.g, b.g, 9)') result WHERE joins IS DISTINCT FROM 'Inner';
+
 -- Between partitions.
 CREATE TABLE parks (LIKE zones) PARTITION BY HASH (town);
 CREATE TABLE parks_0 PARTITION OF parks FOR VALUES WITH (MODULUS 2, REMAINDER 0);

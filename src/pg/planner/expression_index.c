@@ -79,6 +79,25 @@ static List *operands_of(Node *node) {
                                : NIL;
 }
 
+static bool has_spatial_operand(Node *call, int depth) {
+    ListCell *cell;
+
+    foreach (cell, operands_of(call)) {
+        char category;
+
+        get_type_category_preferred(exprType(lfirst(cell)), &category, &(bool){false});
+        if (category == TYPCATEGORY_GEOMETRIC || category == TYPCATEGORY_RANGE ||
+            category == TYPCATEGORY_USER ||
+            (depth > 0 && has_spatial_operand(lfirst(cell), depth - 1)))
+            return true;
+    }
+    return false;
+}
+
+bool hilbert_may_match_expression(const RestrictInfo *clause) {
+    return has_spatial_operand((Node *)clause->clause, 1);
+}
+
 static bool is_of_relation(PlannerInfo *root, const RelOptInfo *rel, Node *operand) {
     Relids relids = pull_varnos(root, operand);
 

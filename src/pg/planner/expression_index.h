@@ -17,5 +17,7 @@ ExpressionKey *hilbert_match_expression_clause(PlannerInfo *root, const RelOptIn
                                                RestrictInfo *clause, Index security_level);
 ExpressionKey *hilbert_match_expression_order(PlannerInfo *root, const RelOptInfo *rel,
                                               PathKey *pathkey);
+/* A quick test by types alone. If it is false, the clause gives no key. */
+bool hilbert_may_match_expression(const RestrictInfo *clause);
 
 #endif

@@ -211,6 +211,11 @@ static Cost probe_cost(const Path *path, Cost call, double most_rows) {
             cost += probe_cost(lfirst(cell), call, most_rows);
         return cost;
     }
+    if ((IsA(path, NestPath) || IsA(path, HashPath)) &&
+        ((const JoinPath *)path)->outerjoinpath->param_info != NULL)
+        return probe_cost(((const JoinPath *)path)->outerjoinpath,
+                          call + (IsA(path, NestPath) ? PROBE_BTREE : HASH_ROW) * cpu_operator_cost,
+                          most_rows);
     if (hilbert_is_scan_path(path)) {
         scan = hilbert_priced_path((const CustomPath *)path);
         call = CALL_BY_SHAPE * cpu_operator_cost;

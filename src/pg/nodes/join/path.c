@@ -77,8 +77,46 @@ static void add_join_paths(PlannerInfo *root, const JoinRecipe *recipe, Path *ke
     add_partial_join_path(root, recipe, kept, search);
 }
 
+/*
+ * Whether equalities lead from one side to the other through further tables, as from an origin
+ * through a trip to its destination. Those joins should come first: the key's pairs may be any
+ * number, and it can still narrow the last join.
+ */
+static bool is_linked_elsewhere(PlannerInfo *root, const JoinRecipe *recipe) {
+    if (recipe->equalities != NIL || IS_OTHER_REL(recipe->join))
+        return false;
+    Relids unreached = bms_difference(root->all_baserels, recipe->join->relids);
+    List *reached = list_make1(recipe->streamed.rel);
+
+    for (int i = 0; i < list_length(reached); i++) {
+        RelOptInfo *from = list_nth(reached, i);
+
+        if (i > 0 && have_relevant_eclass_joinclause(root, from, recipe->kept.rel))
+            return true;
+        for (int relid = -1; (relid = bms_next_member(unreached, relid)) >= 0;) {
+            if (have_relevant_eclass_joinclause(root, from, root->simple_rel_array[relid])) {
+                reached = lappend(reached, root->simple_rel_array[relid]);
+                unreached = bms_del_member(unreached, relid);
+            }
+        }
+    }
+    return false;
+}
+
+/* A foreign server that does the join may have an index, whatever price it is given here. */
+static bool is_done_remotely(const RelOptInfo *join) {
+    ListCell *cell;
+
+    foreach (cell, join->pathlist) {
+        if (IsA(lfirst(cell), ForeignPath))
+            return true;
+    }
+    return false;
+}
+
 static void consider(PlannerInfo *root, JoinRecipe recipe, SpecialJoinInfo *special) {
-    if (!hilbert_complete_recipe(root, &recipe))
+    if (!hilbert_complete_recipe(root, &recipe) || is_linked_elsewhere(root, &recipe) ||
+        is_done_remotely(recipe.join))
         return;
     hilbert_limit_join_size(root, &recipe, special);
     add_join_paths(root, &recipe, recipe.kept.rel->cheapest_total_path, NULL);
@@ -102,7 +140,7 @@ static bool can_be_child(const RelOptInfo *rel) {
     return rel->cheapest_total_path != NULL && rel->cheapest_total_path->param_info == NULL;
 }
 
-/* Most joins are by equalities alone, and are turned away here. */
+/* Most joins have nothing spatial, and are turned away here. */
 static bool may_have_key(List *clauses) {
     bool has_other = false;
     ListCell *cell;
@@ -112,7 +150,7 @@ static bool may_have_key(List *clauses) {
 
         if (clause->pseudoconstant && !PLANNER_GATES_CUSTOM_JOINS)
             return false;
-        has_other |= !OidIsValid(clause->hashjoinoperator);
+        has_other |= !OidIsValid(clause->hashjoinoperator) && hilbert_may_match_expression(clause);
     }
     return has_other;
 }

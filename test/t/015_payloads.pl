@@ -46,7 +46,7 @@ sql($primary, <<~'END');
         EXECUTE 'EXPLAIN (FORMAT JSON) ' || format(digest, query) INTO plan;
         ASSERT jsonb_path_exists(plan, '$.** ? (@."Node Type" == $scan ||
                                      @."Custom Plan Provider" == $scan && @."Index Only" == true)',
-                                 jsonb_build_object('scan', scan)), 'another plan for ' || query;
+                                 jsonb_build_object('scan', scan)), format('another plan for %s: %s', query, plan);
         EXECUTE 'EXPLAIN (FORMAT JSON) ' || format(digest, truth) INTO plan;
         ASSERT plan::text NOT LIKE '%Index Name%', 'an index in the plan for ' || truth;
         EXECUTE format('SELECT a = b FROM (%s) a, (%s) b', format(digest, query),
@@ -60,7 +60,7 @@ my @reads = (
     (   map { "CALL compare('$_->[0]', 'SELECT id, note FROM t $_->[1]');" }
           ['Index Only Scan', 'WHERE p <@ box(point(0, 0), point(1e9, 1))'],
         ['Index Only Scan', 'WHERE zone >= 0'],
-        ['hilbert4d search', 'WHERE p <-> point(0, 0) < 1e9'],
+        ['hilbert4d search', 'WHERE p <-> point(0, 0) < (SELECT 1e9::float8)'],
         ['hilbert4d nearest', 'ORDER BY p <-> point(0, 0) OFFSET 0']),
     q{SELECT hilbert4d_check('alone', true), hilbert4d_check('compound', true);});
 my $move = "\\set seed random(0, 999999999)\n";

@@ -5,7 +5,6 @@ statistics included. The SQL is in ../workloads, where a comment line names each
 """
 
 import contextlib
-import itertools
 import math
 import re
 import shutil
@@ -38,10 +37,11 @@ METATILE, MARGIN_PIXELS = 8, 128
 # A statement is slower than with GiST if it takes this many times as long, and so much longer.
 SLOWER_RATIO, SLOWER_MS = 1.2, 1
 # A statement is repeated beyond the rounds until it has had so much time, or so many runs.
-# One that seems slower gets all the runs, since a few can be noise.
 ENOUGH_MS, MOST_RUNS = 150, 11
 # It is not repeated after so much time.
 LONG_MS = 8000
+# One that seems slower is timed anew, since a few runs can be noise.
+CONFIRMING_RUNS = 41
 TILE_GAIN = 1.3
 
 
@@ -148,20 +148,22 @@ class Contestants:
             raise Failure(f"the rows differ: {len(rows[OURS])} here, {len(rows[GIST])} with GiST"
                           f"\nin: {' '.join(text.split())}")
 
-    def time(self, name: str, text: str, request: Request) -> Timing:
-        """Medians, of runs in turns. Comparing the rows has warmed the caches."""
-        self.require_same_rows(text, request)
-        sent = self.sent(text, request)
+    def medians(self, name: str, sent: Mapping[str, str], rounds: int) -> Timing:
+        """Of runs in turns."""
         runs: dict[str, list[float]] = {method: [] for method in METHODS}
-        for turn in itertools.count(1):
+        for turn in range(max(rounds, MOST_RUNS)):
+            if sum(runs[OURS] + runs[GIST]) > (LONG_MS if turn < rounds else ENOUGH_MS):
+                break
             for method in METHODS[::-1 if turn % 2 else 1]:
                 runs[method].append(self.clients[method].milliseconds(sent[method]))
-            timing = Timing(name, statistics.median(runs[OURS]), statistics.median(runs[GIST]))
-            spent = sum(map(sum, runs.values()))
-            if spent > LONG_MS or turn >= self.rounds and (
-                    turn >= MOST_RUNS or spent > ENOUGH_MS and not timing.is_slower):
-                break
-        return timing
+        return Timing(name, statistics.median(runs[OURS]), statistics.median(runs[GIST]))
+
+    def time(self, name: str, text: str, request: Request) -> Timing:
+        """Comparing the rows warms the caches."""
+        self.require_same_rows(text, request)
+        sent = self.sent(text, request)
+        timing = self.medians(name, sent, self.rounds)
+        return self.medians(name, sent, CONFIRMING_RUNS) if timing.is_slower else timing
 
     def run(self, workload: Workload) -> list[Timing]:
         return [self.time(*statement) for statement in statements(workload)]
@@ -201,7 +203,8 @@ def report(tiles: Mapping[str, list[Timing]], others: Mapping[str, list[Timing]]
     findings = Findings()
     totals = findings.table(
         "Milliseconds for all of a workload's statements, planning and transfer included. One is "
-        f"slower if it takes {SLOWER_RATIO - 1:.0%} and {SLOWER_MS} ms more than with GiST.",
+        f"slower if it takes {SLOWER_RATIO - 1:.0%} and {SLOWER_MS} ms more than with GiST, "
+        f"and does so again over {CONFIRMING_RUNS} runs.",
         "workload", "statements", "hilbert4d", "GiST", "faster by", "slower statements", "target")
     means = findings.table("The geometric mean of those ratios.",
                            "workloads", "faster by", "target")

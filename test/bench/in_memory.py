@@ -90,8 +90,7 @@ def nanoflann(session: Session, coordinates: str, neighbours: int) -> Result | N
 
 
 def s2(session: Session, regions: str, points: str) -> Result | None:
-    """Of two tables (id, g) of geometry, in degrees. Debian's S2 is built for debugging, and is
-    too slow to be a fair peer."""
+    """Of two tables (id, g), in degrees. Debian's S2 is a debugging build, and no fair peer."""
     prefix = INSTALLED.with_name("s2")
     if not (prefix.exists() or _succeeds("micromamba", "create", "-y", "-p", prefix, "-c",
                                          "conda-forge", "s2geometry=0.11")):

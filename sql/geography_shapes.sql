@@ -97,4 +97,14 @@ SELECT fails($$SELECT count(*) FROM untyped WHERE ST_DWithin(g, 'POINT(180 31)',
        fails($$SELECT count(*) FROM untyped WHERE ST_Covers((TABLE arguments), g)$$);
 
 CALL force_scan('any');
+
+-- A few points search an index of large rows, where a tree would have to cast them all.
+CREATE TABLE discs AS
+SELECT i AS id, ST_Buffer(ST_Point(179.9, 31 + i * 0.01, 4326), 0.09, 150) AS geom FROM generate_series(-10, 10) i;
+CREATE INDEX ON discs USING hilbert4d ((geom::geography));
+CREATE TABLE sample AS SELECT g FROM typed ORDER BY g <-> 'POINT(179.98 31)' LIMIT 60;
+ANALYZE discs, sample;
+RESET hilbert4d.enable_join;
+SELECT * FROM versus_seqscan('SELECT id FROM sample JOIN discs ON ST_Intersects(geom::geography, g)');
+
 DROP SCHEMA sphere CASCADE;

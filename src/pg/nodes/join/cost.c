@@ -21,6 +21,7 @@
 #include "pg/nodes/scan_path.h"
 #include "pg/planner/call_cost.h"
 #include "pg/planner/join_estimate.h"
+#include "pg/postgis/catalog.h"
 
 /* These are multiples of cpu_operator_cost. */
 #define KEEP_ROW 36
@@ -33,6 +34,7 @@
 #define PROBE_OTHER_INDEX 1200
 #define FETCH_ROW 40
 #define CALL_BY_SHAPE 12
+#define CAST_PER_BYTE 2
 
 /* A row's box and links in a tree. */
 #define ENTRY_BYTES 42
@@ -97,6 +99,20 @@ static double pairs_per_probe(PlannerInfo *root, const JoinRecipe *recipe) {
 
 /* ---- Our own paths ---- */
 
+/* The cast to geography is declared cheap, but works out a box for every edge. */
+static Cost operand_cost(PlannerInfo *root, Expr *operand) {
+    const Var *uncast = operand != NULL ? hilbert_column_before_cast((const Node *)operand) : NULL;
+    Cost cost = hilbert_usual_cost(root, operand);
+
+    if (uncast != NULL) {
+        const RelOptInfo *rel = find_base_rel(root, uncast->varno);
+
+        cost +=
+            CAST_PER_BYTE * cpu_operator_cost * rel->attr_widths[uncast->varattno - rel->min_attr];
+    }
+    return cost;
+}
+
 static Cost pair_cost(PlannerInfo *root, const JoinRecipe *recipe) {
     const PlannedKey *key = &recipe->key->key;
 
@@ -128,11 +144,10 @@ void hilbert_price_tree_join(PlannerInfo *root, HilbertJoinPath *join) {
     const Path *streamed = linitial(join->path.custom_paths),
                *kept = lsecond(join->path.custom_paths);
     Path *path = &join->path.path;
-    Cost build =
-        kept->total_cost + streamed->startup_cost +
-        kept->rows * (KEEP_ROW * cpu_operator_cost + hilbert_usual_cost(root, key->indexed));
+    Cost build = kept->total_cost + streamed->startup_cost +
+                 kept->rows * (KEEP_ROW * cpu_operator_cost + operand_cost(root, key->indexed));
     Cost probe = (PROBE_TREE + PROBE_PER_DOUBLING * log2(kept->rows + 1)) * cpu_operator_cost +
-                 hilbert_usual_cost(root, key->argument) +
+                 operand_cost(root, key->argument) +
                  pairs_per_probe(root, recipe) * pair_cost(root, recipe);
     Cost run = streamed->total_cost - streamed->startup_cost + streamed->rows * probe;
 
@@ -256,7 +271,7 @@ static Cost nested_loop_cost(PlannerInfo *root, const JoinRecipe *recipe, const 
                     probe_cost(path, hilbert_usual_cost(root, key->clause), pairs / outer->rows));
     }
     return outer->cheapest_total_path->total_cost +
-           outer->rows * (least + hilbert_usual_cost(root, evaluated)) -
+           outer->rows * (least + operand_cost(root, evaluated)) -
            inner->rows * (hilbert_call_cost(root, spared) - hilbert_usual_cost(root, spared));
 }
 

@@ -71,7 +71,7 @@ def strtree(session: Session, regions: str, points: str) -> Result | None:
     if not _succeeds(_python(), "-c", "from shapely import from_wkb"):
         return None
     return run(session, [_python(), PROGRAMS / "strtree.py"],
-               [f"SELECT encode(ST_AsBinary(g), 'hex') FROM {table}" for table in (regions, points)])
+               [f"SELECT encode(ST_AsBinary(g), 'hex') FROM {name}" for name in (regions, points)])
 
 
 def kdtree(session: Session, coordinates: str, distance: float) -> Result | None:

@@ -22,7 +22,7 @@ class Demo(unittest.TestCase):
     def assert_report(self, done: "subprocess.CompletedProcess[str]", rows: str) -> None:
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertIn(f"Indexing {rows} rows", done.stdout)
-        self.assertEqual(re.findall(r"^(hilbert4d.*?|GiST|none.*?)  +\d", done.stdout, re.MULTILINE),
+        self.assertEqual(re.findall(r"^(hilbert4d.*?|GiST|none.*?)  +\d", done.stdout, re.M),
                          ["hilbert4d h2", "hilbert4d h4xy", "hilbert4d h4cd", "GiST",
                           "hilbert4d", "hilbert4d, shape_search off", "GiST",
                           "none, by the join node"])

@@ -200,7 +200,7 @@ def two_large_sides(b: Builder) -> Source:
 
 
 def guarded_expression(b: Builder) -> Source:
-    """An operand that raises an error for some rows, which an earlier clause of the join keeps away."""
+    """An operand that raises an error for some rows, which an earlier clause keeps away."""
     scan, outer = b.scan(), Outer(b.alias("s"))
     column, t, s = b.column(scan), scan.alias, outer.alias
     operand = f"(CASE WHEN 1 / ({t}.id % 5) + 0 * {t}.id >= 0 THEN {column.of(t)} END)"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import in_memory
 from build_memory import peak_bytes
-from findings import Findings, times
+from findings import Findings
 from harness import regions
 from harness.cluster import Cluster
 from harness.contest import require_same_answers

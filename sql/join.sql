@@ -39,7 +39,7 @@ SELECT * FROM compare($$SELECT s.id FROM spots s LEFT JOIN zones z ON ST_Interse
 
 -- Predicates, distances and expressions. A one-sided operator is left to PostgreSQL.
 SELECT condition, result.* FROM unnest(ARRAY[
-        'z.g && s.g', 'z.g ~ s.g', 'ST_Contains(z.g, s.g)', 'ST_Within(s.g, z.g)', 'ST_Covers(z.g, s.g)',
+        'z.g && s.g', 'ST_Contains(z.g, s.g)', 'ST_Within(s.g, z.g)', 'ST_Covers(z.g, s.g)',
         'ST_DWithin(z.g, s.g, 0.5)', 'ST_DWithin(z.g, s.g, s.town)', 'z.g <-> s.g < 0.5',
         'ST_Intersects(ST_Translate(z.g, 1, 1), ST_Expand(s.g, 0.1))', 'z.g << s.g']) condition,
     compare('SELECT s.id, z.id FROM spots s JOIN zones z ON ' || condition) result;

@@ -204,7 +204,10 @@ def guarded_expression(b: Builder) -> Source:
     scan, outer = b.scan(), Outer(b.alias("s"))
     column, t, s = b.column(scan), scan.alias, outer.alias
     operand = f"(CASE WHEN 1 / ({t}.id % 5) + 0 * {t}.id >= 0 THEN {column.of(t)} END)"
-    search = b.fill(b.pick(*b.pick(*column.data_type.conditions)), operand, [outer])
+    # PostgreSQL's own hash and merge joins evaluate the operands of an equality for every row.
+    conditions = [each for group in column.data_type.conditions for each in group
+                  if " = " not in each]
+    search = b.fill(b.pick(*conditions or ["{c} IS NULL"]), operand, [outer])
     if b.chance(0.4):
         return source(f"FROM {scan.item} LEFT JOIN moved {s} ON {t}.id % 5 <> 0 AND {search}",
                       scan, outer)

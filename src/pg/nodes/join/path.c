@@ -14,67 +14,67 @@
 static const CustomPathMethods methods = {.CustomName = "spatial join",
                                           .PlanCustomPath = hilbert_plan_join};
 
-/* `kept` is NULL if `search` is not. It claims no order. */
+/* With `is_search`, `kept` is the search of an index, and no child. It claims no order. */
 static HilbertJoinPath *create_path(PlannerInfo *root, const JoinRecipe *recipe, Path *streamed,
-                                    Path *kept, CustomPath *search) {
+                                    Path *kept, bool is_search) {
     HilbertJoinPath *join = (HilbertJoinPath *)newNode(sizeof *join, T_CustomPath);
     Path *path = &join->path.path;
-    const Path *other = kept != NULL ? kept : &search->path;
 
     path->pathtype = T_CustomScan;
     path->parent = recipe->join;
     path->pathtarget = recipe->join->reltarget;
     path->parallel_safe =
-        recipe->join->consider_parallel && streamed->parallel_safe && other->parallel_safe;
+        recipe->join->consider_parallel && streamed->parallel_safe && kept->parallel_safe;
     path->parallel_workers = streamed->parallel_workers;
     path->rows =
         clamp_row_est(recipe->join->rows * Min(streamed->rows / recipe->streamed.rel->rows, 1));
     add_disabled_nodes(path, streamed);
-    add_disabled_nodes(path, other);
+    add_disabled_nodes(path, kept);
     join->path.flags = CUSTOMPATH_SUPPORT_PROJECTION;
-    join->path.custom_paths = kept != NULL ? list_make2(streamed, kept) : list_make1(streamed);
+    join->path.custom_paths = is_search ? list_make1(streamed) : list_make2(streamed, kept);
     join->path.methods = &methods;
     set_join_clauses(&join->path, recipe->restrictlist);
     join->recipe = *recipe;
     join->target = recipe->join->reltarget->exprs;
-    join->search = search;
-    (kept != NULL ? hilbert_price_tree_join : hilbert_price_index_join)(root, join);
+    join->search = is_search ? (CustomPath *)kept : NULL;
+    (is_search ? hilbert_price_index_join : hilbert_price_tree_join)(root, join);
     return join;
 }
 
 /* Each process has the whole of the kept side, and could not tell which of its rows the others have
  * matched. */
 static void add_partial_join_path(PlannerInfo *root, const JoinRecipe *recipe, Path *kept,
-                                  CustomPath *search) {
+                                  bool is_search) {
     List *shares = recipe->streamed.rel->partial_pathlist;
 
     if (!recipe->join->consider_parallel || shares == NIL || recipe->keeps_left)
         return;
-    if (kept != NULL && !kept->parallel_safe)
+    if (!is_search && !kept->parallel_safe)
         kept = get_cheapest_parallel_safe_total_inner(recipe->kept.rel->pathlist);
-    if (kept == NULL && search == NULL)
+    if (kept == NULL)
         return;
-    Path *path = &create_path(root, recipe, linitial(shares), kept, search)->path.path;
+    Path *path = &create_path(root, recipe, linitial(shares), kept, is_search)->path.path;
 
-    if (kept != NULL && recipe->key->column.type->gist_family != NULL)
+    if (!is_search && recipe->key->column.type->gist_family != NULL)
         hilbert_charge_for_postgis(path, linitial(shares));
     if (path->parallel_safe)
         add_partial_path(recipe->join, path);
 }
 
 static void add_join_paths(PlannerInfo *root, const JoinRecipe *recipe, Path *kept,
-                           CustomPath *search) {
+                           bool is_search) {
     const RelOptInfo *streamed = recipe->streamed.rel;
-    HilbertJoinPath *path = create_path(root, recipe, streamed->cheapest_total_path, kept, search);
+    HilbertJoinPath *path =
+        create_path(root, recipe, streamed->cheapest_total_path, kept, is_search);
     Path *quickest = streamed->cheapest_startup_path;
 
-    if (kept != NULL && hilbert_has_faster_rival(root, path))
+    if (!is_search && hilbert_has_faster_rival(root, path))
         return;
     hilbert_correct_hash_joins(root, recipe);
     add_path(recipe->join, &path->path.path);
     if (quickest != NULL && quickest != streamed->cheapest_total_path)
-        add_path(recipe->join, &create_path(root, recipe, quickest, kept, search)->path.path);
-    add_partial_join_path(root, recipe, kept, search);
+        add_path(recipe->join, &create_path(root, recipe, quickest, kept, is_search)->path.path);
+    add_partial_join_path(root, recipe, kept, is_search);
 }
 
 /*
@@ -119,11 +119,11 @@ static void consider(PlannerInfo *root, JoinRecipe recipe, SpecialJoinInfo *spec
         is_done_remotely(recipe.join))
         return;
     hilbert_limit_join_size(root, &recipe, special);
-    add_join_paths(root, &recipe, recipe.kept.rel->cheapest_total_path, NULL);
+    add_join_paths(root, &recipe, recipe.kept.rel->cheapest_total_path, false);
     CustomPath *search = hilbert_join_search_path(root, &recipe);
 
     if (search != NULL)
-        add_join_paths(root, &recipe, NULL, search);
+        add_join_paths(root, &recipe, &search->path, true);
 }
 
 /* The row identity of an inherited target can be named only by PostgreSQL's own joins. */

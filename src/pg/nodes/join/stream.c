@@ -141,7 +141,7 @@ static void fill_batch(JoinNode *node) {
     MemoryContext caller = MemoryContextSwitchTo(node->css.ss.ps.state->es_query_cxt);
 
     stream->batches++;
-    stream->batch = hilbert_sorter_begin(node->tree->column.dims, node->tree->has_hashes,
+    stream->batch = hilbert_sorter_begin(node->key.column.dims, node->equalities != NULL,
                                          hilbert_stream_memory());
     MemoryContextSwitchTo(caller);
     hilbert_balance_memory(node);
@@ -181,12 +181,12 @@ static bool should_sort(const JoinNode *node) {
 bool hilbert_next_streamed(JoinNode *node) {
     JoinStream *stream = &node->stream;
 
-    if (node->tree != NULL) {
-        if (stream->rows % ROWS_PER_BALANCE == 0 || (stream->rows & (stream->rows - 1)) == 0)
-            hilbert_balance_memory(node);
-        if (stream->batch == NULL && should_sort(node))
-            fill_batch(node);
-    }
+    if (node->tree == NULL)
+        return take_row(node);
+    if (stream->rows % ROWS_PER_BALANCE == 0 || (stream->rows & (stream->rows - 1)) == 0)
+        hilbert_balance_memory(node);
+    if (stream->batch == NULL && should_sort(node))
+        fill_batch(node);
     stream->rows++;
     return stream->batch != NULL ? take_from_batch(node) : take_row(node);
 }

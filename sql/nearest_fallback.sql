@@ -29,7 +29,12 @@ CREATE VIEW ranked AS SELECT id, p <-> point(0, 0) AS distance FROM spots WHERE 
 SELECT result.scans, result.rows > 10 AS has_rows, result.same, buffers_of(query) < 15000 AS is_smaller
 FROM (VALUES ('SELECT row_number() OVER (), distance FROM ranked'), ('TABLE ranked')) q (query), versus_seqscan(query) result;
 
--- So with a search by a key, with a partial index, and after a rescan.
+-- A filter that rejects only the nearest rows is not rare.
+SELECT (node->'Heap Fetches')::int < 5000 AS fetches_few
+FROM plan_nodes('SELECT id FROM spots WHERE p[0] + p[1] > 0.4 ORDER BY p <-> point(0, 0), id LIMIT 1', 'ANALYZE') node
+WHERE node ? 'Index Name';
+
+-- It falls back with a search by a key, with a partial index, and after a rescan.
 CREATE INDEX spots_odd ON spots USING hilbert4d (p) WHERE id % 2 = 1;
 SELECT result.scans, result.same
 FROM unnest(ARRAY['p <@ box ''(0,0),(1,0.99)''', 'id % 2 = 1']) filter,

@@ -1,11 +1,14 @@
 #include "pg/nodes/table_scan.h"
 
+#include "access/heapam.h"
 #include "access/tableam.h"
 #include "miscadmin.h"
 
+#include "pg/nodes/quals.h"
 #include "pg/settings.h"
 
 #define PAGES_PER_VAIN_FETCH 4
+#define SAMPLED_PAGES 16
 
 bool hilbert_table_is_as_search(const ScanNode *node) {
     for (int i = 0; i < node->plan.key_count; i++) {
@@ -38,6 +41,26 @@ bool hilbert_next_table_row(ScanNode *node, TableScanDesc scan) {
 void hilbert_end_table_scan(ScanNode *node, TableScanDesc scan) {
     ExecClearTuple(node->css.ss.ss_ScanTupleSlot);
     table_endscan(scan);
+}
+
+/* The clauses that a partial index proves are not in the plan, and may guard the others. */
+double hilbert_sample_passing_rows(ScanNode *node) {
+    BlockNumber blocks = RelationGetNumberOfBlocks(node->css.ss.ss_currentRelation);
+    BlockNumber sampled = Min(blocks, SAMPLED_PAGES);
+    double passing = 0;
+
+    if (node->fetch != NULL || RelationGetIndexPredicate(node->index) != NIL)
+        return 0;
+    for (uint64 i = 0; i < sampled; i++) {
+        TableScanDesc scan = hilbert_begin_table_scan(node);
+
+        heap_setscanlimits(scan, (BlockNumber)(i * blocks / sampled), 1);
+        while (hilbert_next_table_row(node, scan))
+            passing +=
+                hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, node->qual_count);
+        hilbert_end_table_scan(node, scan);
+    }
+    return passing > 0 ? passing * blocks / sampled : 0;
 }
 
 bool hilbert_fetch_version(ScanNode *node, ItemPointer tid) {

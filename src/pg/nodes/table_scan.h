@@ -18,5 +18,7 @@ void hilbert_end_table_scan(ScanNode *node, TableScanDesc scan);
 
 /* Puts a row in the scan slot again, by the TID that the slot had. An entry's TID may differ. */
 bool hilbert_fetch_version(ScanNode *node, ItemPointer tid);
+/* About how many rows of the table pass the clauses, or 0 if that cannot be told. */
+double hilbert_sample_passing_rows(ScanNode *node);
 
 #endif

@@ -13,6 +13,7 @@
 void hilbert_reset_fallback(Fallback *fallback, const Search *search) {
     fallback->rejected = fallback->measured = fallback->returned = 0;
     fallback->earlier_leaves = search->counters.leaf_pages;
+    fallback->passing = -1;
     fallback->is_active = false;
     if (fallback->rows != NULL)
         hilbert_results_clear(fallback->rows);
@@ -29,6 +30,14 @@ static bool is_filter_too_rare(const Fallback *fallback, const ScanNode *node) {
             (rows > 0 && for_each_row >= rows / ROWS_PER_VAIN_FETCH));
 }
 
+/* A filter that goes with the place may reject only the nearest rows. All the others would then be
+ * measured. */
+static bool are_few_to_measure(Fallback *fallback, ScanNode *node) {
+    if (fallback->passing < 0)
+        fallback->passing = hilbert_sample_passing_rows(node);
+    return fallback->passing <= (double)fallback->rejected;
+}
+
 /* Rows that only tie lie in few leaves. */
 static bool are_bounds_too_weak(const Fallback *fallback, const ScanNode *node) {
     const Search *search = node->search;
@@ -41,7 +50,7 @@ static bool are_bounds_too_weak(const Fallback *fallback, const ScanNode *node) 
 }
 
 /* A row is known again by its own TID, which an entry alone does not give. */
-bool hilbert_should_fall_back(Fallback *fallback, const ScanNode *node) {
+bool hilbert_should_fall_back(Fallback *fallback, ScanNode *node) {
     if (hilbert_fallback_fetches == 0 || fallback->returned > MOST_RETURNED ||
         Max(fallback->rejected, fallback->measured) <
             hilbert_fallback_fetches * (1 + fallback->returned) ||
@@ -50,7 +59,8 @@ bool hilbert_should_fall_back(Fallback *fallback, const ScanNode *node) {
         return false;
     if (fallback->most_vain_fetches == 0)
         fallback->most_vain_fetches = hilbert_most_vain_fetches(node);
-    return is_filter_too_rare(fallback, node) || are_bounds_too_weak(fallback, node);
+    return (is_filter_too_rare(fallback, node) && are_few_to_measure(fallback, node)) ||
+           are_bounds_too_weak(fallback, node);
 }
 
 static int compare_tids(const void *a, const void *b) {

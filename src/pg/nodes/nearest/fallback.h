@@ -16,6 +16,7 @@ typedef struct {
     /* Since the search started. */
     int64 rejected, measured, returned;
     uint64 earlier_leaves;
+    double passing; /* rows of the table, by a sample. Negative until it is needed. */
     ItemPointerData tids[MOST_RETURNED]; /* of the rows returned */
     int64 most_vain_fetches;             /* 0 until it is needed */
     bool is_active;
@@ -34,7 +35,7 @@ static inline void hilbert_note_returned(Fallback *fallback, const TupleTableSlo
         fallback->tids[fallback->returned - 1] = row->tts_tid;
 }
 
-bool hilbert_should_fall_back(Fallback *fallback, const ScanNode *node);
+bool hilbert_should_fall_back(Fallback *fallback, ScanNode *node);
 /* Measures every row that passes the clauses and has not been returned. */
 void hilbert_fall_back(Fallback *fallback, ScanNode *node, MeasureRow *measure);
 /* Puts the next of those in the scan slot. Returns false after the last. */

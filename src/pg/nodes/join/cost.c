@@ -261,6 +261,8 @@ static Cost nested_loop_cost(PlannerInfo *root, const JoinRecipe *recipe, const 
     Expr *spared = inner == recipe->kept.rel ? key->indexed : key->argument;
     Expr *evaluated = inner == recipe->kept.rel ? key->argument : key->indexed;
     double pairs = pairs_per_probe(root, recipe) * recipe->streamed.rel->rows;
+    bool stops = recipe->type == JOIN_SEMI || recipe->type == JOIN_ANTI;
+    double fetched = stops ? Min(pairs / outer->rows, 1) : pairs / outer->rows;
     Cost least = INFINITY;
     ListCell *cell;
 
@@ -272,8 +274,7 @@ static Cost nested_loop_cost(PlannerInfo *root, const JoinRecipe *recipe, const 
         /* The planner cannot tell how much better than the key such a clause may be. */
         if (!is_disabled(path) && has_other_clause(path, key))
             return 0;
-        least = Min(least,
-                    probe_cost(path, hilbert_usual_cost(root, key->clause), pairs / outer->rows));
+        least = Min(least, probe_cost(path, hilbert_usual_cost(root, key->clause), fetched));
     }
     return outer->cheapest_total_path->total_cost +
            outer->rows * (least + operand_cost(root, evaluated)) -

@@ -14,7 +14,8 @@ def node_name(node: Plan) -> str:
 
 def no_join_node(session: Session) -> dict[str, str]:
     """The settings that keep it from a plan, where the installed release has one."""
-    session.run("LOAD 'hilbert_rtree'")
+    if not session.rows("SELECT 1 FROM pg_settings WHERE name = 'hilbert4d.mapping'"):
+        session.run("LOAD 'hilbert_rtree'")
     return {name: "off" for name, in session.rows(
         "SELECT name FROM pg_settings WHERE name = 'hilbert4d.enable_join'")}
 

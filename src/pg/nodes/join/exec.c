@@ -4,6 +4,26 @@
 #include "optimizer/optimizer.h"
 
 #include "pg/nodes/join/state.h"
+#include "pg/nodes/plan_bytes.h"
+
+static SidePlan read_side(List *side) {
+    return (SidePlan){linitial(side), lsecond(side)};
+}
+
+static void read_plan(const CustomScan *scan, JoinPlan *plan) {
+    *plan = (JoinPlan){0};
+    hilbert_from_node(linitial(scan->custom_private), &plan->options, sizeof plan->options);
+    if (plan->options.has_index) {
+        plan->search.custom_private = list_copy_tail(scan->custom_private, 1);
+        plan->search.custom_exprs = scan->custom_exprs;
+        return;
+    }
+    plan->key_expressions = list_nth(scan->custom_exprs, JOIN_KEY);
+    plan->equalities = list_nth(scan->custom_exprs, JOIN_EQUALITIES);
+    plan->quals = list_nth(scan->custom_exprs, JOIN_QUALS);
+    plan->streamed = read_side(list_nth(scan->custom_exprs, JOIN_STREAMED_SIDE));
+    plan->kept = read_side(list_nth(scan->custom_exprs, JOIN_KEPT_SIDE));
+}
 
 static bool names_kept_side(const JoinNode *node) {
     const Plan *plan = node->css.ss.ps.plan;
@@ -29,7 +49,7 @@ static void begin_join(CustomScanState *state, EState *estate, int flags) {
     JoinNode *node = (JoinNode *)state;
 
     Assert(!(flags & (EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK)));
-    hilbert_read_join_plan((const CustomScan *)state->ss.ps.plan, &node->plan);
+    read_plan((const CustomScan *)state->ss.ps.plan, &node->plan);
     node->streamed.child = init_child(node, 0, flags);
     node->row_context = CreateExprContext(estate);
     node->row_context->ecxt_scantuple = state->ss.ss_ScanTupleSlot;

@@ -12,10 +12,6 @@
 #include "pg/nodes/search/search_node.h"
 #include "pg/planner/jit.h"
 
-/* With a tree, the members of custom_exprs. With an index, it is the search's, and so is
- * custom_private after the options. */
-enum { KEY_EXPRESSIONS, EQUALITIES, QUALS, STREAMED_SIDE, KEPT_SIDE };
-
 static const CustomScanMethods methods = {.CustomName = JOIN_NODE_NAME,
                                           .CreateCustomScanState = hilbert_create_join_state};
 
@@ -137,23 +133,4 @@ Plan *hilbert_plan_join(PlannerInfo *root, RelOptInfo *rel, CustomPath *custom, 
     scan->scan.plan.qual = (List *)give_marks(
         (Node *)extract_actual_clauses(path->recipe.outer_quals, false), scan->custom_scan_tlist);
     return &scan->scan.plan;
-}
-
-static SidePlan read_side(List *side) {
-    return (SidePlan){linitial(side), lsecond(side)};
-}
-
-void hilbert_read_join_plan(const CustomScan *scan, JoinPlan *plan) {
-    *plan = (JoinPlan){0};
-    hilbert_from_node(linitial(scan->custom_private), &plan->options, sizeof plan->options);
-    if (plan->options.has_index) {
-        plan->search.custom_private = list_copy_tail(scan->custom_private, 1);
-        plan->search.custom_exprs = scan->custom_exprs;
-        return;
-    }
-    plan->key_expressions = list_nth(scan->custom_exprs, KEY_EXPRESSIONS);
-    plan->equalities = list_nth(scan->custom_exprs, EQUALITIES);
-    plan->quals = list_nth(scan->custom_exprs, QUALS);
-    plan->streamed = read_side(list_nth(scan->custom_exprs, STREAMED_SIDE));
-    plan->kept = read_side(list_nth(scan->custom_exprs, KEPT_SIDE));
 }

@@ -32,6 +32,8 @@ typedef struct {
     CustomScan search;
 } JoinPlan;
 
-void hilbert_read_join_plan(const CustomScan *scan, JoinPlan *plan);
+/* With a tree, the members of custom_exprs. With an index, it is the search's, and so is
+ * custom_private after the options. */
+enum { JOIN_KEY, JOIN_EQUALITIES, JOIN_QUALS, JOIN_STREAMED_SIDE, JOIN_KEPT_SIDE };
 
 #endif

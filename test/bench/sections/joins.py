@@ -1,7 +1,6 @@
 """Joins with and without an index, as typed, on a server whose only setting loads the library."""
 
 import contextlib
-import statistics
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -20,7 +19,7 @@ from workbench import Workbench
 TITLE = "Joins"
 ORDER = 46
 
-# A query is repeated, for a median, until it has had this much time.
+# A query is repeated until it has had this much time.
 QUERY_MS = 3000
 RADIUS, NEIGHBOURS = 0.05, 5
 MEGABYTE = 1 << 20
@@ -110,13 +109,13 @@ class Tables:
             yield
 
     def time(self, sql: str) -> tuple[float, str]:
-        """The median milliseconds, and the answer."""
+        """The least milliseconds, as for the libraries, and the answer."""
         runs: list[float] = []
         while not runs or (len(runs) < 2 * self.rounds + 1 and sum(runs) < QUERY_MS):
             start = time.perf_counter()
             answer = ",".join(self.session.row(sql))
             runs.append((time.perf_counter() - start) * 1e3)
-        return statistics.median(runs), answer
+        return min(runs), answer
 
     def run(self, sql: str, tables: tuple[str, ...], kind: str = "ours") -> tuple[float, str]:
         with self.indexed(tables, kind):
@@ -125,7 +124,7 @@ class Tables:
 
 def against_gist(findings: Findings, tables: Tables) -> None:
     table = findings.table(
-        "Milliseconds for the whole query. GiST's side has none of our nodes.",
+        "Milliseconds for the whole query, the best of a few runs. GiST has none of our nodes.",
         "query", "indexed", "GiST", "hilbert4d", "faster by", "target")
     for query in AGAINST_GIST:
         ours, answer = tables.run(query.sql, query.indexed)

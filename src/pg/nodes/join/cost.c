@@ -34,8 +34,11 @@
 #define PROBE_OTHER_INDEX 1200
 #define FETCH_ROW 40
 #define CALL_BY_SHAPE 12
+#define CALL_BETWEEN_SHAPES 240 /* neither of which is a point */
 #define CAST_PER_BYTE 2
 
+/* No point takes more. */
+#define POINT_BYTES 48
 /* A row's box and links in a tree. */
 #define ENTRY_BYTES 42
 
@@ -113,13 +116,28 @@ static Cost operand_cost(PlannerInfo *root, Expr *operand) {
     return cost;
 }
 
+static bool is_larger_than_point(const PlannerInfo *root, const Expr *value) {
+    const Var *column = (const Var *)value;
+    const RelOptInfo *rel = IsA(value, Var) ? root->simple_rel_array[column->varno] : NULL;
+
+    return rel != NULL && rel->attr_widths[column->varattno - rel->min_attr] > POINT_BYTES;
+}
+
+/* Of deciding a pair by one of our filters. */
+static Cost shape_cost(const PlannerInfo *root, const PlannedKey *key) {
+    return cpu_operator_cost *
+           (is_larger_than_point(root, key->indexed) && is_larger_than_point(root, key->argument)
+                ? CALL_BETWEEN_SHAPES
+                : CALL_BY_SHAPE);
+}
+
 static Cost pair_cost(PlannerInfo *root, const JoinRecipe *recipe) {
     const PlannedKey *key = &recipe->key->key;
 
     return cpu_tuple_cost + hilbert_usual_cost(root, recipe->equalities) +
            hilbert_usual_cost(root, list_delete_ptr(list_copy(recipe->quals), key->clause)) +
            (key->is.kind == KEY_PREDICATE && key->is.is_exact
-                ? CALL_BY_SHAPE * cpu_operator_cost
+                ? shape_cost(root, key)
                 : hilbert_usual_cost(root, key->clause));
 }
 
@@ -215,7 +233,7 @@ static bool has_other_clause(const Path *path, const PlannedKey *key) {
 
 /* What one scan of a parameterized path takes. Each row is then put to the key's clause, unless our
  * own node has. `most_rows` limits those that the key itself lets through. */
-static Cost probe_cost(const Path *path, Cost call, double most_rows) {
+static Cost probe_cost(const Path *path, Cost call, Cost by_shape, double most_rows) {
     const IndexPath *scan = NULL;
     Cost cost = 0;
     ListCell *cell;
@@ -223,17 +241,17 @@ static Cost probe_cost(const Path *path, Cost call, double most_rows) {
     check_stack_depth();
     if (IsA(path, AppendPath)) {
         foreach (cell, ((const AppendPath *)path)->subpaths)
-            cost += probe_cost(lfirst(cell), call, most_rows);
+            cost += probe_cost(lfirst(cell), call, by_shape, most_rows);
         return cost;
     }
     if ((IsA(path, NestPath) || IsA(path, HashPath)) &&
         ((const JoinPath *)path)->outerjoinpath->param_info != NULL)
         return probe_cost(((const JoinPath *)path)->outerjoinpath,
                           call + (IsA(path, NestPath) ? PROBE_BTREE : HASH_ROW) * cpu_operator_cost,
-                          most_rows);
+                          by_shape, most_rows);
     if (hilbert_is_scan_path(path)) {
         scan = hilbert_priced_path((const CustomPath *)path);
-        call = CALL_BY_SHAPE * cpu_operator_cost;
+        call = by_shape;
     } else if (IsA(path, IndexPath)) {
         scan = (const IndexPath *)path;
     } else if (IsA(path, BitmapHeapPath) &&
@@ -274,7 +292,8 @@ static Cost nested_loop_cost(PlannerInfo *root, const JoinRecipe *recipe, const 
         /* The planner cannot tell how much better than the key such a clause may be. */
         if (!is_disabled(path) && has_other_clause(path, key))
             return 0;
-        least = Min(least, probe_cost(path, hilbert_usual_cost(root, key->clause), fetched));
+        least = Min(least, probe_cost(path, hilbert_usual_cost(root, key->clause),
+                                      shape_cost(root, key), fetched));
     }
     return outer->cheapest_total_path->total_cost +
            outer->rows * (least + operand_cost(root, evaluated)) -

@@ -101,7 +101,7 @@ static bool read_row(TreeNearestNode *node) {
     return !TupIsNull(row);
 }
 
-/* The first tree is not sorted, since the subquery may never run again on the same rows. */
+/* The first tree is seldom sorted, since the subquery may never run again on the same rows. */
 static void build_tree(TreeNearestNode *node) {
     ExprContext *context = node->css.ss.ps.ps_ExprContext;
     MemoryContext query = node->css.ss.ps.state->es_query_cxt;
@@ -109,20 +109,22 @@ static void build_tree(TreeNearestNode *node) {
     KeyValue *indexed = &node->key.values[KEY_INDEXED];
     Size memory = Max(get_hash_memory_limit() / node->options.shares, LEAST_MEMORY);
 
-    node->is_sorted = node->tree != NULL;
+    bool is_copy = node->tree != NULL;
+
+    node->is_sorted = is_copy || node->options.sorts_at_once;
     node->runs = 0;
     RowTree *tree = hilbert_tree_begin(&node->key.column, false, node->is_sorted,
                                        (Size)(TREE_SHARE * (double)memory));
 
-    if (node->is_sorted) {
+    if (is_copy) {
         hilbert_tree_limit(node->tree, memory - tree->blocks.limit);
         start_all_rows(node);
     }
     while (read_row(node)) {
         CHECK_FOR_INTERRUPTS();
         MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
-        NullableDatum value = node->is_sorted ? (NullableDatum){*indexed->value, *indexed->isnull}
-                                              : hilbert_compute_value(indexed, context);
+        NullableDatum value = is_copy ? (NullableDatum){*indexed->value, *indexed->isnull}
+                                      : hilbert_compute_value(indexed, context);
 
         hilbert_tree_add(tree, value, 0,
                          ExecCopySlotMinimalTuple(hilbert_row_slot(&node->key.kept)));
@@ -241,8 +243,11 @@ static void rescan_node(CustomScanState *state) {
 
     if (state->ss.ps.chgParam != NULL)
         UpdateChangedParamSet(node->child, state->ss.ps.chgParam);
-    if (node->child->chgParam != NULL)
+    if (node->child->chgParam != NULL) {
+        /* The next tree may not last either. */
+        node->options.sorts_at_once &= node->tree == NULL;
         drop_tree(node);
+    }
     node->progress = NOT_STARTED;
 }
 

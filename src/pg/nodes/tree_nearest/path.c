@@ -18,6 +18,7 @@
 /* A subquery is planned before its outer rows are counted. The first run packs rows as they come,
  * which takes no longer than measuring them, so too high a guess loses nothing. */
 #define ASSUMED_RUNS 1000
+#define MANY_RUNS 16
 /* These are multiples of cpu_operator_cost. */
 #define DESCENT 200
 #define NEXT_ROW 40
@@ -56,21 +57,49 @@ static Path *copy_full_scan(PlannerInfo *root, const RelOptInfo *rel) {
     return memcpy(palloc(size), best, size);
 }
 
+typedef struct {
+    const PlannerInfo *root;
+    const Node *column; /* of the outer query that `root` has become */
+} OuterColumn;
+
 /* The result of an initplan is a parameter too, but seldom changes. If it does, so do the child's
  * rows, and the tree is built again. */
-static bool names_outer_row(Node *node, void *root) {
+static bool find_outer_column(Node *node, void *context) {
+    OuterColumn *found = context;
     ListCell *cell;
 
     if (node == NULL || !IsA(node, Param) || ((const Param *)node)->paramkind != PARAM_EXEC)
-        return expression_tree_walker(node, names_outer_row, root);
-    for (const PlannerInfo *outer = ((const PlannerInfo *)root)->parent_root; outer != NULL;
+        return expression_tree_walker(node, find_outer_column, context);
+    for (const PlannerInfo *outer = found->root->parent_root; outer != NULL;
          outer = outer->parent_root) {
         foreach (cell, outer->plan_params) {
-            if (lfirst_node(PlannerParamItem, cell)->paramId == ((const Param *)node)->paramid)
+            const PlannerParamItem *item = lfirst(cell);
+
+            if (item->paramId == ((const Param *)node)->paramid) {
+                *found = (OuterColumn){outer, item->item};
                 return true;
+            }
         }
     }
     return false;
+}
+
+static bool names_outer_row(Node *expression, const PlannerInfo *root) {
+    return find_outer_column(expression, &(OuterColumn){root});
+}
+
+/* The relations before a LATERAL subquery already have their sizes. */
+static bool has_many_outer_rows(Node *argument, const PlannerInfo *root) {
+    OuterColumn found = {root};
+
+    if (!find_outer_column(argument, &found) || !IsA(found.column, Var) ||
+        found.root->tuple_fraction > 0 || found.root->parse->limitCount != NULL)
+        return false;
+    int relid = ((const Var *)found.column)->varno;
+    const RelOptInfo *rel =
+        relid < found.root->simple_rel_array_size ? found.root->simple_rel_array[relid] : NULL;
+
+    return rel != NULL && rel->rows >= MANY_RUNS;
 }
 
 /*
@@ -140,6 +169,7 @@ void hilbert_add_tree_nearest_path(PlannerInfo *root, RelOptInfo *rel, const Ran
     List *below = NIL;
 
     nearest->key = key;
+    nearest->sorts_at_once = has_many_outer_rows((Node *)key->key.argument, root);
     if (!divide_clauses(root, rel, nearest, &below))
         return;
     path->pathtype = T_CustomScan;

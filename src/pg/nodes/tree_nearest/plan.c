@@ -12,6 +12,7 @@ Plan *hilbert_plan_tree_nearest(PlannerInfo *root, RelOptInfo *rel, CustomPath *
     const TreeNearestPath *path = (const TreeNearestPath *)custom;
     TreeNearestOptions options = {
         .shares = IS_OTHER_REL(rel) ? list_length(root->append_rel_list) : 1,
+        .sorts_at_once = path->sorts_at_once,
         .argument_may_raise = hilbert_may_raise(root, path->key->key.argument)};
     CustomScan *scan = makeNode(CustomScan);
     List *key = hilbert_plan_tree_key(path->key, NIL, ((Plan *)linitial(children))->targetlist,

@@ -12,6 +12,7 @@ typedef struct {
     TreeKeyPlan key;
     int shares; /* of the memory: each partition has a node, and all their trees stay */
     bool argument_may_raise;
+    bool sorts_at_once;
 } TreeNearestOptions;
 
 /* The members of custom_exprs. The clauses are those that the child cannot run. */
@@ -21,6 +22,7 @@ typedef struct {
     CustomPath path;
     ExpressionKey *key;
     List *clauses;
+    bool sorts_at_once; /* the first tree, since many runs are expected */
 } TreeNearestPath;
 
 void hilbert_add_tree_nearest_path(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry);

@@ -127,6 +127,13 @@ FROM unnest(ARRAY['g && %s', 'ST_Intersects(g, %s)', 'ST_DWithin(g, %s, 0.1)']) 
      pages_read(format('SELECT * FROM many WHERE ' || condition, format('ST_Point(%L, %L)', ST_X(g), ST_Y(g))))
 GROUP BY 1 ORDER BY 1;
 
+-- A window that is open on one side is still closed on the others.
+CALL force_scan('Bitmap Index Scan');
+SELECT compared.scans, compared.rows > 0 AS has_rows, compared.same, leaf_pages < 50 AS few_pages
+FROM (VALUES ($$SELECT 1 FROM many WHERE g && ST_MakeEnvelope(3, 3, 'Infinity', 4)$$)) q (query),
+     versus_seqscan(query) compared, pages_read(query);
+CALL force_scan('Search');
+
 CREATE INDEX ON many USING hilbert4d (point(ST_XMin(g), ST_YMin(g))) WITH (node_capacity = 50);
 SELECT circle, compared.*, leaf_pages
 FROM unnest('{"<(NaN,1),2>","<(1,-Infinity),2>","<(1,1),NaN>"}'::circle[]) circle,

@@ -107,9 +107,13 @@ double hilbert_argument_overhang(Datum argument) {
         return 0;
     Survey survey = hilbert_serialized_survey(argument);
 
-    for (int c = 0; c < 4; c += 2)
-        overhang =
-            fmax(overhang, fmax(box[c] - survey.extent[c], survey.extent[c + 1] - box[c + 1]));
+    /* No row's box begins beyond the largest float, so a side that is there misses none. */
+    for (int c = 0; c < 4; c += 2) {
+        if (box[c] > -FLT_MAX)
+            overhang = fmax(overhang, box[c] - survey.extent[c]);
+        if (box[c + 1] < FLT_MAX)
+            overhang = fmax(overhang, survey.extent[c + 1] - box[c + 1]);
+    }
     return fmin(overhang * (1 + DISTANCE_ERROR), DBL_MAX / 2);
 }
 

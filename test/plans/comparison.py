@@ -29,6 +29,7 @@ PREDICATE_CALLS = """
     SELECT coalesce(sum(calls), 0) FROM pg_stat_xact_user_functions
     WHERE funcname ~ '^st_(intersects|contains|within|(3d)?dwithin)$'
        OR funcname = 'geography_distance_knn'"""
+NO_JOIN_NODE = "SET LOCAL hilbert4d.enable_join = off"
 SEQ_SCAN = ("Seq Scan", "t")
 ONLY = os.environ.get("PLANS", "")
 
@@ -94,11 +95,11 @@ def compare(session: Session, subject: Subject, layout: Layout, rows: int) -> li
     for statement in script:
         session.run(statement)
 
-    with undone(session, "DROP INDEX ours, theirs"):
+    with undone(session, f"DROP INDEX ours, theirs; {NO_JOIN_NODE}"):
         truths = [outcome(session, query, measured=False) for query in cases]
     with undone(session, "DROP INDEX theirs"):
         ours = [outcome(session, query) for query in cases]
-    with undone(session, "DROP INDEX ours"):
+    with undone(session, f"DROP INDEX ours; {NO_JOIN_NODE}"):
         gist = [outcome(session, query) for query in cases]
 
     pages = int(session.value("SELECT pg_relation_size('t') / current_setting('block_size')::int"))

@@ -144,6 +144,14 @@ INSERT INTO trees SELECT id, id % 4, g FROM spots;
 ANALYZE parks, trees;
 SET enable_partitionwise_join = on;
 SELECT * FROM compare('SELECT t.id, p.id FROM trees t LEFT JOIN parks p ON t.town = p.town AND ST_Intersects(p.g, t.g)');
+-- A nested loop between them keeps its clauses, although the node has been considered.
+CREATE INDEX ON trees USING hilbert4d (g, town);
+SET enable_hashjoin = off;
+SET enable_mergejoin = off;
+SELECT result.rows, result.same FROM unnest('{JOIN,LEFT JOIN}'::text[]) type, compare(format(
+    'SELECT p.id FROM parks p %s trees t ON t.town = p.town AND ST_Intersects(p.g, t.g) WHERE p.id < 4', type)) result;
+RESET enable_hashjoin;
+RESET enable_mergejoin;
 RESET enable_partitionwise_join;
 
 -- In parallel, each process streams its share.

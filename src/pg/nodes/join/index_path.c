@@ -83,8 +83,15 @@ static CustomPath *search_of(PlannerInfo *root, const JoinRecipe *recipe, IndexO
     scan.keys = keys_without_table(root, recipe, scan.index);
     if (scan.keys == NIL)
         return NULL;
+    /* The path gets a ParamPathInfo. By a partition's relids that lacks the join's clauses, and a
+     * nested loop between the same partitions would find it in the list and lose them. */
+    RelOptInfo *rel = recipe->kept.rel;
+    List *parameterizations = rel->ppilist;
+
+    rel->ppilist = list_copy(parameterizations);
     CustomPath *path = hilbert_create_scan_path(root, &scan, &methods, false);
 
+    rel->ppilist = parameterizations;
     hilbert_priced_path(path)->path.pathtype = T_IndexOnlyScan;
     return path;
 }
@@ -97,7 +104,7 @@ CustomPath *hilbert_join_search_path(PlannerInfo *root, const JoinRecipe *recipe
     if (!hilbert_enable_search || !enable_indexscan || !enable_indexonlyscan ||
         recipe->keeps_left || (recipe->type != JOIN_INNER && recipe->type != JOIN_LEFT))
         return NULL;
-    /* Making the path adds to the table's own notes, which would outlive GEQO's memory context. */
+    /* Making the path adds to our notes on the index, which would outlive GEQO's memory context. */
     if (GetMemoryChunkContext(recipe->kept.rel) != CurrentMemoryContext)
         return NULL;
     foreach (cell, recipe->kept.rel->indexlist) {

@@ -21,6 +21,8 @@ from harness.project import BUILD, JOBS, ROOT, SHARED_DATA, Failure, make
 
 RESULTS = BUILD / "results"
 DIFF_LINES_SHOWN = 150
+# The SQL tests are dealt out among so many, so that each has the same neighbours on any machine.
+REGRESS_CLUSTERS = 2
 
 
 @dataclass
@@ -140,42 +142,65 @@ def _googletest_cases(report: Path) -> Iterator[tuple[str, dict[str, object]]]:
 
 def regress(run: Run) -> None:
     if tests := run.select_files("sql/*.sql"):
+        others = [test for test in tests if test != "setup"]
+        jobs = min(JOBS, REGRESS_CLUSTERS, max(len(others), 1))
         _compare_outputs(run, "regress/pg_regress", ".", "contrib_regression",
-                         ["setup", *(test for test in tests if test != "setup")])
+                         [["setup", *others[job::jobs]] for job in range(jobs)])
 
 
 def isolation(run: Run) -> None:
     if tests := run.select_files("test/isolation/specs/*.spec"):
         _compare_outputs(run, "isolation/pg_isolation_regress", "test/isolation",
-                         "isolation_regression", tests)
+                         "isolation_regression", [tests])
 
 
-def _compare_outputs(run: Run, driver: str, inputs: str, database: str, tests: list[str]) -> None:
+def _compare_outputs(run: Run, driver: str, inputs: str, database: str,
+                     schedules: list[list[str]]) -> None:
+    """Runs each schedule in a cluster of its own, all at once."""
     installation, tree = run.installation, run.copy_checkout()
+    passes = {test: True for tests in schedules for test in tests}
     # Without an expected file the driver gives up; with an empty one, only that test fails.
     (tree / inputs / "expected").mkdir(exist_ok=True)
-    for test in tests:
+    for test in passes:
         (tree / inputs / "expected" / f"{test}.out").touch()
     installation.hand_over(tree)
-    outputs = installation.directory("output")
-    with Cluster(installation) as cluster:
-        status, text = run_echoing(
-            [installation.pgxs_source / "test" / driver, f"--bindir={installation.bindir}",
-             f"--inputdir={inputs}", f"--outputdir={outputs}", f"--dbname={database}",
-             "--encoding=UTF8", "--no-locale", *tests],
-            **installation.as_server_user(tree, cluster.variables | run.data_variables))
-        shutil.copyfile(cluster.log, run.results / "server.log")
-    for file in (*outputs.glob("results/*"), *outputs.glob("regression.diffs")):
-        shutil.copyfile(file, run.results / file.name)
-    # PostgreSQL 15 prints "test NAME ... ok", and later versions "ok 1 - NAME".
-    good = {old or new for old, new in re.findall(
-        r"^test (\S+) +\.\.\. ok|^ok \d+ +- (\S+)", text, re.MULTILINE)}
-    for test in tests:
-        run.record(test, test in good)
+    with contextlib.ExitStack() as stack:
+        started = []
+        for tests in schedules:
+            cluster = stack.enter_context(Cluster(installation))
+            outputs = installation.directory("output")
+            with (outputs / "driver.log").open("w") as log:
+                process = stack.enter_context(Group(
+                    [installation.pgxs_source / "test" / driver, f"--bindir={installation.bindir}",
+                     f"--inputdir={inputs}", f"--outputdir={outputs}", f"--dbname={database}",
+                     "--encoding=UTF8", "--no-locale", *tests],
+                    stdout=log, stderr=subprocess.STDOUT,
+                    **installation.as_server_user(tree, cluster.variables | run.data_variables)))
+            started.append((tests, cluster, outputs, process))
+        for tests, cluster, outputs, process in started:
+            status = process.wait()
+            good = _collect_outputs(run, cluster, outputs)
+            if status and good.issuperset(tests):
+                raise Failure(f"{driver} ended with status {status}")
+            passes |= {test: False for test in tests if test not in good}
+    for test, passed in passes.items():
+        run.record(test, passed)
     if (diffs := run.results / "regression.diffs").exists():
         print(*diffs.read_text(errors="replace").splitlines()[:DIFF_LINES_SHOWN], sep="\n")
-    if status and good.issuperset(tests):
-        raise Failure(f"{driver} ended with status {status}")
+
+
+def _collect_outputs(run: Run, cluster: Cluster, outputs: Path) -> set[str]:
+    """Adds a driver's files to the results, and returns the tests that passed."""
+    for file in outputs.glob("results/*"):
+        shutil.copyfile(file, run.results / file.name)
+    for file in (cluster.log, *outputs.glob("regression.diffs")):
+        with (run.results / file.name).open("ab") as whole:
+            whole.write(file.read_bytes())
+    text = (outputs / "driver.log").read_text(errors="replace")
+    print(text, end="", flush=True)
+    # PostgreSQL 15 prints "test NAME ... ok", and later versions "ok 1 - NAME".
+    return {old or new for old, new in re.findall(
+        r"^test (\S+) +\.\.\. ok|^ok \d+ +- (\S+)", text, re.MULTILINE)}
 
 
 def _prove(run: Run, folder: str, test: str, tree: Path) -> tuple[list[str], dict[str, str]]:

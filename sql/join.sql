@@ -37,6 +37,14 @@ SELECT extra, result.* FROM unnest(ARRAY['', 'AND s.town = z.town', 'AND s.id % 
 SELECT * FROM compare($$SELECT s.id FROM spots s LEFT JOIN zones z ON ST_Intersects(z.g, s.g)
                         WHERE coalesce(z.town, 1) = s.town$$);
 
+-- The planner drops an equality with a constant from the join, and moves a condition on no table above it.
+SELECT result.rows, result.same FROM unnest(ARRAY[
+        'LEFT JOIN zones z ON s.town = z.town AND ST_Intersects(z.g, s.g) AND ST_Area(ST_Buffer(z.g, s.town)) > 20 WHERE s.town = 1',
+        'LEFT JOIN zones z ON s.town = z.town AND ST_Intersects(z.g, s.g) WHERE s.town = 1',
+        'JOIN zones z ON ST_Intersects(z.g, s.g) WHERE now() > to_timestamp(0)',
+        'JOIN zones z ON ST_Intersects(z.g, s.g) WHERE now() < to_timestamp(0)']) other,
+    compare('SELECT s.id, z.id FROM spots s ' || other) result;
+
 -- Predicates, distances and expressions. A one-sided operator is left to PostgreSQL.
 SELECT condition, result.* FROM unnest(ARRAY[
         'z.g && s.g', 'ST_Contains(z.g, s.g)', 'ST_Within(s.g, z.g)', 'ST_Covers(z.g, s.g)',

@@ -44,14 +44,16 @@ static void plan_tree(PlannerInfo *root, const JoinRecipe *recipe, CustomScan *s
         recipe->key, ((Plan *)linitial(scan->custom_plans))->targetlist,
         ((Plan *)lsecond(scan->custom_plans))->targetlist, scan, &options->key);
 
-    while (list_nth(recipe->quals, options->key_qual) != recipe->key->key.clause)
+    /* This leaves out the pseudoconstant ones and, from PostgreSQL 16, a constant TRUE. */
+    List *quals = extract_actual_clauses(recipe->quals, false);
+
+    while (list_nth(quals, options->key_qual) != recipe->key->key.clause->clause)
         options->key_qual++;
     options->streamed_may_raise = recipe->streamed.may_raise;
     options->kept_may_raise = recipe->kept.may_raise;
     options->is_volatile = hilbert_may_be_volatile(root);
     scan->custom_exprs =
-        list_make5(key, extract_actual_clauses(recipe->equalities, false),
-                   extract_actual_clauses(recipe->quals, false),
+        list_make5(key, extract_actual_clauses(recipe->equalities, false), quals,
                    plan_side(recipe, &recipe->streamed), plan_side(recipe, &recipe->kept));
 }
 

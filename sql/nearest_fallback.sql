@@ -51,6 +51,13 @@ UPDATE spots SET pad = 'changed' WHERE CURRENT OF nearest;
 SELECT id = (SELECT id FROM ranked OFFSET 3 LIMIT 1) AS is_fourth FROM spots WHERE pad = 'changed';
 ROLLBACK;
 
+-- min() measures no row that its filter would turn away, however many it has to pass.
+CREATE TABLE readings AS SELECT n, n > 5000 AS is_valid FROM generate_series(1, 5010) n;
+INSERT INTO readings VALUES (-2147483648, false);
+CREATE INDEX ON readings USING hilbert4d (n);
+ANALYZE readings;
+SELECT * FROM versus_seqscan('SELECT min(n <-> 1) FROM readings WHERE is_valid');
+
 -- A volatile filter meets each row once.
 CREATE SEQUENCE calls;
 SELECT id FROM spots WHERE nextval('calls') < 0 ORDER BY p <-> point(0, 0) LIMIT 1;

@@ -74,12 +74,15 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
                                const CustomScanMethods *methods) {
     const IndexPath *priced = hilbert_priced_path(path);
     const PlannedIndex *index = hilbert_planned_index(priced->indexinfo);
+    /* For min(), the planner tests the distance for NULL ahead of the clauses that may guard it, so
+     * that test must not run on every row. */
+    bool needs_distance = distances != NIL && rejects_null(clauses, linitial(distances));
     PlanOptions options = {index->info->indexoid,
                            priced->path.pathtype == T_IndexOnlyScan,
                            wants_all_rows(root, distances),
                            passes_failing_rows,
-                           distances != NIL && rejects_null(clauses, linitial(distances)),
-                           hilbert_may_fall_back(root, path, distances)};
+                           needs_distance,
+                           !needs_distance && hilbert_may_fall_back(root, path, distances)};
     CustomScan *scan = makeNode(CustomScan);
     List *quals = NIL;
     ListCell *cell;

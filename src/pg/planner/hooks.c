@@ -72,11 +72,21 @@ static void add_node_paths(PlannerInfo *root, List *indexes) {
         hilbert_add_nearest_path(root, lfirst(cell));
 }
 
+/* The whole cost would not tell: a clause's subquery can have disabled scans. */
+static bool is_refused(Path *path) {
+    Cost of_indexes = 0;
+
+    if (IsA(path, IndexPath) || IsA(path, BitmapHeapPath))
+        cost_bitmap_tree_node(IsA(path, IndexPath) ? path : ((BitmapHeapPath *)path)->bitmapqual,
+                              &of_indexes, &(Selectivity){0});
+    return of_indexes >= 2 * disable_cost;
+}
+
 static List *without_refused(List *paths) {
     ListCell *cell;
 
     foreach (cell, paths) {
-        if (((const Path *)lfirst(cell))->total_cost >= disable_cost)
+        if (is_refused(lfirst(cell)))
             paths = foreach_delete_current(paths, cell);
     }
     return paths;
@@ -99,7 +109,7 @@ static void add_table_paths(PlannerInfo *root, RelOptInfo *rel) {
     if (indexes != NIL) {
         bool takes_any_scan = !has_current_of(rel);
 
-        if (PLANNER_COUNTS_DISABLED_NODES && takes_any_scan)
+        if (takes_any_scan)
             drop_refused_paths(root, rel);
         hilbert_apply_estimates(root, rel, indexes);
         hilbert_price_ordered_walks(root, rel, indexes);

@@ -50,8 +50,6 @@ extern PGDLLEXPORT void _PG_init(void);
 #define count_buffer_hit_as_io() ((void)0)
 #endif
 
-/* It then prefers any path, at whatever cost, to one that a setting disables. */
-#define PLANNER_COUNTS_DISABLED_NODES (PG_VERSION_NUM >= 180000)
 /* It tests the pseudoconstant clauses of a custom join, given the join's clauses. */
 #define PLANNER_GATES_CUSTOM_JOINS (PG_VERSION_NUM >= 170000)
 #define PLANNER_ORDERS_BY_PREFIX (PG_VERSION_NUM >= 170000)

@@ -216,6 +216,10 @@ bool hilbert_may_fall_back(PlannerInfo *root, const CustomPath *path, List *dist
             rel->baserestrictcost.per_tuple <= CHEAP_FILTER_OPERATORS * cpu_operator_cost);
 }
 
+int hilbert_compare_total_costs(const ListCell *a, const ListCell *b) {
+    return compare_path_costs(lfirst(a), lfirst(b), TOTAL_COST);
+}
+
 void hilbert_add_path_beside(RelOptInfo *rel, Path *path) {
     int place = 0;
 

@@ -37,6 +37,9 @@ List *hilbert_priced_calls(PlannerInfo *root, Path *path);
  * measure all that pass. */
 bool hilbert_may_fall_back(PlannerInfo *root, const CustomPath *path, List *distances);
 
+/* For list_sort, to put paths back in order once their costs have been corrected. */
+int hilbert_compare_total_costs(const ListCell *a, const ListCell *b);
+
 /* Adds a path, and unlike add_path removes none. */
 void hilbert_add_path_beside(RelOptInfo *rel, Path *path);
 

@@ -101,15 +101,14 @@ static Selectivity sampled_selectivity(const IndexOptInfo *a, const IndexOptInfo
     return SAFETY_FACTOR * fmax(pairs, fmin(a->tuples, b->tuples)) / a->tuples / b->tuples;
 }
 
-/* This leaves it in the clause's cache. */
-static Selectivity planners_selectivity(PlannerInfo *root, RestrictInfo *clause,
-                                        const RelOptInfo *a, const RelOptInfo *b) {
+Selectivity hilbert_inner_selectivity(PlannerInfo *root, List *clauses, const RelOptInfo *a,
+                                      const RelOptInfo *b) {
     SpecialJoinInfo *join = makeNode(SpecialJoinInfo);
 
     join->min_lefthand = join->syn_lefthand = a->relids;
     join->min_righthand = join->syn_righthand = b->relids;
     join->jointype = JOIN_INNER;
-    return clause_selectivity(root, (Node *)clause, 0, JOIN_INNER, join);
+    return clauselist_selectivity(root, clauses, 0, JOIN_INNER, join);
 }
 
 static void estimate_join(PlannerInfo *root, const PlannedIndex *index, const PlannedKey *key) {
@@ -121,7 +120,7 @@ static void estimate_join(PlannerInfo *root, const PlannedIndex *index, const Pl
         !isfinite(DatumGetFloat8(radius)))
         return;
     const RelOptInfo *a = index->info->rel, *b = other->info->rel;
-    Selectivity given = planners_selectivity(root, key->clause, a, b);
+    Selectivity given = hilbert_inner_selectivity(root, list_make1(key->clause), a, b);
 
     if (given * a->rows * b->rows >= FEW_PAIRS)
         key->clause->norm_selec = fmin(

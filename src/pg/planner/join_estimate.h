@@ -11,4 +11,8 @@ Selectivity hilbert_most_join_selectivity(PlannerInfo *root, const RestrictInfo 
  * ours. It only ever lowers the planner's estimate. */
 void hilbert_estimate_joins(PlannerInfo *root, const PlannedIndex *index);
 
+/* The planner's own, for an inner join. It leaves each clause's in that clause's cache. */
+Selectivity hilbert_inner_selectivity(PlannerInfo *root, List *clauses, const RelOptInfo *a,
+                                      const RelOptInfo *b);
+
 #endif

@@ -185,10 +185,6 @@ static Cost charge_for_overpricing(PlannerInfo *root, Path *path, TargetCost tar
     return error > 0 ? error * Min(loading / fair, path->parallel_workers) : 0;
 }
 
-static int compare_total_costs(const ListCell *a, const ListCell *b) {
-    return compare_path_costs(lfirst(a), lfirst(b), TOTAL_COST);
-}
-
 static void charge_paths(PlannerInfo *root, RelOptInfo *rel, Cost loading, Cost flat) {
     Relids own = IS_OTHER_REL(rel) ? rel->top_parent_relids : rel->relids;
     TargetCost target =
@@ -202,7 +198,7 @@ static void charge_paths(PlannerInfo *root, RelOptInfo *rel, Cost loading, Cost 
         path->startup_cost += charge;
         path->total_cost += charge;
     }
-    list_sort(rel->partial_pathlist, compare_total_costs);
+    list_sort(rel->partial_pathlist, hilbert_compare_total_costs);
 }
 
 /* With GiST, that cost is hidden by calls of PostGIS for every row, or by an estimate that is too

@@ -82,15 +82,7 @@ void hilbert_limit_join_size(PlannerInfo *root, const JoinRecipe *recipe,
 }
 
 static Selectivity selectivity_of(PlannerInfo *root, const JoinRecipe *recipe, List *clauses) {
-    Relids left = recipe->streamed.rel->relids, right = recipe->kept.rel->relids;
-    SpecialJoinInfo inner = {.type = T_SpecialJoinInfo,
-                             .min_lefthand = left,
-                             .min_righthand = right,
-                             .syn_lefthand = left,
-                             .syn_righthand = right,
-                             .jointype = JOIN_INNER};
-
-    return clauselist_selectivity(root, clauses, 0, JOIN_INNER, &inner);
+    return hilbert_inner_selectivity(root, clauses, recipe->streamed.rel, recipe->kept.rel);
 }
 
 /* The kept rows that the key lets through for each streamed one. */
@@ -313,10 +305,6 @@ static Cost hash_join_cost(PlannerInfo *root, const JoinRecipe *recipe) {
                 hilbert_usual_cost(root, key->indexed) + hilbert_usual_cost(root, key->argument));
 }
 
-static int by_total_cost(const ListCell *a, const ListCell *b) {
-    return compare_path_costs(lfirst(a), lfirst(b), TOTAL_COST);
-}
-
 /* `least` is for the whole of the outer side, of which a partial path has a share. */
 static void raise_hash_joins(List *paths, Cost least) {
     ListCell *cell;
@@ -330,7 +318,7 @@ static void raise_hash_joins(List *paths, Cost least) {
             path->total_cost = Max(path->total_cost, least * outer->rows / outer->parent->rows);
         }
     }
-    list_sort(paths, by_total_cost);
+    list_sort(paths, hilbert_compare_total_costs);
 }
 
 /* The planner charges for the other clauses once for each row that such a join returns. They run

@@ -39,7 +39,7 @@ typedef enum {
 #define HC_KIND_BIT(kind) (1U << (kind))
 #define HC_ALL_KINDS 15U
 
-/* How the axes are brought to the curve. docs/keys.md has the arithmetic. */
+/* How the axes are brought to the curve. src/KEYS.md has the arithmetic. */
 typedef enum {
     HC_PLAIN,      /* as (x - origin) * 2^scale */
     HC_LOGARITHMIC /* the same up to 1, and then one unit for each doubling; with a place for NULL
@@ -62,7 +62,7 @@ typedef struct {
     double origin[HC_MAX_DIMS];
 } hc_order;
 
-/* Format 1 has none of these. docs/format.md describes them. */
+/* Format 1 has none of these. src/FORMAT.md describes them. */
 #define HC_FEATURE_EXACT_ENTRIES 1U
 #define HC_FEATURE_FITTED_ORDER 2U
 #define HC_FEATURE_PAYLOADS 4U

@@ -1,4 +1,4 @@
-// Keys of two-dimensional boxes. docs/keys.md gives the layout.
+// Keys of two-dimensional boxes. src/KEYS.md gives the layout.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// Keys of boxes in more than two dimensions. docs/keys.md gives the layout.
+// Keys of boxes in more than two dimensions. src/KEYS.md gives the layout.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// The header that every page starts with. docs/format.md lists the bytes.
+// The header that every page starts with. src/FORMAT.md lists the bytes.
 #pragma once
 
 #include <cstddef>

@@ -1,5 +1,5 @@
 # The file of an index on box or point, to be damaged while its server is down.
-# This is the one place where the TAP tests know the offsets of docs/format.md.
+# This is the one place where the TAP tests know the offsets of src/FORMAT.md.
 package Hilbert::IndexFile;
 
 use strict;

@@ -21,9 +21,9 @@ inline const char *fault_text(hc_fault fault) {
     case HC_BAD_LINK:
         return "A link does not lead to a page of its level and key range.";
     case HC_BAD_LINK_COVER:
-        return "The page's cover or silhouette differs from that of its link.";
+        return "The page's bounds differ from those in its link.";
     case HC_BAD_COVER:
-        return "The page holds something outside its cover or silhouette.";
+        return "The page holds something outside its bounds.";
     case HC_BAD_ENTRY:
         return "An entry has an impossible TID, box or payload.";
     case HC_BAD_KEY:

@@ -1,4 +1,4 @@
-"""Measures hilbert4d beside GiST, SP-GiST and a B-tree, and writes docs/measurements.md.
+"""Measures hilbert4d beside GiST, SP-GiST and a B-tree, and writes docs/research/measurements.md.
 
 A section is a module in sections/ with a TITLE, an ORDER and `measure(bench) -> Findings`. Each
 rewrites only its own marked part of the page. Targets are printed and stay out of the page. A
@@ -14,6 +14,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from types import ModuleType
 
+import summary
 import whole_queries
 from findings import Findings, without_verdicts
 from harness.cluster import throwaway_cluster
@@ -21,6 +22,7 @@ from harness.datasets import DATA_SETS
 from harness.process import run_main
 from harness.project import SHARED_DATA, Failure
 from harness.report import Table, hardware, rewrite_part
+from recorded import PAGE
 from workbench import TYPES, Options, Workbench, server_settings
 
 
@@ -68,7 +70,7 @@ def parse_arguments(sections: dict[str, ModuleType]) -> argparse.Namespace:
         help="index options for hilbert4d, such as packing=full")
     add("-c", dest="settings", type=setting, action="append", default=[], metavar="NAME=VALUE",
         help="a server setting, for every contender")
-    add("--page", type=Path, default=whole_queries.PAGE, help="the page to write")
+    add("--page", type=Path, default=PAGE, help="the page to write")
     add("--no-write", action="store_true", help="only print")
     return parser.parse_args()
 
@@ -96,7 +98,7 @@ def main() -> int:
     command = "make bench" + (f" BENCH={shlex.quote(shlex.join(sys.argv[1:]))}"
                               if sys.argv[1:] else "")
 
-    summary = Table("Summary", ["section", "seconds", "targets met", "missed", "error"])
+    outcomes = Table("Summary", ["section", "seconds", "targets met", "missed", "error"])
     failed = False
     with throwaway_cluster(server_settings() | dict(arguments.settings)) as cluster, \
             Workbench(cluster, options) as bench:
@@ -111,17 +113,23 @@ def main() -> int:
                 findings: Findings = section.measure(bench)
             except Failure as failure:
                 print(f"error: {failure}", flush=True)
-                summary.add(name, time.monotonic() - start, None, None, str(failure).split("\n")[0])
+                outcomes.add(name, time.monotonic() - start, None, None,
+                             str(failure).split("\n")[0])
                 failed = True
                 bench.reconnect()
                 continue
             findings.tables = [table for table in findings.tables if table.rows]
             print("\n\n".join(table.text() for table in findings.tables)
                   or "Nothing to measure on the chosen data.", flush=True)
-            summary.add(name, time.monotonic() - start, findings.met, findings.missed, "")
+            outcomes.add(name, time.monotonic() - start, findings.met, findings.missed, "")
             if findings.tables and not arguments.no_write:
                 write(arguments.page, name, section.TITLE, findings, provenance)
-    print(f"\n{summary.text()}")
+    print(f"\n{outcomes.text()}")
+    if arguments.page.resolve() == PAGE and not arguments.no_write:
+        try:
+            summary.rewrite()
+        except Failure as failure:
+            print(f"The summary is left as it was: {failure}")
     return int(failed)
 
 

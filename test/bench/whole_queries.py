@@ -1,55 +1,50 @@
 """The chart of whole queries beside GiST, in words that need no other page.
 
-It is drawn from the tables of docs/measurements.md, so it agrees with them after a partial run too.
-Run as a program, it redraws the chart and measures nothing. To add a bar, add a line to BARS.
+It is drawn from the recorded tables, so it agrees with them after a partial run too. To add a bar,
+add a line to BARS.
 """
 
 import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.sax.saxutils import escape
 
 from harness.charts import COLOURS, WIDTH
-from harness.project import ROOT
 from harness.report import figure
+from recorded import PAGE, Rows, rounded
 
-PAGE = ROOT / "docs/measurements.md"
 TITLE = "Whole queries: how many times as fast as with GiST"
 NOTE = "PostGIS geometry, all in memory."
 
 
 @dataclass(frozen=True)
 class Bar:
-    """A row of a section's table, found by how the caption and the row's cells begin."""
+    """It shows the first of its rows."""
 
     label: str
-    section: str
-    caption: str
-    row: tuple[str, ...]
+    rows: Rows
     unit: str
-    ours: str = "hilbert4d"
-    gist: str = "GiST"
 
 
 BARS = (
-    Bar("Joining countries to the places in them", "shapes", "Milliseconds for the whole",
-        ("places in countries",), "ms"),
-    Bar("Joining bus positions to census tracts", "shapes", "Milliseconds for the whole",
-        ("bus fixes in tracts",), "ms"),
-    Bar("Bus positions near a place within an hour", "columns", "Microseconds for a probe",
-        ("(geom, at)",), "µs"),
-    Bar("CREATE INDEX on 521,000 roads", "build", "CREATE INDEX", ("roads, geometry",), "s"),
-    Bar("ST_DWithin join with the roads, per search", "postgis", "",
-        ("roads, geometry", "ST_DWithin"), "µs"),
-    Bar("ST_Intersects join with a city's map, per search", "postgis", "",
-        ("Aachen, geometry", "ST_Intersects"), "µs"),
-    Bar("The 10 roads nearest to a point", "nearest", "", ("roads, geometry",), "µs"),
-    Bar("Inserting a road", "insert", "Microseconds", ("roads, geometry", "1"), "µs"),
-    Bar("The roads in a small window, from a client", "prepared", "", ("roads, geometry",), "µs"),
-    Bar("Fetching 1% of 1M scattered points", "windows", "Bitmap scan, the whole query",
-        ("points, geometry", "1%"), "ms"),
+    Bar("Joining countries to the places in them",
+        Rows("shapes", "Milliseconds for the whole", "places in countries"), "ms"),
+    Bar("Joining bus positions to census tracts",
+        Rows("shapes", "Milliseconds for the whole", "bus fixes in tracts"), "ms"),
+    Bar("Bus positions near a place within an hour",
+        Rows("columns", "Microseconds for a probe", r"\(geom, at\)"), "µs"),
+    Bar("CREATE INDEX on 521,000 roads", Rows("build", "CREATE INDEX", "roads, geometry"), "s"),
+    Bar("ST_DWithin join with the roads, per search",
+        Rows("postgis", "", "roads, geometry.*ST_DWithin"), "µs"),
+    Bar("ST_Intersects join with a city's map, per search",
+        Rows("postgis", "", "Aachen, geometry.*ST_Intersects"), "µs"),
+    Bar("The 10 roads nearest to a point", Rows("nearest", "", "roads, geometry"), "µs"),
+    Bar("Inserting a road", Rows("insert", "Microseconds", "roads, geometry"), "µs"),
+    Bar("The roads in a small window, from a client",
+        Rows("prepared", "", "roads, geometry"), "µs"),
+    Bar("Fetching 1% of 1M scattered points",
+        Rows("windows", "Bitmap scan, the whole query", r"points, geometry \| 1%"), "ms"),
 )
 
 
@@ -65,25 +60,10 @@ class Speedup:
         return self.gist / self.ours
 
 
-def _rows(page: str, bar: Bar) -> Iterator[list[tuple[str, str]]]:
-    """The rows of the bar's tables, each as pairs of a heading and a cell."""
-    part = page.partition(f"<!-- begin generated: {bar.section} -->")[2].partition("<!-- end")[0]
-    for caption, table in re.findall(r"^(.+)\n\n((?:\|.*\n)+)", part, re.MULTILINE):
-        if caption.startswith(bar.caption):
-            header, _, *rows = (line[2:-2].split(" | ") for line in table.splitlines())
-            yield from (list(zip(header, row)) for row in rows)
-
-
 def speedups(page: str, bars: Sequence[Bar] = BARS) -> list[Speedup]:
     """Those that the page has figures for, the greatest first."""
-    found = []
-    for bar in bars:
-        for row in _rows(page, bar):
-            if tuple(cell for _, cell in row[:len(bar.row)]) == bar.row:
-                gist, ours = (float(dict(row)[name].replace(",", ""))
-                              for name in (bar.gist, bar.ours))
-                found.append(Speedup(bar.label, gist, ours, bar.unit))
-                break
+    found = [Speedup(bar.label, gist, ours, bar.unit)
+             for bar in bars for gist, ours in bar.rows.figures(page)[:1]]
     return sorted(found, key=lambda each: -each.ratio)
 
 
@@ -113,7 +93,7 @@ def chart(bars: Sequence[Speedup], title: str = TITLE, note: str = NOTE) -> str:
         parts += [text(left - 10, y + 17, each.label),
                   f'<rect x="{start:.1f}" y="{y + 4}" width="{end - start:.1f}" '
                   f'height="{step - 8}" fill="{COLOURS[each.ratio < 1]}"/>',
-                  text(end + 6, y + 17, f"{each.ratio:,.{int(each.ratio < 20)}f}×", "start", bold),
+                  text(end + 6, y + 17, f"{rounded(each.ratio)}×", "start", bold),
                   text(WIDTH - 96, y + 17, f"{figure(each.gist)} {each.unit}"),
                   text(WIDTH - 16, y + 17, f"{figure(each.ours)} {each.unit}")]
     parts.append(text(WIDTH - 16, bottom + 36,
@@ -130,7 +110,3 @@ def redraw(page: Path = PAGE) -> None:
     if bars := speedups(page.read_text(encoding="utf-8")):
         (page.parent / "charts").mkdir(exist_ok=True)
         (page.parent / "charts/queries.svg").write_text(chart(bars), encoding="utf-8")
-
-
-if __name__ == "__main__":
-    redraw()

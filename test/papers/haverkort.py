@@ -91,7 +91,8 @@ def claims(results: dict[str, Result]) -> Iterator[tuple[str, str]]:
              for title, result in results.items() for side in result[113][BASE]]
     least, order, title = min(cases)
     yield (f"Of the 4D orders, {BASE} is always best",
-           f"It is best in {sum(case[1] == BASE for case in cases)} of {len(cases)} cases, and "
+           "Among those orders, which leave out H2, and with full leaves, "
+           f"it is best in {sum(case[1] == BASE for case in cases)} of {len(cases)} cases, and "
            f"within 5% in {sum(case[0] >= 0.95 for case in cases)}. The lowest ratio is "
            f"{least:.2f}, of {order} on {title}")
     yield (f"On sparse data H2 and {BASE} both do very well",

@@ -20,8 +20,8 @@ def measure(subject: Subject) -> Result:
 
 def write(page: Page, results: dict[str, Result]) -> None:
     table = Table(f"Pages read by a window {SIDE:.3%} of the extent wide, on INV(2).",
-                  ["data", "packing", "h2, leaves", "h4cd, leaves", "fewer by", "h2, all pages",
-                   "h4cd, all pages", "fewer by"])
+                  ["data", "packing", "h2, leaves", "h4cd, leaves", "h2 / h4cd", "h2, all pages",
+                   "h4cd, all pages", "h2 / h4cd"])
     for title, result in results.items():
         for packing, (h2, h4cd) in result.items():
             table.add(title, packing, h2.leaves, h4cd.leaves, f"{h2.leaves / h4cd.leaves:.1f}×",

@@ -1,4 +1,4 @@
-"""docs/curves.md and its pictures. The prose outside the marked parts is kept."""
+"""docs/research/papers.md and its pictures. The prose outside the marked parts is kept."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ class Page:
 
     @property
     def path(self) -> Path:
-        return self.directory / "curves.md"
+        return self.directory / "papers.md"
 
     def part(self, name: str, heading: str, *paragraphs: str) -> None:
         rewrite_part(self.path, name, heading, "\n\n".join(paragraphs))

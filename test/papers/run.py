@@ -1,4 +1,4 @@
-"""Repeats the papers' experiments through the real index, and writes docs/curves.md."""
+"""Repeats the papers' experiments through the real index, and writes docs/research/papers.md."""
 
 import argparse
 import dataclasses
@@ -55,8 +55,8 @@ def main() -> int:
                         help="rows in each INV set. Below the default, which is the paper's, "
                              "the real data is cut to this many too (default: %(default)s)")
     parser.add_argument("--only", choices=PARTS, help="run one part")
-    parser.add_argument("--output", type=Path, default=ROOT / "docs", metavar="DIRECTORY",
-                        help="where curves.md and charts/ go (default: docs)")
+    parser.add_argument("--output", type=Path, default=ROOT / "docs/research", metavar="DIRECTORY",
+                        help="where papers.md and charts/ go (default: docs/research)")
     parser.add_argument("--redraw", action="store_true",
                         help="write the page from the last run's counts")
     options = parser.parse_args()

@@ -29,7 +29,7 @@ class Papers(unittest.TestCase):
         with tempfile.TemporaryDirectory() as folder:
             run("headline", Path(folder))
             rows = re.findall(r"\| INV\(2\), ([\d,]+) rows \| (\w+).*? \| ([\d.]+) \| ([\d.]+) \|",
-                              Path(folder, "curves.md").read_text())
+                              Path(folder, "papers.md").read_text())
         self.assertEqual([row[:2] for row in rows], [
             ("10,000", "full"), ("10,000", "the"), ("1,000", "full"), ("1,000", "the")])
         for row in rows:
@@ -37,7 +37,7 @@ class Papers(unittest.TestCase):
 
     def test_figure_10_keeps_the_prose_and_draws_its_plots(self) -> None:
         with tempfile.TemporaryDirectory() as folder:
-            page = Path(folder, "curves.md")
+            page = Path(folder, "papers.md")
             page.write_text("Prose.\n")
             run("haverkort", Path(folder))
             text = page.read_text()

@@ -8,9 +8,10 @@ make test-matrix [SERVERS=a,b]     run them on assert, 15.18, 17, 18 and arm64, 
 make queries [ARGS='--help']       compare random queries' rows and errors with and without the index
 make fuzz [FUZZ_SECONDS=60]        run each libFuzzer target for that long
 make soak                          kill and recover a busy server, again and again
-make bench [BENCH='--help']        measure against GiST and SP-GiST; writes docs/measurements.md
+make bench [BENCH='--help']        measure against GiST and SP-GiST; writes docs/research/measurements.md
+make bench-summary                 rewrite the summary of ratios from that page, and measure nothing
 make microbench [ARGS=...]         time the core's kernels with Google Benchmark
-make papers [ARGS=...]             repeat the papers' experiments; writes docs/curves.md
+make papers [ARGS=...]             repeat the papers' experiments; writes docs/research/papers.md
 make curve-search [ARGS=...]       search for four-dimensional curves
 make lint                          run every linter; make lint-NAME runs one, make format formats
 make dist, make deb                write a source archive or a Debian package to $(BUILD)/dist
@@ -21,8 +22,8 @@ PYTHON3 := PYTHONPATH='$(SUPPORT)' python3
 FUZZ_SECONDS ?= 60
 export PG_CONFIG FUZZ_SECONDS DEMO_DATA ONLY TESTS SERVERS
 
-.PHONY: help test test-matrix test-trixie queries fuzz soak demo bench microbench papers \
-    curve-search dist deb
+.PHONY: help test test-matrix test-trixie queries fuzz soak demo bench bench-summary \
+    microbench papers curve-search dist deb
 
 help:
 	@$(info $(HELP)):
@@ -57,6 +58,9 @@ demo:
 bench:
 	@$(SUPPORT)/install-packages server postgis microbench +python3-scipy +libnanoflann-dev
 	@$(PYTHON3) test/bench/bench.py $(BENCH)
+
+bench-summary:
+	@$(PYTHON3) test/bench/summary.py
 
 microbench:
 	@$(SUPPORT)/install-packages microbench

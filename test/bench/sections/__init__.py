@@ -1,1 +1,1 @@
-"""One module for each section of docs/measurements.md."""
+"""One module for each section of docs/research/measurements.md."""

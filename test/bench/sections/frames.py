@@ -3,7 +3,7 @@
 from findings import Findings, times
 from workbench import COUNTED_WINDOWS, Workbench, join_query
 
-TITLE = "Awkward frames"
+TITLE = "Awkward units and origins"
 ORDER = 130
 
 # How a coordinate in the unit square, {}, becomes x and y.

@@ -10,10 +10,15 @@ from harness.cluster import throwaway_cluster
 from harness.project import ROOT
 from harness.psql import PSQL
 
-PAGES = sorted([ROOT / "README.md", ROOT / "src/README.md", *ROOT.glob("docs/*.md")])
+MANUAL = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md")])
+PAGES = [*MANUAL, *ROOT.glob("docs/research/*.md"), *ROOT.glob("src/**/*.md"),
+         ROOT / "test/README.md"]
 EXAMPLE = re.compile(r"^ *```sql\n(.*?)^ *```", re.M | re.S)
 # A one-line query whose comment is a number or an array states its result.
 STATED = re.compile(r"^(SELECT .*;) +-- (\d+|\{.*\})(?:,.*)?$", re.M)
+GENERATED_OR_LINK = re.compile(r"<!-- begin.*?<!-- end|\]\(.*?\)", re.S)
+PRIVATE_WORD = re.compile(r"\b(?:silhouette|probe|peer|frame|settle)[sd]?\b", re.I)
+RATIO = re.compile(r"\d(?:×|\stimes\sas\sfast)")
 
 INDEXED = """
 CREATE TABLE places (g geometry, c cube);
@@ -79,7 +84,18 @@ class Manual(unittest.TestCase):
                         self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading.lower())
                                                .replace(" ", "-") for heading in headings])
 
-    def test_no_page_grades_itself(self) -> None:
+    def test_the_readme_lists_every_page(self) -> None:
+        readme = (ROOT / "README.md").read_text()
         for page in ROOT.glob("docs/*.md"):
+            self.assertIn(f"](docs/{page.name})", readme)
+
+    def test_the_manual_has_no_private_word_and_no_typed_ratio(self) -> None:
+        for page in MANUAL:
+            with self.subTest(page=page.name):
+                prose = GENERATED_OR_LINK.sub("", page.read_text())
+                self.assertEqual(PRIVATE_WORD.findall(prose) + RATIO.findall(prose), [])
+
+    def test_no_page_grades_itself(self) -> None:
+        for page in ROOT.glob("docs/**/*.md"):
             with self.subTest(page=page.name):
                 self.assertEqual(re.findall(r"\| target \||: met\b|MISSED", page.read_text()), [])

@@ -92,8 +92,8 @@ def tables(page: str, groups: Sequence[Group] = GROUPS, quoted_only: bool = Fals
             if not ratios:
                 raise Failure(f"the section {line.rows.section} has no figures for {line.label!r}")
             if line.is_quoted or not quoted_only:
-                table.add(line.label, *(rounded(pick(ratios))
-                                        for pick in (min, statistics.median, max)))
+                table.add(line.label, *map(rounded, (min(ratios), statistics.median(ratios),
+                                                     max(ratios))))
         written.append(table.markdown())
     return "\n\n".join(written)
 

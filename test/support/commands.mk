@@ -3,8 +3,9 @@
 define HELP
 make demo [DATA=file]              compare the mappings with GiST, on generated or your own data
 make test [ONLY=a,b] [TESTS=x,y]   run the tests; test/support/run-tests --help lists the suites
-make test-matrix [SERVERS=a,b]     run them on assert, 15.18, 17, 18 and arm64, also with ONLY= or
-                                   TESTS=; 17 and 18 need root. make test-trixie runs only 17
+make test-matrix [SERVERS=a,b]     run them on assert, 15.18, 16, 17, 18 and arm64, also with ONLY=
+                                   or TESTS=; 16 needs micromamba, and 17 and 18 need root
+make test-trixie                   run them on 17 only
 make queries [ARGS='--help']       compare random queries' rows and errors with and without the index
 make fuzz [FUZZ_SECONDS=60]        run each libFuzzer target for that long
 make soak                          kill and recover a busy server, again and again

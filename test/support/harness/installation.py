@@ -1,7 +1,8 @@
 """A private copy of a PostgreSQL installation, with this checkout's extension in it.
 
 PostgreSQL finds its libraries and extensions relative to its own executable, so a copy that
-keeps the layout works from anywhere, and the original is only read.
+keeps the layout works from anywhere, and the original is only read. conda-forge's builds do not,
+so for those with-server sets INSTALL_IN_PLACE, and the original stands in for the copy.
 """
 
 import contextlib
@@ -18,6 +19,7 @@ from harness.project import ROOT, Failure, make
 
 # A socket's path must fit in about 100 bytes.
 LONGEST_TEMPORARY_DIRECTORY = 40
+IN_PLACE = os.environ.get("INSTALL_IN_PLACE") == "1"
 
 
 def pg_config(option: str) -> str:
@@ -34,7 +36,7 @@ class Installation:
 
     def __init__(self, scratch: Path) -> None:
         self.scratch = scratch
-        self.root = scratch / "root"
+        self.root = Path("/") if IN_PLACE else scratch / "root"
         self.bindir = self.relocated("--bindir")
         self.pgxs_source = self.relocated("--pgxs").parents[1]
         self.account = pwd.getpwnam("nobody") if os.geteuid() == 0 else None
@@ -95,6 +97,13 @@ class Installation:
             headers.symlink_to(pg_config("--includedir"))
         subprocess.run(["chmod", "-R", "a+rX", self.scratch], check=True)
 
+    def use_original(self) -> None:
+        """Removes from the original any hilbert_rtree that an earlier run installed."""
+        for folder in (self.relocated("--pkglibdir"), self.relocated("--sharedir") / "extension"):
+            for file in folder.glob("hilbert_rtree*"):
+                file.unlink()
+        self.scratch.chmod(0o755)
+
 
 def _temporary_parent() -> str:
     """TMPDIR, unless it is too long for a socket or closed to the server's user."""
@@ -113,7 +122,10 @@ def private_installation(with_extension: bool = True) -> Iterator[Installation]:
     with subprocess.Popen([ROOT / "test/support/janitor", scratch], stdin=subprocess.PIPE,
                           start_new_session=True):
         installation = Installation(scratch)
-        installation.copy_server()
+        if IN_PLACE:
+            installation.use_original()
+        else:
+            installation.copy_server()
         if with_extension:
             make("install", f"DESTDIR={installation.root}")
         yield installation

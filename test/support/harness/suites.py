@@ -221,6 +221,8 @@ def _prove(run: Run, folder: str, test: str, tree: Path) -> tuple[list[str], dic
 def tap(folder: str, run: Run, live: bool = False) -> None:
     """Runs JOBS files at a time, each in a copy of the checkout; if live, one, showing output."""
     waiting = run.select_files(f"{folder}/*.pl")
+    if waiting and not (run.installation.pgxs_source / "test/perl").is_dir():
+        raise Failure("this PostgreSQL was installed without its TAP modules")
     running: dict[str, tuple["subprocess.Popen[str]", Path, float]] = {}
     with contextlib.ExitStack() as groups:
         while waiting or running:

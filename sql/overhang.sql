@@ -66,12 +66,13 @@ FROM parts, LATERAL (VALUES
     ('beyond floats', 'LINESTRING(0 0,1e39 1,2 2)')) v (name, g),
     pg_temp.indexed(g);
 
--- A tile's rows stay ordinary, near its origin too.
+-- A tile's rows stay ordinary, near its origin too. A PostGIS without protobuf makes no tiles.
 SELECT setseed(0.5);
 CREATE TABLE tile AS
-SELECT id, ST_AsMVTGeom(ST_MakeLine(ARRAY[ST_Point(x, y), ST_Point(x + 5, y - 9), ST_Point(x + 9, y - 2)]),
-                        ST_MakeEnvelope(0, 0, 4096, 4096), clip_geom => false) AS g
-FROM (SELECT id, random() * 200, 4096 - random() * 200 FROM generate_series(1, 500) id) r (id, x, y);
+SELECT id, CASE WHEN postgis_libprotobuf_version() IS NULL THEN ST_SnapToGrid(line, 1)
+                ELSE ST_AsMVTGeom(line, ST_MakeEnvelope(0, 0, 4096, 4096), clip_geom => false) END AS g
+FROM (SELECT id, random() * 200, 4096 - random() * 200 FROM generate_series(1, 500) id) r (id, x, y),
+     ST_MakeLine(ARRAY[ST_Point(x, y), ST_Point(x + 5, y - 9), ST_Point(x + 9, y - 2)]) line;
 CREATE INDEX tile_g ON tile USING hilbert4d (g);
 SELECT get_byte(get_raw_page('tile_g', 1), 36) AS kinds, overhang <= 1 AS small
 FROM pg_temp.recorded('tile_g');

@@ -50,7 +50,7 @@ class Request:
     """What fills a query's {names}, and its $1, $2 and so on."""
 
     names: Mapping[str, object]
-    parameters: Sequence[float] = ()
+    parameters: Sequence[object] = ()
     zoom: int = 0
 
 

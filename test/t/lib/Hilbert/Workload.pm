@@ -124,7 +124,7 @@ sub create_table {
         CREATE TABLE $table (
             id integer, deep $with{type}, wide $with{type}, tenant integer, at timestamptz, note text)
             WITH (vacuum_truncate = off, parallel_workers = 1);
-        INSERT INTO types VALUES ('$name', $rows, $settings);
+        INSERT INTO types VALUES ('$name', $rows, $settings, '$with{extension}' LIKE '%postgis');
         @steps
         VACUUM ANALYZE $table;
         END

@@ -6,7 +6,7 @@ ALTER DATABASE postgres SET parallel_setup_cost = 0;
 ALTER DATABASE postgres SET parallel_tuple_cost = 0;
 
 CREATE TABLE types (name text, row_count integer, overlap text, distance text, ordered text,
-                    filter text, returned text);
+                    filter text, returned text, has_index_join boolean);
 CREATE TABLE observations (name text, free_pages bigint);
 CREATE SEQUENCE moves;
 
@@ -56,13 +56,15 @@ CREATE FUNCTION dawdle() RETURNS void LANGUAGE sql PARALLEL SAFE AS $$
     SELECT CASE WHEN random() < 0.002 THEN pg_sleep(0.002) END
 $$;
 
--- The scans of a plan, under the names that scans() gives them.
+-- A plan's scans and our joins, from the top down, under the names that scans() gives them.
 CREATE FUNCTION scans_in(plan jsonb) RETURNS text[] LANGUAGE sql AS $$
     SELECT array_agg(concat(CASE WHEN node @> '{"Parallel Aware": true}' THEN 'Parallel ' END,
-                            CASE WHEN node @> '{"Index Only": true}' THEN 'index-only ' END,
+                            CASE WHEN node @> '{"Index Only": true}' OR node ?& '{Join Type,Index Name}'
+                                 THEN 'index-only ' END,
                             coalesce(replace(node ->> 'Custom Plan Provider', 'hilbert4d ', ''),
                                      node ->> 'Node Type')))
-    FROM jsonb_path_query(plan, 'strict $.** ? (exists (@."Index Name") || @."Node Type" == "Seq Scan")') node
+    FROM jsonb_path_query(plan, 'strict $.** ? (exists (@."Index Name") || @."Node Type" == "Seq Scan"
+                                               || @."Node Type" == "Custom Scan")') node
 $$;
 
 CREATE FUNCTION answer(scan text, query text) RETURNS text LANGUAGE plpgsql AS $$
@@ -70,25 +72,30 @@ DECLARE
     plan jsonb;
     result text;
     parallel boolean := scan LIKE 'Parallel %';
+    -- A join with a tree in memory reads the index through a child.
+    wanted text[] := CASE WHEN scan = 'join' THEN '{join,search}' ELSE ARRAY[scan] END;
 BEGIN
     PERFORM set_config('enable_seqscan', (scan = 'Seq Scan')::text, true),
             set_config('enable_sort', (scan = 'Seq Scan')::text, true),
             set_config('enable_indexscan', (scan !~ '^(Seq|Bitmap)')::text, true),
             set_config('enable_indexonlyscan', (scan ILIKE '%only%')::text, true),
             set_config('enable_bitmapscan', (scan LIKE 'Bitmap%')::text, true),
-            set_config('hilbert4d.enable_search', (scan LIKE '%search')::text, true),
+            set_config('enable_nestloop', (scan NOT LIKE '%join')::text, true),
+            set_config('hilbert4d.enable_search', (scan ~ '(search|join)$')::text, true),
+            set_config('hilbert4d.enable_join', (scan LIKE '%join')::text, true),
             set_config('max_parallel_workers_per_gather', parallel::integer::text, true),
             set_config('cpu_tuple_cost', CASE WHEN parallel THEN '1000' ELSE '0.01' END, true);
     EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
-    IF scans_in(plan) IS DISTINCT FROM ARRAY[scan] THEN
-        RAISE '%, not %, in the plan of %', scans_in(plan), scan, query;
+    IF scans_in(plan) IS DISTINCT FROM wanted THEN
+        RAISE '%, not %, in the plan of %', scans_in(plan), wanted, query;
     END IF;
     EXECUTE query INTO result;
     RETURN result;
 END $$;
 
 -- Compares one scan of a window with a sequential scan, in the caller's snapshot. A side of NULL
--- stands for the whole table, NULLs included, where the scan allows it.
+-- stands for the whole table, NULLs included, where the scan allows it. A join pairs the rows
+-- with eight cubes that fill the window.
 CREATE PROCEDURE compare(type types, col text, scan text, x float8, y float8, side float8)
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -97,6 +104,8 @@ DECLARE
     index regclass := type.name || '_' || col;
     distance text := 'NULL::float8';
     item text := 'id';
+    source text := type.name || '_rows';
+    pairing text := format('%s %s part', col, type.overlap);
     predicate text := (SELECT pg_get_expr(indpred, indrelid) || ' AND ' FROM pg_index
                        WHERE indexrelid = index);
     query text;
@@ -110,6 +119,20 @@ BEGIN
         distance := format('%s %s %s_spot(%s, %s, 30)', coalesce(type.ordered, col), type.distance,
                            type.name, x, y);
         condition := CASE WHEN side IS NULL THEN 'true' ELSE condition END || ' ORDER BY 2';
+    ELSIF scan LIKE '%join' THEN
+        source := format($sql$
+            (SELECT n, %1$s_shape(%2$s + n %% 2 * %4$s, %3$s + n / 2 %% 2 * %4$s, n / 4 * 33 - 1, %4$s)
+             FROM generate_series(0, 7) n OFFSET 0) parts (n, part), %1$s_rows$sql$,
+            type.name, x, y, coalesce(side, 66) / 2);
+        -- Only with PostGIS's operators does the join search an index itself.
+        IF scan = 'index-only join' AND type.has_index_join THEN
+            item := format('ROW(%s)', concat_ws(', ', 'n', type.returned));
+            condition := pairing;
+        ELSE
+            scan := 'join';
+            item := 'ROW(n, id)';
+            condition := condition || ' AND ' || pairing;
+        END IF;
     ELSIF scan ILIKE '%only%' THEN
         item := format('ROW(%s)', concat_ws(', ', col, type.returned));
         IF NOT (SELECT pg_index_column_has_property(index, attnum, 'returnable')
@@ -129,8 +152,8 @@ BEGIN
     query := format($sql$
         SELECT format('%%s rows, set %%s, distances %%s', count(*),
                       sum(hashtextextended(item::text, 0)), hash_array_extended(array_agg(d), 0))
-        FROM (SELECT %s, %s, dawdle() FROM %s_rows WHERE %s) found (item, d)$sql$,
-        item, distance, type.name, concat(predicate, condition));
+        FROM (SELECT %s, %s, dawdle() FROM %s WHERE %s) found (item, d)$sql$,
+        item, distance, source, concat(predicate, condition));
     found := answer(scan, query);
     truth := answer('Seq Scan', replace(query, 'dawdle()', 'NULL'));
     IF found <> truth THEN
@@ -139,7 +162,8 @@ BEGIN
 END $$;
 
 CREATE FUNCTION scans() RETURNS text[]
-    RETURN '{search,index-only search,nearest,Index Scan,Index Only Scan,Bitmap Index Scan}'::text[];
+    RETURN ARRAY['search', 'index-only search', 'nearest', 'join', 'index-only join',
+                 'Index Scan', 'Index Only Scan', 'Bitmap Index Scan'];
 
 CREATE PROCEDURE probe(name text, seed integer) LANGUAGE plpgsql AS $$
 DECLARE

@@ -18,6 +18,7 @@
 #include "core/abi/entries.h"
 #include "core/abi/load.h"
 #include "core/abi/meta.h"
+#include "core/abi/projection.h"
 #include "core/abi/search.h"
 #include "core/abi/shape.h"
 #include "core/abi/sphere.h"

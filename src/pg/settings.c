@@ -1,10 +1,14 @@
 #include "pg/settings.h"
 
+#include "utils/plancache.h"
+
 #include "hilbert_core.h"
 
 bool hilbert_enable_search = true;
 bool hilbert_enable_nearest = true;
 bool hilbert_enable_join = true;
+bool hilbert_implied_keys = true;
+bool hilbert_leakproof = false;
 bool hilbert_shape_search = true;
 bool hilbert_curve_pruning = false;
 bool hilbert_explain = true;
@@ -15,6 +19,12 @@ static bool use_simd = true;
 
 static void assign_simd(bool value, void *extra) {
     hc_select_kernels(value);
+}
+
+/* No plan that searches ahead of a policy may outlast the permission. */
+static void assign_leakproof(bool value, void *extra) {
+    if (value != hilbert_leakproof)
+        ResetPlanCache();
 }
 
 void hilbert_define_settings(void) {
@@ -28,6 +38,15 @@ void hilbert_define_settings(void) {
     DefineCustomBoolVariable(
         "hilbert4d.enable_join", "Enables the planner's use of hilbert4d join plans.", NULL,
         &hilbert_enable_join, hilbert_enable_join, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+    DefineCustomBoolVariable(
+        "hilbert4d.implied_keys",
+        "Searches by what a condition or an order implies, where no operator of the index says it.",
+        NULL, &hilbert_implied_keys, hilbert_implied_keys, PGC_USERSET, GUC_EXPLAIN, NULL, NULL,
+        NULL);
+    DefineCustomBoolVariable(
+        "hilbert4d.leakproof", "Lets a user's condition narrow a search ahead of a row policy.",
+        "EXPLAIN ANALYZE and timing can then tell where hidden rows lie.", &hilbert_leakproof,
+        hilbert_leakproof, PGC_SUSET, GUC_EXPLAIN, NULL, assign_leakproof, NULL);
     DefineCustomIntVariable(
         "hilbert4d.fallback_fetches",
         "Sets the fewest rows that a search fetches in vain before it scans the table instead.",

@@ -7,6 +7,8 @@
 extern bool hilbert_enable_search;
 extern bool hilbert_enable_nearest;
 extern bool hilbert_enable_join;
+extern bool hilbert_implied_keys;
+extern bool hilbert_leakproof;
 extern bool hilbert_shape_search;
 extern bool hilbert_curve_pruning;
 extern bool hilbert_explain;

@@ -32,6 +32,7 @@ static void init_key(ScanNode *node, int number) {
     hilbert_init_search_key(&key->is, &node->scan_keys[number], &node->search_keys[number]);
     state->argument = init_unless_constant(node, key->argument);
     state->radius = init_unless_constant(node, key->radius);
+    state->unless = init_unless_constant(node, key->unless);
     state->is_toastable =
         key->argument != NULL && get_typlen(exprType((Node *)key->argument)) == -1;
     if (key->is.kind == KEY_PREDICATE && hilbert_column_before_cast((const Node *)indexed) != NULL)
@@ -67,15 +68,10 @@ static NullableDatum evaluate(ScanNode *node, const Expr *expression, ExprState 
     return result;
 }
 
-static void evaluate_key(ScanNode *node, int number) {
+static void evaluate_argument(ScanNode *node, int number) {
     const PlanKey *key = &node->plan.keys[number];
     const NodeKey *state = &node->keys[number];
     ScanKey scan = &node->scan_keys[number];
-
-    node->search_keys[number].is_deferred = false;
-    if (key->argument == NULL)
-        return;
-    MemoryContext caller = MemoryContextSwitchTo(node->argument_context->ecxt_per_tuple_memory);
     NullableDatum argument = evaluate(node, key->argument, state->argument);
     NullableDatum radius = evaluate(node, key->radius, state->radius);
 
@@ -85,6 +81,16 @@ static void evaluate_key(ScanNode *node, int number) {
                             : argument.value;
     node->search_keys[number].radius =
         key->radius != NULL && !radius.isnull ? DatumGetFloat8(radius.value) : 0;
+}
+
+static void evaluate_key(ScanNode *node, int number) {
+    const PlanKey *key = &node->plan.keys[number];
+    MemoryContext caller = MemoryContextSwitchTo(node->argument_context->ecxt_per_tuple_memory);
+    NullableDatum unless = evaluate(node, key->unless, node->keys[number].unless);
+
+    node->search_keys[number].narrows_nothing = !unless.isnull && DatumGetBool(unless.value);
+    if (key->argument != NULL && !node->search_keys[number].narrows_nothing)
+        evaluate_argument(node, number);
     MemoryContextSwitchTo(caller);
 }
 
@@ -153,12 +159,12 @@ bool hilbert_evaluate_arguments(ScanNode *node) {
     ResetExprContext(node->argument_context);
     for (int i = 0; i < count; i++) {
         if (node->plan.keys[i].is_deferred)
-            has_deferred = node->search_keys[i].is_deferred = true;
+            has_deferred = node->search_keys[i].narrows_nothing = true;
         else
             evaluate_key(node, i);
     }
     for (int i = 0; i < count && has_deferred; i++) {
-        if (!node->search_keys[i].is_deferred)
+        if (!node->plan.keys[i].is_deferred)
             continue;
         if (!is_reached(node, i))
             return false;

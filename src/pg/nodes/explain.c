@@ -42,11 +42,12 @@ void hilbert_show_storage(Size memory, off_t disk, ExplainState *es) {
         ExplainPropertyUInteger("Disk Usage", "kB", (disk + 1023) / 1024, es);
 }
 
-static Expr *written_distance(const PlanKey *key) {
-    return make_opclause(key->is.written_opno, get_op_rettype(key->is.written_opno), false,
-                         key->is.is_swapped ? key->argument : key->indexed,
-                         key->is.is_swapped ? key->indexed : key->argument, InvalidOid,
-                         key->is.collation);
+static void show_direction(const DistanceForm *form, ExplainState *es) {
+    if (hilbert_is_scalar_order(form))
+        ExplainPropertyText("Direction",
+                            psprintf("%s NULLS %s", form->kind == ASCENDING ? "ASC" : "DESC",
+                                     form->nulls_first ? "FIRST" : "LAST"),
+                            es);
 }
 
 void hilbert_show_removed_rows(const char *label, double rows, const Instrumentation *instrument,
@@ -66,13 +67,15 @@ void hilbert_explain_scan_node(CustomScanState *state, List *ancestors, ExplainS
     for (int i = 0; i < plan->key_count; i++)
         conditions = lappend(conditions, list_nth(plan->quals, plan->keys[i].qual));
     for (int i = 0; i < plan->distance_count; i++)
-        distances = lappend(distances, written_distance(&plan->keys[plan->key_count + i]));
+        distances = lappend(distances, plan->keys[plan->key_count + i].written);
 
     hilbert_show_index(plan->options.index, es);
     if (plan->options.is_index_only || es->format != EXPLAIN_FORMAT_TEXT)
         ExplainPropertyBool("Index Only", plan->options.is_index_only, es);
     hilbert_show_clauses("Index Cond", conditions, false, context, es);
     hilbert_show_clauses("Order By", distances, false, context, es);
+    if (distances != NIL)
+        show_direction(&plan->keys[plan->key_count].is.form.distance, es);
     hilbert_show_clauses("Filter", plan->quals, false, context, es);
     if (instrument == NULL)
         return;

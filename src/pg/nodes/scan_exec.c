@@ -111,7 +111,7 @@ static void choose_entry_columns(ScanNode *node, SearchRequest *request) {
 
     hilbert_open(node->index, &tree);
     for (int i = plan->key_count; i < plan->key_count + plan->distance_count; i++)
-        returned = lappend(returned, plan->keys[i].indexed);
+        returned = lappend(returned, plan->keys[i].written);
     if (!add_entry_columns(node, &tree.columns, (Node *)returned))
         return;
     for (int i = 0; i < node->qual_count; i++) {

@@ -11,12 +11,15 @@
 #include "pg/planner/match.h"
 #include "pg/planner/row_estimate.h"
 #include "pg/postgis/serialized.h"
+#include "pg/types/scalar_order.h"
 
 /* The share of a search by shape that is left to the predicate itself, with the shape's own work.
  */
 #define UNDECIDED_SHARE 0.002
 /* See has_ordered_rival. This still beats a bitmap scan, which makes every call. */
 #define RIVALLED_SHARE 0.8
+/* An index on the converted values is the better one. */
+#define CONVERSION_WEIGHT 1.05
 #define CHEAP_FILTER_OPERATORS 10
 
 ScanRecipe hilbert_scan_recipe(PlannerInfo *root, PlannedIndex *index) {
@@ -36,6 +39,13 @@ bool hilbert_index_returns(const IndexOptInfo *info, Node *expression) {
                 bms_del_member(columns, info->indexkeys[i] - FirstLowInvalidHeapAttributeNumber);
     }
     return bms_is_empty(columns);
+}
+
+bool hilbert_sorts_ties(const PlannedIndex *index, List *distances) {
+    const PlannedKey *key = distances != NIL ? linitial(distances) : NULL;
+
+    return key != NULL && hilbert_is_scalar_order(&key->is.form.distance) &&
+           !hilbert_ranks_exactly(&index->columns.key[key->is.column]);
 }
 
 /* Of the types that an index cannot return, only PostGIS's have entries that can say yes. */
@@ -59,7 +69,8 @@ static bool is_index_only(const ScanRecipe *recipe) {
     const IndexOptInfo *info = recipe->index->info;
     ListCell *cell;
 
-    if (!enable_indexonlyscan || !hilbert_index_returns(info, (Node *)info->rel->reltarget->exprs))
+    if (!enable_indexonlyscan || hilbert_sorts_ties(recipe->index, recipe->distances) ||
+        !hilbert_index_returns(info, (Node *)info->rel->reltarget->exprs))
         return false;
     foreach (cell, info->indrestrictinfo) {
         const RestrictInfo *clause = lfirst(cell);
@@ -71,12 +82,21 @@ static bool is_index_only(const ScanRecipe *recipe) {
     return true;
 }
 
+/* Neither we nor the planner's statistics say what such a key selects. */
+static bool is_guessed(PlannerInfo *root, PlannedIndex *index, const PlannedKey *key) {
+    return key->is.is_implied &&
+           (key->unless != NULL || !index->columns.key[key->is.column].type->linear) &&
+           hilbert_clause_selectivity(root, index, key->clause) == NO_ESTIMATE;
+}
+
 /* What a key's selectivity is taken from, where we have none of our own: the conditions that GiST
  * would get. */
 static List *conditions_of(PlannerInfo *root, PlannedIndex *index, const PlannedKey *key) {
     Selectivity selectivity = hilbert_clause_selectivity(root, index, key->clause);
     PlannedKey by_box = {0};
 
+    if (is_guessed(root, index, key))
+        selectivity = hilbert_guess_key_selectivity(root, index, key);
     if (selectivity != NO_ESTIMATE)
         return hilbert_conditions_like(root, index, key->is.column, selectivity);
     if (key->is.kind == KEY_PREDICATE &&
@@ -86,6 +106,14 @@ static List *conditions_of(PlannerInfo *root, PlannedIndex *index, const Planned
     if (key->argument == NULL)
         return list_make1(key->clause);
     return list_make1(make_simple_restrictinfo(root, hilbert_key_expression(key)));
+}
+
+/* genericcostestimate takes nothing for an order but what it takes for a condition. */
+static Expr *order_to_price(PlannerInfo *root, const PlannedIndex *index, const PlannedKey *key) {
+    if (key->argument != NULL)
+        return hilbert_key_expression(key);
+    return linitial_node(RestrictInfo, hilbert_conditions_like(root, index, key->is.column, 1))
+        ->clause;
 }
 
 static IndexPath *price_search(PlannerInfo *root, const ScanRecipe *recipe, bool is_partial) {
@@ -99,13 +127,15 @@ static IndexPath *price_search(PlannerInfo *root, const ScanRecipe *recipe, bool
         clause->rinfo = key->clause;
         clause->indexquals = conditions_of(root, recipe->index, key);
         clause->indexcol = (AttrNumber)key->is.column;
-        clause->lossy = !key->is.is_exact || key->is.kind == KEY_RADIUS;
+        clause->lossy =
+            !key->is.is_exact || key->is.kind == KEY_RADIUS || is_guessed(root, recipe->index, key);
         clauses = lappend(clauses, clause);
     }
     foreach (cell, recipe->distances) {
-        distances = lappend(distances, hilbert_key_expression(lfirst(cell)));
-        distance_columns =
-            lappend_int(distance_columns, ((const PlannedKey *)lfirst(cell))->is.column);
+        const PlannedKey *key = lfirst(cell);
+
+        distances = lappend(distances, order_to_price(root, recipe->index, key));
+        distance_columns = lappend_int(distance_columns, key->is.column);
     }
     return create_index_path(root, recipe->index->info, clauses, distances, distance_columns,
                              recipe->pathkeys, UNORDERED_SCAN_DIRECTION, is_index_only(recipe),
@@ -151,6 +181,16 @@ static Cost predicates_cost(PlannerInfo *root, const ScanRecipe *recipe) {
                : UNDECIDED_SHARE * cost;
 }
 
+static bool has_conversion(List *keys) {
+    ListCell *cell;
+
+    foreach (cell, keys) {
+        if (((const PlannedKey *)lfirst(cell))->is.form.conversion.count > 0)
+            return true;
+    }
+    return false;
+}
+
 CustomPath *hilbert_create_scan_path(PlannerInfo *root, const ScanRecipe *recipe,
                                      const CustomPathMethods *methods, bool is_partial) {
     const IndexOptInfo *info = recipe->index->info;
@@ -165,6 +205,10 @@ CustomPath *hilbert_create_scan_path(PlannerInfo *root, const ScanRecipe *recipe
     path->path.pathtype = T_CustomScan;
     path->path.total_cost +=
         predicates_cost(root, recipe) * clamp_row_est(priced->indexselectivity * info->tuples);
+    if (has_conversion(recipe->keys) || has_conversion(recipe->distances)) {
+        path->path.startup_cost *= CONVERSION_WEIGHT;
+        path->path.total_cost *= CONVERSION_WEIGHT;
+    }
     path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
     path->custom_private =
         list_make2(priced, list_difference_ptr(info->rel->baserestrictinfo, info->indrestrictinfo));

@@ -24,6 +24,9 @@ ScanRecipe hilbert_scan_recipe(PlannerInfo *root, PlannedIndex *index);
 /* Whether the index can return every column of the table that an expression names. */
 bool hilbert_index_returns(const IndexOptInfo *info, Node *expression);
 
+/* Whether these distances leave some rows for nearest/ties.h to sort. */
+bool hilbert_sorts_ties(const PlannedIndex *index, List *distances);
+
 /* Returns NULL for a partial path that would get no worker. */
 CustomPath *hilbert_create_scan_path(PlannerInfo *root, const ScanRecipe *recipe,
                                      const CustomPathMethods *methods, bool is_partial);

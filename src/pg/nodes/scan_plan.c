@@ -9,7 +9,7 @@
 
 /*
  * custom_private is the options, then each key less its expressions. custom_exprs is the list of
- * clauses, then three expressions for each key.
+ * clauses, then five expressions for each key.
  */
 #define KEY_BYTES offsetof(PlanKey, indexed)
 
@@ -17,8 +17,9 @@ static void add_key(PlannerInfo *root, CustomScan *scan, const PlannedKey *key, 
     PlanKey stored = {.is = key->is, .qual = qual, .is_deferred = hilbert_must_defer(root, key)};
 
     scan->custom_private = lappend(scan->custom_private, hilbert_as_node(&stored, KEY_BYTES));
-    scan->custom_exprs = lappend(scan->custom_exprs,
-                                 copyObject(list_make3(key->indexed, key->argument, key->radius)));
+    scan->custom_exprs =
+        lappend(scan->custom_exprs, copyObject(list_make5(key->indexed, key->argument, key->radius,
+                                                          key->unless, (Expr *)key->written)));
 }
 
 /*
@@ -32,10 +33,11 @@ static bool wants_all_rows(const PlannerInfo *root, List *distances) {
            (root->parse->hasAggs || (root->query_level == 1 && root->tuple_fraction <= 0));
 }
 
+/* That test of a scalar column is a key, and raises no error. */
 static bool rejects_null(List *clauses, const PlannedKey *distance) {
     ListCell *cell;
 
-    foreach (cell, clauses) {
+    foreach (cell, hilbert_is_scalar_order(&distance->is.form.distance) ? NIL : clauses) {
         const NullTest *test = (const NullTest *)lfirst_node(RestrictInfo, cell)->clause;
 
         if (IsA(test, NullTest) && test->nulltesttype == IS_NOT_NULL &&
@@ -82,7 +84,8 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
                            wants_all_rows(root, distances),
                            passes_failing_rows,
                            needs_distance,
-                           !needs_distance && hilbert_may_fall_back(root, path, distances)};
+                           !needs_distance && hilbert_may_fall_back(root, path, distances),
+                           hilbert_sorts_ties(index, distances)};
     CustomScan *scan = makeNode(CustomScan);
     List *quals = NIL;
     ListCell *cell;
@@ -125,6 +128,8 @@ void hilbert_read_scan_plan(const CustomScan *scan, ScanPlan *plan) {
         key->indexed = linitial(expressions);
         key->argument = lsecond(expressions);
         key->radius = lthird(expressions);
+        key->unless = lfourth(expressions);
+        key->written = llast(expressions);
         plan->key_count += key->qual < list_length(plan->quals);
     }
     plan->distance_count = count - plan->key_count;
@@ -136,7 +141,9 @@ void hilbert_init_search_key(const KeyDescription *key, ScanKey scan, SearchKey 
                            OidIsValid(key->opno) ? get_opcode(key->opno) : InvalidOid, (Datum)0);
     *search = (SearchKey){.kind = key->kind,
                           .scan = scan,
+                          .form = key->form,
                           .predicate = key->predicate,
                           .is_swapped = key->is_swapped,
-                          .may_be_derived = key->may_be_derived};
+                          .may_be_derived = key->may_be_derived,
+                          .is_before_policy = key->is_before_policy};
 }

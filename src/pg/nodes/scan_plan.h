@@ -18,13 +18,14 @@ typedef struct {
     bool passes_failing_rows;
     bool needs_distance; /* a clause drops the rows whose first distance is NULL, as for min() */
     bool may_fall_back;  /* see nearest/fallback.h */
+    bool sorts_ties;     /* see nearest/ties.h */
 } PlanOptions;
 
 typedef struct {
     KeyDescription is;
     int qual;         /* the place of its clause. For a distance, the number of clauses. */
     bool is_deferred; /* see arguments.c */
-    Expr *indexed, *argument, *radius;
+    Expr *indexed, *argument, *radius, *unless, *written;
 } PlanKey;
 
 typedef struct {

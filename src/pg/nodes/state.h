@@ -18,8 +18,9 @@ typedef struct {
 
 /* The compiled expressions of a key or a distance. A constant has none. */
 typedef struct {
-    ExprState *argument, *radius;
-    ExprState *indexed; /* NULL for a plain column */
+    ExprState *argument, *radius, *unless;
+    ExprState *indexed;  /* NULL for a plain column */
+    ExprState *distance; /* see nearest/measure.c */
     AttrNumber attribute;
     bool is_toastable;
     /* For arguments that wait until a row reaches their clause: see arguments.c. */

@@ -10,12 +10,17 @@
 #define PAGES_PER_VAIN_FETCH 4
 #define SAMPLED_PAGES 16
 
+/* The clauses that a partial index proves are not in the plan. */
+bool hilbert_can_scan_table(const ScanNode *node) {
+    return node->fetch == NULL && RelationGetIndexPredicate(node->index) == NIL;
+}
+
 bool hilbert_table_is_as_search(const ScanNode *node) {
     for (int i = 0; i < node->plan.key_count; i++) {
-        if (!node->search_keys[i].is_deferred)
+        if (!node->search_keys[i].narrows_nothing)
             return false;
     }
-    return node->fetch == NULL && RelationGetIndexPredicate(node->index) == NIL;
+    return hilbert_can_scan_table(node);
 }
 
 int64 hilbert_most_vain_fetches(const ScanNode *node) {
@@ -37,19 +42,27 @@ bool hilbert_next_table_row(ScanNode *node, TableScanDesc scan) {
     return true;
 }
 
+bool hilbert_next_passing_row(ScanNode *node, TableScanDesc scan) {
+    while (hilbert_next_table_row(node, scan)) {
+        if (hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, node->qual_count))
+            return true;
+        InstrCountFiltered1(node, 1);
+    }
+    return false;
+}
+
 /* The slot points into the scan. */
 void hilbert_end_table_scan(ScanNode *node, TableScanDesc scan) {
     ExecClearTuple(node->css.ss.ss_ScanTupleSlot);
     table_endscan(scan);
 }
 
-/* The clauses that a partial index proves are not in the plan, and may guard the others. */
 double hilbert_sample_passing_rows(ScanNode *node) {
     BlockNumber blocks = RelationGetNumberOfBlocks(node->css.ss.ss_currentRelation);
     BlockNumber sampled = Min(blocks, SAMPLED_PAGES);
     double passing = 0;
 
-    if (node->fetch != NULL || RelationGetIndexPredicate(node->index) != NIL)
+    if (!hilbert_can_scan_table(node))
         return 0;
     for (uint64 i = 0; i < sampled; i++) {
         TableScanDesc scan = hilbert_begin_table_scan(node);
@@ -63,10 +76,12 @@ double hilbert_sample_passing_rows(ScanNode *node) {
     return passing > 0 ? passing * blocks / sampled : 0;
 }
 
-bool hilbert_fetch_version(ScanNode *node, ItemPointer tid) {
+void hilbert_fetch_again(ScanNode *node, ItemPointer tid) {
     InstrCountTuples2(node, 1);
     node->holds_row = true;
-    return table_tuple_fetch_row_version(node->css.ss.ss_currentRelation, tid,
-                                         node->search->request.snapshot,
-                                         node->css.ss.ss_ScanTupleSlot);
+    if (!table_tuple_fetch_row_version(node->css.ss.ss_currentRelation, tid,
+                                       node->search->request.snapshot,
+                                       node->css.ss.ss_ScanTupleSlot))
+        elog(ERROR, "could not fetch a row that a hilbert4d nearest search had measured");
+    node->css.ss.ps.ps_ExprContext->ecxt_scantuple = node->css.ss.ss_ScanTupleSlot;
 }

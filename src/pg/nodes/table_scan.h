@@ -4,6 +4,8 @@
 
 #include "pg/nodes/state.h"
 
+/* Whether the node's clauses are all that a scan of the table would need. */
+bool hilbert_can_scan_table(const ScanNode *node);
 /* Whether a scan of the table gives the rows that the search would, by the keys known so far. */
 bool hilbert_table_is_as_search(const ScanNode *node);
 
@@ -14,10 +16,12 @@ int64 hilbert_most_vain_fetches(const ScanNode *node);
 TableScanDesc hilbert_begin_table_scan(ScanNode *node);
 /* Puts the next visible row in the scan slot, and runs no clause. Returns false after the last. */
 bool hilbert_next_table_row(ScanNode *node, TableScanDesc scan);
+/* The same for the next that passes the clauses. */
+bool hilbert_next_passing_row(ScanNode *node, TableScanDesc scan);
 void hilbert_end_table_scan(ScanNode *node, TableScanDesc scan);
 
 /* Puts a row in the scan slot again, by the TID that the slot had. An entry's TID may differ. */
-bool hilbert_fetch_version(ScanNode *node, ItemPointer tid);
+void hilbert_fetch_again(ScanNode *node, ItemPointer tid);
 /* About how many rows of the table pass the clauses, or 0 if that cannot be told. */
 double hilbert_sample_passing_rows(ScanNode *node);
 

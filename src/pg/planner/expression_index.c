@@ -1,88 +1,21 @@
 #include "pg/planner/expression_index.h"
 
-#include "access/htup_details.h"
-#include "catalog/pg_am.h"
-#include "catalog/pg_opclass.h"
 #include "catalog/pg_type.h"
-#include "commands/defrem.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
-#include "utils/catcache.h"
 #include "utils/lsyscache.h"
-#include "utils/syscache.h"
 
-#include "pg/am/callbacks.h"
+#include "pg/planner/hypothetical_index.h"
 #include "pg/planner/match.h"
 
-/* The library may be loaded in a database that has no such access method, or another's. */
-static Oid own_access_method(void) {
-    Oid method = get_index_am_oid("hilbert4d", true);
-
-    return OidIsValid(method) && GetIndexAmRoutineByAmId(method, false)->ambuild == hilbert_build
-               ? method
-               : InvalidOid;
-}
-
-/* One of each family, and the default first. */
-static List *classes_for(Oid value_type) {
-    Oid type = getBaseType(value_type);
-    char sort = get_typtype(type);
-    Oid input = sort == TYPTYPE_RANGE        ? ANYRANGEOID
-                : sort == TYPTYPE_MULTIRANGE ? ANYMULTIRANGEOID
-                                             : type;
-    CatCList *members = SearchSysCacheList1(CLAAMNAMENSP, ObjectIdGetDatum(own_access_method()));
-    List *classes = NIL, *families = NIL;
-
-    for (int wants_default = 1; wants_default >= 0; wants_default--) {
-        for (int i = 0; i < members->n_members; i++) {
-            Form_pg_opclass class = (Form_pg_opclass)GETSTRUCT(&members->members[i]->tuple);
-
-            if (class->opcintype == input && class->opcdefault == wants_default &&
-                !list_member_oid(families, class->opcfamily)) {
-                classes = lappend_oid(classes, class->oid);
-                families = lappend_oid(families, class->opcfamily);
-            }
-        }
-    }
-    ReleaseCatCacheList(members);
-    return classes;
-}
-
-/* Scalars are left to PostgreSQL's own joins, and ranges without places would all be alike. */
-static PlannedIndex *index_on(RelOptInfo *rel, Expr *expression, Oid class) {
-    HilbertColumn column;
-
-    if (!hilbert_class_column(class, exprType((Node *)expression),
-                              exprCollation((Node *)expression), &column) ||
-        (column.type->linear && (column.range == NULL || !OidIsValid(column.element))))
-        return NULL;
-    PlannedIndex *index = palloc0(sizeof *index);
-
-    index->families[0] = get_opclass_family(class);
-    index->columns = (HilbertColumns){.count = 1, .axes = column.dims, .key = {column}};
-    index->info = makeNode(IndexOptInfo);
-    index->info->rel = rel;
-    index->info->ncolumns = index->info->nkeycolumns = 1;
-    index->info->indexkeys = palloc0(sizeof(int));
-    index->info->indexcollations = &index->columns.key[0].collation;
-    index->info->opfamily = index->families;
-    index->info->opcintype = &index->columns.key[0].type_oid;
-    index->info->indexprs = list_make1(expression);
-    index->info->hypothetical = true;
-    return index;
-}
-
-static List *operands_of(Node *node) {
-    return IsA(node, FuncExpr) ? ((FuncExpr *)node)->args
-           : IsA(node, OpExpr) ? ((OpExpr *)node)->args
-                               : NIL;
-}
+/* The deepest is the distance in `sec_to_gc(cube_distance(a, b)) < r`. */
+#define CALL_DEPTH 2
 
 static bool has_spatial_operand(Node *call, int depth) {
     ListCell *cell;
 
-    foreach (cell, operands_of(call)) {
+    foreach (cell, hilbert_operands_of((Expr *)call)) {
         char category;
 
         get_type_category_preferred(exprType(lfirst(cell)), &category, &(bool){false});
@@ -95,7 +28,7 @@ static bool has_spatial_operand(Node *call, int depth) {
 }
 
 bool hilbert_may_match_expression(const RestrictInfo *clause) {
-    return has_spatial_operand((Node *)clause->clause, 1);
+    return has_spatial_operand((Node *)clause->clause, CALL_DEPTH);
 }
 
 static bool is_of_relation(PlannerInfo *root, const RelOptInfo *rel, Node *operand) {
@@ -119,19 +52,14 @@ static ExpressionKey *match_operands(PlannerInfo *root, RelOptInfo *rel, Node *s
                                      int depth) {
     ListCell *each_operand, *each_class;
 
-    foreach (each_operand, operands_of(call)) {
+    foreach (each_operand, hilbert_operands_of((Expr *)call)) {
         Node *operand = lfirst(each_operand);
+        List *classes =
+            is_of_relation(root, rel, operand) ? hilbert_classes_for(exprType(operand)) : NIL;
 
-        if (!is_of_relation(root, rel, operand)) {
-            ExpressionKey *found =
-                depth > 0 ? match_operands(root, rel, subject, operand, depth - 1) : NULL;
-
-            if (found != NULL)
-                return found;
-            continue;
-        }
-        foreach (each_class, classes_for(exprType(operand))) {
-            const PlannedIndex *index = index_on(rel, (Expr *)operand, lfirst_oid(each_class));
+        foreach (each_class, classes) {
+            const PlannedIndex *index =
+                hilbert_hypothetical_index(rel, (Expr *)operand, lfirst_oid(each_class));
             const PlannedKey *key = index != NULL ? match(root, index, subject) : NULL;
 
             if (key != NULL && key->argument != NULL) {
@@ -140,6 +68,11 @@ static ExpressionKey *match_operands(PlannerInfo *root, RelOptInfo *rel, Node *s
                 return memcpy(palloc(sizeof found), &found, sizeof found);
             }
         }
+        ExpressionKey *found =
+            depth > 0 ? match_operands(root, rel, subject, operand, depth - 1) : NULL;
+
+        if (found != NULL)
+            return found;
     }
     return NULL;
 }
@@ -152,7 +85,7 @@ static ExpressionKey *match_call(PlannerInfo *root, const RelOptInfo *rel, Node 
 
     bare.baserestrictinfo = bare.joininfo = NIL;
     bare.baserestrict_min_security = security_level;
-    ExpressionKey *key = match_operands(root, &bare, subject, call, 1);
+    ExpressionKey *key = match_operands(root, &bare, subject, call, CALL_DEPTH);
 
     return key != NULL && !contain_subplans(call) ? key : NULL;
 }

@@ -1,5 +1,4 @@
-/* Indexes that do not exist, on which the matchers find the keys for a tree that a node will build.
- */
+/* The keys for a tree that a node will build, on whichever operand of a call gives one. */
 #ifndef HILBERT_EXPRESSION_INDEX_H
 #define HILBERT_EXPRESSION_INDEX_H
 

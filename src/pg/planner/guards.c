@@ -8,12 +8,12 @@
 #include "utils/lsyscache.h"
 
 #include "pg/planner/call_cost.h"
-#include "pg/types/distance.h"
 
-/* What applications make a point with. Only a superuser can give a function one of these symbols.
- */
-static bool makes_point(Oid function) {
-    static const char *const symbols[] = {"ST_Point", "LWGEOM_makepoint", "LWGEOM_set_srid"};
+/* What applications make a point or a window with. Only a superuser can give a function one of
+ * these symbols. */
+static bool makes_place(Oid function) {
+    static const char *const symbols[] = {"ST_Point", "LWGEOM_makepoint", "LWGEOM_set_srid",
+                                          "ST_MakeEnvelope"};
     char *library, *symbol;
 
     fmgr_symbol(function, &library, &symbol);
@@ -48,9 +48,16 @@ static bool may_raise(Node *node, void *root) {
         return false;
     case T_FuncExpr:
         if (!get_func_leakproof(((FuncExpr *)node)->funcid) &&
-            !makes_point(((FuncExpr *)node)->funcid))
+            !makes_place(((FuncExpr *)node)->funcid))
             return true;
         break;
+    case T_OpExpr:
+        if (!get_func_leakproof(get_opcode(((OpExpr *)node)->opno)))
+            return true;
+        break;
+    case T_NullTest:
+    case T_BooleanTest:
+    case T_BoolExpr:
     case T_RelabelType:
     case T_CoalesceExpr:
     case T_List:
@@ -65,9 +72,13 @@ bool hilbert_may_raise(PlannerInfo *root, Expr *expression) {
     return may_raise((Node *)expression, root);
 }
 
+bool hilbert_key_may_raise(PlannerInfo *root, const PlannedKey *key) {
+    return hilbert_may_raise(root, key->argument) || hilbert_may_raise(root, key->radius) ||
+           hilbert_may_raise(root, key->unless);
+}
+
 bool hilbert_must_defer(PlannerInfo *root, const PlannedKey *key) {
-    return key->is.is_beyond_gist &&
-           (hilbert_may_raise(root, key->argument) || hilbert_may_raise(root, key->radius));
+    return key->is.is_beyond_gist && hilbert_key_may_raise(root, key);
 }
 
 bool hilbert_has_volatile_guard(PlannerInfo *root, const RelOptInfo *rel, const PlannedKey *key) {
@@ -83,8 +94,7 @@ bool hilbert_has_guarding_join(PlannerInfo *root, const PlannedIndex *index,
     Relids own = IS_OTHER_REL(rel) ? rel->top_parent_relids : rel->relids;
     ListCell *cell;
 
-    if (key->is.kind != KEY_RADIUS || column->type->gist_family == NULL ||
-        hilbert_distance_errors(column, key->is.strategy) == ERRORS_NONE)
+    if (column->type->gist_family == NULL || hilbert_key_errors(column, &key->is) == ERRORS_NONE)
         return false;
     foreach (cell, root->join_info_list) {
         const SpecialJoinInfo *join = lfirst(cell);

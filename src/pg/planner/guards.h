@@ -11,6 +11,8 @@
 
 /* Whether evaluating an expression, or NULL, may raise an error. */
 bool hilbert_may_raise(PlannerInfo *root, Expr *expression);
+/* The same for any of a key's arguments. */
+bool hilbert_key_may_raise(PlannerInfo *root, const PlannedKey *key);
 
 /* Whether a key's arguments have to wait until a row reaches its clause. */
 bool hilbert_must_defer(PlannerInfo *root, const PlannedKey *key);
@@ -18,7 +20,8 @@ bool hilbert_must_defer(PlannerInfo *root, const PlannedKey *key);
 /* Whether they would have to wait for a clause that cannot be run on a row twice. */
 bool hilbert_has_volatile_guard(PlannerInfo *root, const RelOptInfo *rel, const PlannedKey *key);
 
-/* Whether an EXISTS or NOT EXISTS may be what keeps a join's radius from rows of another SRID. */
+/* Whether an EXISTS or NOT EXISTS may be what keeps a join's clause from rows on which it fails, as
+ * for their SRID. The key is beyond GiST. */
 bool hilbert_has_guarding_join(PlannerInfo *root, const PlannedIndex *index, const PlannedKey *key);
 
 /*

@@ -46,6 +46,10 @@ static bool can_sample(PlannerInfo *root, const PlannedIndex *index) {
            hilbert_may_estimate(root, index->info, 0);
 }
 
+static bool is_sampled(const PlannedKey *key) {
+    return key->is.kind == KEY_PREDICATE && !key->is.is_implied;
+}
+
 /* An index for which the clause is a key too, on the other side of it. Each pair is met once. */
 static const PlannedIndex *other_index(PlannerInfo *root, const PlannedIndex *index,
                                        const PlannedKey *key) {
@@ -60,7 +64,7 @@ static const PlannedIndex *other_index(PlannerInfo *root, const PlannedIndex *in
         const PlannedKey *reverse =
             other != NULL ? hilbert_match_clause(root, other, key->clause) : NULL;
 
-        if (reverse != NULL && reverse->is.kind == KEY_PREDICATE && can_sample(root, other))
+        if (reverse != NULL && is_sampled(reverse) && can_sample(root, other))
             return other;
     }
     return NULL;
@@ -133,7 +137,7 @@ void hilbert_estimate_joins(PlannerInfo *root, const PlannedIndex *index) {
     if (!hilbert_enable_search)
         return;
     foreach (cell, hilbert_match_clauses(root, index, index->info->rel->joininfo)) {
-        if (((const PlannedKey *)lfirst(cell))->is.kind == KEY_PREDICATE)
+        if (is_sampled(lfirst(cell)))
             estimate_join(root, index, lfirst(cell));
     }
 }

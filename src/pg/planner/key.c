@@ -1,10 +1,14 @@
 #include "pg/planner/key.h"
 
+#include "access/stratnum.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
 #include "utils/lsyscache.h"
+
+#include "pg/postgis/serialized.h"
 
 static bool has_hashed_subplan(Node *node, void *context) {
     return (node != NULL && IsA(node, SubPlan) && ((const SubPlan *)node)->useHashTable) ||
@@ -47,6 +51,63 @@ bool hilbert_use_operator(const PlannedIndex *index, Oid opno, bool orders, Plan
     key->is.opno = opno;
     key->is.strategy = (StrategyNumber)strategy;
     return strategy <= LAST_STRATEGY;
+}
+
+bool hilbert_use_strategy(const PlannedIndex *index, StrategyNumber strategy, bool orders,
+                          PlannedKey *key) {
+    Oid type = index->columns.key[key->is.column].type_oid;
+
+    return hilbert_use_operator(
+        index, get_opfamily_member(index->families[key->is.column], type, type, (int16)strategy),
+        orders, key);
+}
+
+/* The key would share a subquery's plan with the clause. */
+bool hilbert_can_be_unless(PlannerInfo *root, const PlannedIndex *index, Expr *expression) {
+    return !index->info->hypothetical && hilbert_is_argument(root, index, expression) &&
+           !contain_subplans((Node *)expression);
+}
+
+List *hilbert_operands_of(const Expr *call) {
+    return IsA(call, FuncExpr) ? ((const FuncExpr *)call)->args
+           : IsA(call, OpExpr) ? ((const OpExpr *)call)->args
+                               : NIL;
+}
+
+Oid hilbert_function_of(const Expr *call) {
+    return IsA(call, FuncExpr) ? ((const FuncExpr *)call)->funcid
+                               : get_opcode(((const OpExpr *)call)->opno);
+}
+
+bool hilbert_is_one_sided(const KeyDescription *key) {
+    switch (key->kind == KEY_OPERATOR ? key->strategy : RTOverlapStrategyNumber) {
+    case RTLeftStrategyNumber:
+    case RTOverLeftStrategyNumber:
+    case RTOverRightStrategyNumber:
+    case RTRightStrategyNumber:
+    case RTOverBelowStrategyNumber:
+    case RTBelowStrategyNumber:
+    case RTAboveStrategyNumber:
+    case RTOverAboveStrategyNumber:
+    case RTOldBelowStrategyNumber:
+    case RTOldAboveStrategyNumber:
+        return true;
+    default:
+        return false;
+    }
+}
+
+/* A projection fails beyond the poles, and a cast on a curve or an edge of half the globe. */
+DistanceErrors hilbert_key_errors(const HilbertColumn *column, const KeyDescription *key) {
+    const Conversion *conversion = &key->form.conversion;
+
+    if (hilbert_is_scalar_order(&key->form.distance))
+        return ERRORS_NONE;
+    if (conversion->count == 0)
+        return hilbert_distance_errors(column, key->strategy);
+    return hilbert_typmod_type(conversion->typmod) == TYPMOD_POINT && !hilbert_projects(conversion)
+               ? ERRORS_NONE
+               : ERRORS_UNKNOWN;
 }
 
 Expr *hilbert_key_expression(const PlannedKey *key) {

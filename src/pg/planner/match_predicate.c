@@ -3,7 +3,6 @@
 #include "pg/planner/match.h"
 
 #include "access/stratnum.h"
-#include "utils/lsyscache.h"
 
 #include "pg/settings.h"
 #include "pg/shape/predicates.h"
@@ -40,7 +39,5 @@ bool hilbert_match_predicate(PlannerInfo *root, const PlannedIndex *index, int c
     }
     key->is.kind = KEY_PREDICATE;
     key->is.is_exact = hilbert_shape_search;
-    return hilbert_use_operator(
-        index, get_opfamily_member(index->families[column], type, type, RTOverlapStrategyNumber),
-        false, key);
+    return hilbert_use_strategy(index, RTOverlapStrategyNumber, false, key);
 }

@@ -14,8 +14,7 @@
 
 static List *offered_conditions(PlannerInfo *root, const PlannedIndex *index, int column,
                                 Expr *call, int operand) {
-    Oid function =
-        IsA(call, FuncExpr) ? ((FuncExpr *)call)->funcid : get_opcode(((OpExpr *)call)->opno);
+    Oid function = hilbert_function_of(call);
     Oid support = get_func_support(function);
 
     if (!OidIsValid(support))
@@ -38,12 +37,9 @@ static List *offered_conditions(PlannerInfo *root, const PlannedIndex *index, in
 
 bool hilbert_match_support(PlannerInfo *root, const PlannedIndex *index, int column, Expr *clause,
                            PlannedKey *key) {
-    List *operands = IsA(clause, FuncExpr) ? ((FuncExpr *)clause)->args
-                     : IsA(clause, OpExpr) ? ((OpExpr *)clause)->args
-                                           : NIL;
     ListCell *cell;
 
-    foreach (cell, operands) {
+    foreach (cell, hilbert_operands_of(clause)) {
         if (!match_index_to_operand(lfirst(cell), column, index->info))
             continue;
         List *conditions =

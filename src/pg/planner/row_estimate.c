@@ -9,15 +9,16 @@
 #include "utils/selfuncs.h"
 
 #include "pg/planner/guards.h"
+#include "pg/planner/key_window.h"
 #include "pg/planner/match.h"
 #include "pg/planner/radius_share.h"
 #include "pg/privileges.h"
-#include "pg/shape/predicates.h"
-#include "pg/types/conditions.h"
-#include "pg/types/distance.h"
 
 /* For a distance whose radius is not known, as for PostGIS's ST_DWithin in a join. */
 #define RADIUS_SELECTIVITY 0.001
+/* Of the rows outside a shape that is not known. If that is far too few, the node scans the table.
+ */
+#define NEGATED_SELECTIVITY 0.1
 #define FEW_PREPARED_ROWS 500
 
 /*
@@ -59,88 +60,36 @@ bool hilbert_read_constant(PlannerInfo *root, Expr *expression, Datum *value) {
     return true;
 }
 
-static void narrow_to_ball(const HilbertColumn *column, ScanKey distance, double radius,
-                           hc_query *query) {
-    DistanceBounds bounds;
-
-    hilbert_bound_distance(column, distance, &bounds);
-    double gap = radius / bounds.target.factor;
-    for (int c = 0; c < 2 * column->dims && !isnan(gap); c += 2) {
-        if (!isnan(bounds.target.box[c])) {
-            at_most(query, c, bounds.target.box[c + 1] + gap);
-            at_least(query, c + 1, bounds.target.box[c] - gap);
-        }
-    }
-    if (bounds.least > hc_rank_of(radius))
-        query->kinds = 0;
-}
-
-/* Narrows to the box around what a key selects, and sets the share of it that is likely to match.
- * Returns false unless the arguments are known. */
+/* Returns false unless the key's arguments are known. An estimate runs stable functions, and a
+ * guard may be there to keep these from running. */
 static bool narrow_by_key(PlannerInfo *root, const PlannedIndex *index, const PlannedKey *key,
                           hc_query *query, double *share) {
-    const HilbertColumn *column = &index->columns.key[key->is.column];
-    StrategyNumber strategy = key->is.strategy;
-    Oid opno = key->is.opno;
     Datum argument, radius = Float8GetDatum(0);
-    ScanKeyData scan;
 
-    /* An estimate runs stable functions, and a guard may be there to keep these from running. */
-    if (key->is.is_beyond_gist && hilbert_may_raise(root, key->argument))
-        return false;
-    if (key->argument == NULL || !hilbert_read_constant(root, key->argument, &argument) ||
-        (key->radius != NULL && !hilbert_read_constant(root, key->radius, &radius)))
-        return false;
-    if (key->is.kind == KEY_PREDICATE) {
-        strategy = hilbert_box_strategy(&hilbert_predicates[key->is.predicate], key->is.is_swapped);
-        opno = get_opfamily_member(index->families[column->number], column->type_oid,
-                                   column->type_oid, (int16)strategy);
-    }
-    if (!OidIsValid(opno))
-        return false;
-    ScanKeyEntryInitialize(&scan, 0, 1, strategy, key->is.argument_type, InvalidOid,
-                           get_opcode(opno), argument);
-    if (key->is.kind == KEY_RADIUS) {
-        narrow_to_ball(column, &scan, DatumGetFloat8(radius), query);
-        *share = BALL_SHARE;
-        return true;
-    }
-    column->type->narrow(column, &scan, query);
-    double gap =
-        DatumGetFloat8(radius) / (column->type->unit_length > 0 ? column->type->unit_length : 1);
-
-    for (int c = 0; c < 2 * column->dims && isfinite(gap); c++) {
-        query->low[c] -= gap;
-        query->high[c] += gap;
-    }
-    *share = column->type->share_of_box != NULL ? column->type->share_of_box(&scan) : 1;
-    return isfinite(DatumGetFloat8(radius));
+    return key->argument != NULL && key->unless == NULL &&
+           !(key->is.is_beyond_gist && hilbert_may_raise(root, key->argument)) &&
+           !(key->is.is_implied && hilbert_may_raise(root, key->radius)) &&
+           hilbert_read_constant(root, key->argument, &argument) &&
+           (key->radius == NULL || hilbert_read_constant(root, key->radius, &radius)) &&
+           hilbert_key_window(&index->columns.key[key->is.column], &key->is, argument,
+                              DatumGetFloat8(radius), query, share);
 }
 
 static bool count_rows(PlannerInfo *root, const PlannedIndex *index, const PlannedKey *key,
                        double *rows, MatchSpread *spread) {
     const HilbertColumn *column = &index->columns.key[key->is.column];
-    hc_query own, query;
+    hc_query window;
     double share;
 
     /* PostgreSQL's statistics serve scalars and ranges well. */
     if (!is_built(index->info) || index->info->tuples < 1 || column->type->linear ||
-        bms_membership(key->clause->clause_relids) != BMS_SINGLETON)
-        return false;
-    hc_query_begin(column->dims, &own);
-    if (!narrow_by_key(root, index, key, &own, &share) ||
+        bms_membership(key->clause->clause_relids) != BMS_SINGLETON ||
+        !narrow_by_key(root, index, key, &window, &share) ||
         !hilbert_may_estimate(root, index->info, column->number))
         return false;
-    query = own;
-    if (column->compound) {
-        hc_query_begin(index->columns.dims, &query);
-        hilbert_embed_query(column, &own, &query);
-    }
-    query.kinds &= HC_KIND_BIT(HC_ORDINARY);
-    hc_query_finish(index->columns.dims, &query);
-
     Relation relation = index_open(index->info->indexoid, NoLock);
-    *rows = share * hilbert_sample_matches(relation, &query, spread);
+
+    *rows = share * hilbert_sample_window(relation, &index->columns, column, &window, spread);
     index_close(relation, NoLock);
     return true;
 }
@@ -186,7 +135,8 @@ static Selectivity estimate_radius(PlannerInfo *root, const PlannedIndex *index,
         return has_other_access(index->info->rel, key->clause) ? DEFAULT_INEQ_SEL
                                                                : RADIUS_SELECTIVITY;
     double radius =
-        DatumGetFloat8(given) / (column->type->unit_length > 0 ? column->type->unit_length : 1);
+        hilbert_guess_unconverted_length(&key->is.form.conversion, DatumGetFloat8(given)) /
+        (column->type->unit_length > 0 ? column->type->unit_length : 1);
 
     if (!is_built(index->info) || !(radius > 0) ||
         !hilbert_may_estimate(root, index->info, column->number))
@@ -203,7 +153,7 @@ static Selectivity estimate_clause(PlannerInfo *root, const PlannedIndex *index,
     const PlannedKey *key = hilbert_match_clause(root, index, clause);
     double rows;
 
-    if (key == NULL)
+    if (key == NULL || key->unless != NULL || key->is.form.is_negated)
         return NO_ESTIMATE;
     if (!count_rows(root, index, key, &rows, NULL))
         return key->is.kind == KEY_RADIUS ? estimate_radius(root, index, key) : NO_ESTIMATE;
@@ -237,7 +187,22 @@ bool hilbert_locate_matches(PlannerInfo *root, const PlannedIndex *index, Restri
     double rows;
 
     *spread = (MatchSpread){.blocks = Max(index->info->rel->pages, 1)};
-    return key != NULL && count_rows(root, index, key, &rows, spread);
+    return key != NULL && !key->is.form.is_negated && count_rows(root, index, key, &rows, spread);
+}
+
+/* A wrong guess must not displace a good plan, but is better than reading the table. */
+Selectivity hilbert_guess_key_selectivity(PlannerInfo *root, const PlannedIndex *index,
+                                          const PlannedKey *key) {
+    bool has_rival = has_other_access(index->info->rel, key->clause);
+    double rows;
+
+    if (!key->is.form.is_negated)
+        return has_rival ? DEFAULT_INEQ_SEL : RADIUS_SELECTIVITY;
+    if (!count_rows(root, index, key, &rows, NULL))
+        return has_rival ? 1 : NEGATED_SELECTIVITY;
+    double inside = Min(rows / index->info->tuples, 1);
+
+    return inside < LEAST_NEGATED_SHARE ? 1 : Max(1 - inside, RADIUS_SELECTIVITY);
 }
 
 /* genericcostestimate takes a selectivity only from a condition's cache. */

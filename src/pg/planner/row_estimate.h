@@ -2,7 +2,7 @@
 #ifndef HILBERT_ROW_ESTIMATE_H
 #define HILBERT_ROW_ESTIMATE_H
 
-#include "pg/planner/planned_index.h"
+#include "pg/planner/key.h"
 #include "pg/planner/sample.h"
 
 /* Whether an estimate may tell the user where the rows of a column lie. */
@@ -21,6 +21,9 @@ Selectivity hilbert_clause_selectivity(PlannerInfo *root, PlannedIndex *index,
  */
 bool hilbert_locate_matches(PlannerInfo *root, const PlannedIndex *index, RestrictInfo *clause,
                             MatchSpread *spread);
+/* For an implied key whose clause has no such estimate: the share that a search is priced by. */
+Selectivity hilbert_guess_key_selectivity(PlannerInfo *root, const PlannedIndex *index,
+                                          const PlannedKey *key);
 /* Index conditions on a column, for pricing alone, that the planner takes to be so selective. */
 List *hilbert_conditions_like(PlannerInfo *root, const PlannedIndex *index, int column,
                               Selectivity selectivity);

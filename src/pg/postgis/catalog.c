@@ -44,20 +44,27 @@ bool hilbert_is_estimated_extent(Oid function) {
     return matches;
 }
 
-static bool is_c_function(Oid function, const char *symbol) {
-    char *module, *own_symbol;
+/* Only a superuser can make a function in C. */
+const char *hilbert_postgis_symbol(Oid function) {
+    char *module, *symbol;
 
-    fmgr_symbol(function, &module, &own_symbol);
-    return module != NULL && strcmp(own_symbol, symbol) == 0;
+    fmgr_symbol(function, &module, &symbol);
+    return module != NULL && strstr(module, "postgis") != NULL ? symbol : "";
+}
+
+bool hilbert_calls_postgis(const Expr *expression, const char *symbol, int arguments) {
+    const FuncExpr *call = (const FuncExpr *)expression;
+
+    return IsA(expression, FuncExpr) && list_length(call->args) == arguments &&
+           hilbert_is_postgis_function(call->funcid, symbol);
 }
 
 const Var *hilbert_column_before_cast(const Node *expression) {
-    const FuncExpr *call = (const FuncExpr *)expression;
-
-    if (!IsA(expression, FuncExpr) || list_length(call->args) != 1 ||
-        !IsA(linitial(call->args), Var) || !is_c_function(call->funcid, "geography_from_geometry"))
+    if (!hilbert_calls_postgis((const Expr *)expression, "geography_from_geometry", 1))
         return NULL;
-    return linitial_node(Var, call->args);
+    const Var *column = linitial(((const FuncExpr *)expression)->args);
+
+    return IsA(column, Var) ? column : NULL;
 }
 
 Oid hilbert_geography_distance(Oid geography) {
@@ -66,8 +73,9 @@ Oid hilbert_geography_distance(Oid geography) {
                                    CStringGetDatum("st_distance"), PointerGetDatum(arguments),
                                    ObjectIdGetDatum(hilbert_type_schema(geography)));
 
-    return OidIsValid(function) && is_c_function(function, "geography_distance") ? function
-                                                                                 : InvalidOid;
+    return OidIsValid(function) && hilbert_is_postgis_function(function, "geography_distance")
+               ? function
+               : InvalidOid;
 }
 
 static Oid postgis_function(const HilbertColumn *column, const char *name) {

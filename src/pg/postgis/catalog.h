@@ -6,6 +6,15 @@
 
 Oid hilbert_type_schema(Oid type_oid);
 bool hilbert_is_geometry(Oid type);
+/* These go by the function's symbol in PostGIS's library, so a user's namesake is not taken for it.
+ */
+const char *hilbert_postgis_symbol(Oid function); /* "" for any other function */
+
+static inline bool hilbert_is_postgis_function(Oid function, const char *symbol) {
+    return strcmp(hilbert_postgis_symbol(function), symbol) == 0;
+}
+
+bool hilbert_calls_postgis(const Expr *expression, const char *symbol, int arguments);
 /* Whether a function is one of PostGIS's ST_EstimatedExtent. */
 bool hilbert_is_estimated_extent(Oid function);
 /* If an expression is PostGIS's cast of a geometry column to geography, that column. Else NULL. */

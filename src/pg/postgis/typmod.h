@@ -5,7 +5,15 @@
 
 #include "pg/compat.h"
 
-enum { TYPMOD_ANY, TYPMOD_POINT, TYPMOD_POLYGON = 3, TYPMOD_MULTIPOLYGON = 6 };
+enum {
+    TYPMOD_ANY,
+    TYPMOD_POINT,
+    TYPMOD_LINE,
+    TYPMOD_POLYGON,
+    TYPMOD_MULTIPOINT,
+    TYPMOD_MULTILINE,
+    TYPMOD_MULTIPOLYGON
+};
 
 static inline int hilbert_typmod_type(int32 typmod) {
     return typmod < 0 ? TYPMOD_ANY : typmod >> 2 & 0x3F;

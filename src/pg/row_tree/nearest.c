@@ -126,7 +126,7 @@ static void open_node(TreeNearest *nearest, int level, uint32 child, int group, 
     enqueue(nearest, batch);
 }
 
-bool hilbert_tree_nearest_start(TreeNearest *nearest, ScanKey key) {
+bool hilbert_tree_nearest_start(TreeNearest *nearest, const SearchKey *key) {
     const RowTree *tree = nearest->tree;
 
     hilbert_results_clear(nearest->results);
@@ -155,7 +155,7 @@ static bool tighten(TreeNearest *nearest, Batch *batch, const double *box, bool 
     DistanceState *distance = &nearest->distance;
 
     if ((batch->tightened >> batch->best & 1) ||
-        !(distance->by_shape || distance->by_time || (is_row_waiting && batch->level > ROW_LEVEL)))
+        !(distance->is_loose || (is_row_waiting && batch->level > ROW_LEVEL)))
         return false;
     hc_rank rank = hilbert_distance_at_least(distance, box);
 

@@ -11,7 +11,7 @@ typedef struct TreeNearest TreeNearest;
 /* It lives under the current memory context. */
 TreeNearest *hilbert_tree_nearest_begin(RowTree *tree);
 /* The key lasts until the next call. Returns false if every row's distance is NULL. */
-bool hilbert_tree_nearest_start(TreeNearest *nearest, ScanKey key);
+bool hilbert_tree_nearest_start(TreeNearest *nearest, const SearchKey *key);
 NearestStep hilbert_tree_nearest_step(TreeNearest *nearest, TreeRow *row);
 /* After NEAREST_UNMEASURED. Returns true if the row comes next, and otherwise keeps it for later.
  */

@@ -2,19 +2,40 @@
 
 #include "utils/snapmgr.h"
 
+#include "pg/shape/converted_filter.h"
+#include "pg/shape/negated_filter.h"
 #include "pg/types/axis.h"
 #include "pg/types/comparison.h"
 
 #define ODD_KINDS (HC_KIND_BIT(HC_IRREGULAR) | HC_KIND_BIT(HC_EMPTY))
+
+/* These filters go round the one that the key would have by itself. A radius converts for itself.
+ */
+static void choose_outer_filter(Search *search, const SearchKey *key, KeyState *state) {
+    bool converts = key->form.conversion.count > 0 && key->kind != KEY_RADIUS;
+
+    if (state->chosen.is_chosen || !(converts || key->form.is_negated))
+        return;
+    MemoryContext caller = MemoryContextSwitchTo(search->context);
+
+    state->chosen.filter = converts ? hilbert_converted_filter(state->column, key, &search->source)
+                                    : hilbert_negated_filter(state->column, &search->source);
+    state->chosen.is_chosen = state->chosen.is_outer = true;
+    MemoryContextSwitchTo(caller);
+}
 
 /* `query` is on the axes of the key's column. */
 static Narrowing narrow(Search *search, const SearchKey *key, KeyState *state, hc_query *query) {
     int flags = key->scan->sk_flags;
 
     query->kinds &= flags & SK_SEARCHNULL ? HC_KIND_BIT(HC_NULL) : ~HC_KIND_BIT(HC_NULL);
-    if (!(flags & SK_ISNULL))
-        return hilbert_narrow_by_argument(&search->source, state->column, key, &state->chosen,
-                                          query);
+    if (!(flags & SK_ISNULL)) {
+        choose_outer_filter(search, key, state);
+        return state->chosen.is_outer
+                   ? state->chosen.filter->start(state->chosen.filter, key, query)
+                   : hilbert_narrow_by_argument(&search->source, state->column, key, &state->chosen,
+                                                query);
+    }
     if (!(flags & (SK_SEARCHNULL | SK_SEARCHNOTNULL)))
         query->kinds = 0;
     return ALL_YES;
@@ -71,7 +92,7 @@ static void start_key(Search *search, const SearchKey *key, KeyState *state, uns
     Narrowing narrowing = ALL_MAYBE;
 
     state->column = column_of(search, key->scan);
-    if (!key->is_deferred)
+    if (!key->narrows_nothing)
         narrowing = state->column->compound ? narrow_compound(search, key, state, &is_exact)
                                             : narrow(search, key, state, &search->query);
     state->is_filter_active = narrowing == ASK_FILTER;

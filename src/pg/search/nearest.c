@@ -12,7 +12,7 @@
 
 struct Nearest {
     Search *search;
-    ScanKey distances;
+    const SearchKey *distances;
     int count;
     int lead; /* the first of the distances that is not NULL for every row */
     DistanceState distance;
@@ -102,7 +102,14 @@ bool hilbert_nearest_offer(Nearest *nearest, const Distance *distances) {
     return false;
 }
 
-Nearest *hilbert_nearest_begin(Search *search, ScanKey distances, int count) {
+bool hilbert_nearest_may_tie(const Nearest *nearest, hc_rank rank) {
+    const Neighbour *first = hilbert_results_first(nearest->results);
+
+    return hilbert_queue_rank(nearest->queue) <= rank ||
+           (first != NULL && first->distances[nearest->lead].rank <= rank);
+}
+
+Nearest *hilbert_nearest_begin(Search *search, const SearchKey *distances, int count) {
     MemoryContext caller = MemoryContextSwitchTo(search->context);
     const HilbertColumns *columns = &search->tree.columns;
     Nearest *nearest = palloc0(sizeof *nearest);
@@ -141,11 +148,11 @@ bool hilbert_nearest_start(Nearest *nearest) {
 
     hilbert_results_clear(nearest->results);
     for (nearest->lead = 0; nearest->lead < nearest->count; nearest->lead++) {
-        ScanKey key = &nearest->distances[nearest->lead];
+        const SearchKey *key = &nearest->distances[nearest->lead];
 
-        if (key->sk_flags & SK_ISNULL)
+        if (key->scan->sk_flags & SK_ISNULL)
             continue;
-        hilbert_distance_start(&nearest->distance, &columns->key[key->sk_attno - 1], key);
+        hilbert_distance_start(&nearest->distance, &columns->key[key->scan->sk_attno - 1], key);
         bound_whole_entries(columns, &nearest->distance.bounds);
         if (nearest->distance.bounds.least != HC_RANK_NULL) {
             hilbert_flush_dead(search);

@@ -20,13 +20,15 @@ typedef enum {
 
 /* It lives as long as the search. The arguments of the `count` distances may change before each
  * start. */
-Nearest *hilbert_nearest_begin(Search *search, ScanKey distances, int count);
+Nearest *hilbert_nearest_begin(Search *search, const SearchKey *distances, int count);
 /* Starts or restarts. Returns false, and starts nothing, if every distance of every row is NULL. */
 bool hilbert_nearest_start(Nearest *nearest);
 NearestStep hilbert_nearest_step(Nearest *nearest, Candidate *candidate);
 /* Takes the distances of the last candidate, whose row is visible. Returns true if it comes next.
  */
 bool hilbert_nearest_offer(Nearest *nearest, const Distance *distances);
+/* Whether a candidate that is still to come may have this rank, which the last one has. */
+bool hilbert_nearest_may_tie(const Nearest *nearest, hc_rank rank);
 /* Closes its temporary file. */
 void hilbert_nearest_end(Nearest *nearest);
 

@@ -279,7 +279,7 @@ static hc_rank tighten(NearestQueue *queue, const Batch *batch, bool measures) {
 static bool reconsider(NearestQueue *queue, Batch *batch, bool tie) {
     Search *search = queue->search;
     const DistanceState *distance = queue->distance;
-    bool measures = distance->by_shape || distance->by_time ||
+    bool measures = distance->is_loose ||
                     (tie && (distance->bounds.at_least != NULL || search->tree.columns.compound));
     uint64 *word = &batch->tightened[batch->best / 64];
     uint64 bit = UINT64CONST(1) << batch->best % 64;

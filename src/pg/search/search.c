@@ -8,7 +8,9 @@
 /* Operators compare the stored boxes, which entries hold. Anything else goes by the vertices. */
 static bool minds_vertices(const SearchRequest *request) {
     for (int i = 0; i < request->key_count; i++) {
-        if (request->keys[i].kind != KEY_OPERATOR || request->keys[i].may_be_derived)
+        const SearchKey *key = &request->keys[i];
+
+        if (key->kind != KEY_OPERATOR || key->may_be_derived || key->form.conversion.count > 0)
             return true;
     }
     return request->orders;

@@ -30,7 +30,7 @@ static const Var *column_before_cast(const HilbertColumn *column, Relation index
     return hilbert_column_before_cast(list_nth(RelationGetIndexExpressions(index), earlier));
 }
 
-void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column,
+void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column, const SearchKey *key,
                                const RowSource *source) {
     const Var *uncast = column_before_cast(column, source->index);
     int32 typmod = uncast != NULL ? uncast->vartypmod : column->typmod;
@@ -40,7 +40,10 @@ void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column,
     types->heap = source->heap;
     types->snapshot = source->snapshot;
     types->context = CurrentMemoryContext;
-    if (uncast != NULL)
+    /* A survey reads the rows that a policy hides. */
+    if (key->is_before_policy)
+        types->attribute = InvalidAttrNumber;
+    else if (uncast != NULL)
         types->attribute = uncast->varattno;
     else if (source->index != NULL)
         types->attribute = source->index->rd_index->indkey.values[column->number];

@@ -31,7 +31,7 @@ typedef struct {
 } BlockTypes;
 
 /* It allocates in the current memory context. */
-void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column,
+void hilbert_block_types_begin(BlockTypes *types, const HilbertColumn *column, const SearchKey *key,
                                const RowSource *source);
 
 static inline RowClass hilbert_column_class(const BlockTypes *types, int32 srid) {

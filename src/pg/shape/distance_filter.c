@@ -14,7 +14,7 @@ static Narrowing start(KeyFilter *filter, const SearchKey *key, hc_query *query)
     const DistanceBounds *bounds = &self->distance.bounds;
 
     self->radius = hc_rank_of(key->radius);
-    hilbert_distance_start(&self->distance, self->column, key->scan);
+    hilbert_distance_start(&self->distance, self->column, key);
     for (hc_kind kind = HC_ORDINARY; kind < HC_NULL; kind++) {
         if (Max(bounds->least, kind == HC_ORDINARY ? 0 : bounds->target.kind_rank[kind]) >
             self->radius)
@@ -33,8 +33,7 @@ static void match_covers(KeyFilter *filter, const double *boxes, int count, uint
     hc_box_ranks(dims, boxes, ordinary, count, &distance->bounds.target, ranks);
     for (int i = 0; i < count; i++) {
         /* A box with an unbounded side gets the bound 0 wherever it is. */
-        if (ranks[i] <= self->radius &&
-            (distance->by_shape || distance->by_time || ranks[i] <= hc_rank_of(0)))
+        if (ranks[i] <= self->radius && (distance->is_loose || ranks[i] <= hc_rank_of(0)))
             ranks[i] = hilbert_distance_at_least(distance, boxes + (Size)i * 2 * dims);
         matches[i] = ranks[i] > self->radius ? MATCH_NO : MATCH_MAYBE;
     }

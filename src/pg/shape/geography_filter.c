@@ -305,6 +305,6 @@ KeyFilter *hilbert_geography_filter(const HilbertColumn *column, const SearchKey
     self->row_may_hold = predicate->nesting == row_holds || predicate->nesting == TRUE_INSIDE;
     self->prepared.context = self->rows.context = CurrentMemoryContext;
     self->probe.outline = argument_of(self);
-    hilbert_block_types_begin(&self->types, column, source);
+    hilbert_block_types_begin(&self->types, column, key, source);
     return &self->filter;
 }

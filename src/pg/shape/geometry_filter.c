@@ -542,7 +542,7 @@ KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey 
     self->probe = (Probe){.outline = argument_of(self),
                           .radius = HC_NO_RADIUS,
                           .is_to_be_held = self->box_strategy == RTContainsStrategyNumber};
-    hilbert_block_types_begin(&self->types, column, source);
+    hilbert_block_types_begin(&self->types, column, key, source);
     self->minds_stray_holes = self->types.may_have_holes && !column->checks_vertices &&
                               predicate->radius == 0 &&
                               self->box_strategy == RTOverlapStrategyNumber;

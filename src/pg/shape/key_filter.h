@@ -9,7 +9,8 @@
 #ifndef HILBERT_KEY_FILTER_H
 #define HILBERT_KEY_FILTER_H
 
-#include "pg/types/type.h"
+#include "pg/shape/conversion.h"
+#include "pg/types/distance_form.h"
 
 typedef enum {
     KEY_OPERATOR,  /* `scan` is the condition, as in any index */
@@ -17,14 +18,23 @@ typedef enum {
     KEY_RADIUS     /* a distance is below `radius`, or at most that. `scan` is the distance. */
 } KeyKind;
 
+/* How a clause or an order differs from its key. Zeroed, it does not. */
+typedef struct {
+    Conversion conversion; /* the key is about this function of the column */
+    DistanceForm distance;
+    bool is_negated; /* the clause holds where the key's predicate is false */
+} KeyForm;
+
 typedef struct {
     KeyKind kind;
     ScanKey scan; /* is SK_ISNULL if the radius is NULL */
     double radius;
-    int predicate;       /* see predicates.h */
-    bool is_swapped;     /* the column is the predicate's second argument */
-    bool may_be_derived; /* from a distance, so that && must reach vertices outside a box */
-    bool is_deferred;    /* its argument is not known yet, so it narrows nothing */
+    KeyForm form;
+    int predicate;         /* see predicates.h */
+    bool is_swapped;       /* the column is the predicate's second argument */
+    bool may_be_derived;   /* from a distance, so that && must reach vertices outside a box */
+    bool is_before_policy; /* entries may be of hidden rows, so no operator is asked about one */
+    bool narrows_nothing;  /* its argument is not known yet, or its clause holds without it */
 } SearchKey;
 
 /* Whether a row satisfies a key. NEEDS_ROW is a MAYBE that the filter may settle from the row's

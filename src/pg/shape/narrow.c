@@ -30,9 +30,9 @@ static KeyFilter *choose_filter(const RowSource *source, const SearchKey *key,
         return hilbert_adjacent_filter(column, key->scan);
     if (hilbert_searches_by_parts(column, key->scan))
         return hilbert_multirange_filter(column, key->scan);
-    return hilbert_is_point_in_shape(column, key->scan->sk_subtype)
-               ? hilbert_point_filter(column, key->scan)
-               : hilbert_restored_filter(column, key->scan);
+    if (hilbert_is_point_in_shape(column, key->scan->sk_subtype))
+        return hilbert_point_filter(column, key->scan);
+    return key->is_before_policy ? NULL : hilbert_restored_filter(column, key->scan);
 }
 
 /* ST_DWithin and ST_3DIntersects go by vertices that lie outside a box, and their && does not.

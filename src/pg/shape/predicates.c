@@ -17,6 +17,7 @@ const Predicate hilbert_predicates[PREDICATE_COUNT] = {
     [GEOGRAPHY_DWITHIN_SPHERE] = {"st_dwithin", TRUE_INSIDE, .radius = 1, .is_geodetic = true},
     [GEOGRAPHY_DWITHIN_SPHEROID] = {"st_dwithin", TRUE_INSIDE, .radius = 1, .is_geodetic = true,
                                     .on_spheroid = true},
+    [NOT_DISJOINT] = {"", TRUE_INSIDE},
     PREDICATES(AS_ROW)};
 
 /* It lies in the type's schema and has a support function, which only a superuser can give it. */

@@ -50,6 +50,7 @@ enum {
     GEOGRAPHY_COVEREDBY,
     GEOGRAPHY_DWITHIN_SPHERE,
     GEOGRAPHY_DWITHIN_SPHEROID,
+    NOT_DISJOINT, /* is no function: ST_Intersects as GEOS alone would answer it */
     PREDICATE_COUNT
 };
 

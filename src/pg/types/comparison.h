@@ -5,7 +5,8 @@
 #include "pg/types/conditions.h"
 #include "pg/types/scalar_axis.h"
 
-enum { NOT_EQUAL = 6, SCALAR_DISTANCE = 15 };
+/* No family has an operator for `scalar <@ range`. Only a node's key has that strategy. */
+enum { NOT_EQUAL = 6, SCALAR_DISTANCE = 15, SCALAR_IN_RANGE = 16 };
 
 // clang-format off
 #define COMPARISON_STRATEGIES {1, "<"}, {2, "<="}, {3, "="}, {4, ">="}, {5, ">"}, {NOT_EQUAL, "<>"}

@@ -1,5 +1,17 @@
 #include "pg/types/distance.h"
 
+void hilbert_bound_nothing(const HilbertColumn *column, ScanKey key, DistanceBounds *bounds) {
+    hc_rank least = hc_rank_of(-INFINITY);
+
+    *bounds = (DistanceBounds){column,
+                               key,
+                               {.metric = HC_COORDINATE,
+                                .factor = 1,
+                                .slack = INFINITY,
+                                .most = INFINITY,
+                                .kind_rank = {least, least, least, HC_RANK_NULL}}};
+}
+
 /* A type starts from a Euclidean target that ignores every axis: all bounds are 0, and NULLs come
  * last. */
 void hilbert_bound_distance(const HilbertColumn *column, ScanKey key, DistanceBounds *bounds) {

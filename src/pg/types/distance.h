@@ -18,11 +18,16 @@ struct DistanceBounds {
     hc_rank (*odd_at_least)(const DistanceBounds *bounds, const double *box);
     bool may_be_refused; /* for its SRID, so that `at_most` does not prove that a row matches */
     bool has_shape;      /* the argument is a shape that its box bounds loosely */
+    bool is_loose;       /* `at_least` is so much tighter than the target that it always pays */
+    double excess;       /* on a spheroid, by what share a distance may exceed the target's */
+    double radius;       /* of the sphere on which `at_least` measures an arc */
     /* The distance is NULL from an ordinary entry whose last axis misses `time`. */
     bool has_time;
     double time[2];
 };
 
+/* Sets bounds that hold for any order, even of negative numbers. */
+void hilbert_bound_nothing(const HilbertColumn *column, ScanKey key, DistanceBounds *bounds);
 /* The key's argument is not NULL, and lasts as long as the bounds. */
 void hilbert_bound_distance(const HilbertColumn *column, ScanKey key, DistanceBounds *bounds);
 

@@ -10,14 +10,11 @@
 #include "utils/memutils.h"
 
 #include "pg/postgis/gidx.h"
+#include "pg/postgis/reference_systems.h"
 #include "pg/postgis/serialized.h"
 
 enum { DISTANCE = 13 };
 
-#define WGS84_SRID 4326
-#define WGS84_MEAN_RADIUS 6371008.7714
-#define WGS84_MAJOR_AXIS 6378137.0
-#define WGS84_MINOR_AXIS 6356752.314245179
 /* On a much flatter body, a quarter of the equator is not the shortest way between its ends. */
 #define MOST_FLATTENING 0.4
 /* More than the error of a distance, in radians. PostGIS takes a point this near the end of a very
@@ -74,9 +71,12 @@ bool hilbert_find_spheroid(const HilbertColumn *column, Datum value, Spheroid *s
     *spheroid = ask_for_spheroid(column->type_oid, value);
     MemoryContextSwitchTo(caller);
     MemoryContextDelete(scratch);
-    /* ST_Distance rounds to 1e-7 at worst, which must be nothing beside the body's size. */
-    return spheroid->major > 1e3 && spheroid->major < HC_SHAPE_LIMIT &&
-           fabs(spheroid->major - spheroid->minor) < MOST_FLATTENING * spheroid->major;
+    return hilbert_is_likely_body(spheroid->major, spheroid->minor);
+}
+
+/* ST_Distance rounds to 1e-7 at worst, which must be nothing beside the body's size. */
+bool hilbert_is_likely_body(double major, double minor) {
+    return major > 1e3 && major < HC_SHAPE_LIMIT && fabs(major - minor) < MOST_FLATTENING * major;
 }
 
 static hc_rank point_at_most(const DistanceBounds *bounds, const double *box) {
@@ -88,7 +88,7 @@ static hc_rank point_at_most(const DistanceBounds *bounds, const double *box) {
         square += gap * gap;
     }
     double angle = 2 * asin(Min((sqrt(square) + POINT_ERROR) / 2, 1));
-    return hc_rank_of(angle * bounds->target.factor * (1 + 3 * RADIUS_ERROR));
+    return hc_rank_of(angle * bounds->target.factor * (1 + 3 * RADIUS_ERROR + bounds->excess));
 }
 
 /* The distance from EMPTY is NULL. */
@@ -122,22 +122,18 @@ static void bound_geography(DistanceBounds *bounds) {
 static const HilbertStrategy strategies[] = {
     {RTOverlapStrategyNumber, "&&"}, {DISTANCE, "<->", InvalidOid, true}, {0}};
 
-static const HilbertType geography_type = {.name = "geography",
-                                           .dims = 3,
-                                           .storage = HC_AS_FLOATS,
-                                           .features =
-                                               HC_FEATURE_EXACT_ENTRIES | HC_FEATURE_EMPTY_MEMBERS,
-                                           .strategies = strategies,
-                                           .gist_family = "gist_geography_ops",
-                                           .read = hilbert_read_gidx,
-                                           .narrow = hilbert_narrow_gidx,
-                                           .bound_distance = bound_geography,
-                                           .unit_length = 6371e3,
-                                           .distance_errors = hilbert_srid_errors,
-                                           .distance_fails = hilbert_srids_differ};
+const HilbertType hilbert_geography_type = {.name = "geography",
+                                            .dims = 3,
+                                            .storage = HC_AS_FLOATS,
+                                            .features =
+                                                HC_FEATURE_EXACT_ENTRIES | HC_FEATURE_EMPTY_MEMBERS,
+                                            .strategies = strategies,
+                                            .gist_family = "gist_geography_ops",
+                                            .read = hilbert_read_gidx,
+                                            .narrow = hilbert_narrow_gidx,
+                                            .bound_distance = bound_geography,
+                                            .unit_length = 6371e3,
+                                            .distance_errors = hilbert_srid_errors,
+                                            .distance_fails = hilbert_srids_differ};
 
-bool hilbert_is_geography(const HilbertColumn *column) {
-    return column->type == &geography_type;
-}
-
-HILBERT_TYPE_FUNCTION(hilbert4d_geography_type, geography_type)
+HILBERT_TYPE_FUNCTION(hilbert4d_geography_type, hilbert_geography_type)

@@ -214,7 +214,7 @@ static const HilbertStrategy strategies[] = {BOX_STRATEGIES("~", "@"),
                                              {BOX_DISTANCE, "<#>", InvalidOid, true},
                                              {0}};
 
-static const HilbertType geometry_type = {
+const HilbertType hilbert_geometry_type = {
     .name = "geometry",
     .dims = 2,
     .storage = HC_AS_FLOATS,
@@ -229,4 +229,4 @@ static const HilbertType geometry_type = {
     .distance_errors = hilbert_geometry_distance_errors,
     .distance_fails = hilbert_geometry_distance_fails};
 
-HILBERT_TYPE_FUNCTION(hilbert4d_geometry_type, geometry_type)
+HILBERT_TYPE_FUNCTION(hilbert4d_geometry_type, hilbert_geometry_type)

@@ -4,6 +4,8 @@
 
 #include "pg/types/distance.h"
 
+extern const HilbertType hilbert_geometry_type;
+
 /* Their strategies. */
 enum { DISTANCE = 13, BOX_DISTANCE = 14 };
 

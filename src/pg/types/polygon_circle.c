@@ -72,7 +72,13 @@ static bool narrow_outline(const HilbertColumn *column, ScanKey key, hc_query *q
 
     if (conditions == NULL)
         hilbert_unknown_strategy(column, key);
-    outline_columns(column, key->sk_argument, box);
+    if (key->sk_subtype == POINTOID) {
+        const Point *point = DatumGetPointP(key->sk_argument);
+
+        columns_of_box(&(BOX){*point, *point}, box);
+    } else {
+        outline_columns(column, key->sk_argument, box);
+    }
     if (!isfinite(margin_of(box)))
         return false;
 

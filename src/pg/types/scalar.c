@@ -10,6 +10,9 @@
 #include "catalog/pg_type.h"
 #include "utils/date.h"
 #include "utils/float.h"
+#include "utils/lsyscache.h"
+#include "utils/multirangetypes.h"
+#include "utils/rangetypes.h"
 
 #include "pg/types/comparison.h"
 #include "pg/types/distance.h"
@@ -75,11 +78,48 @@ static bool restore_scalar(const HilbertColumn *column, const double *box, hc_ki
     return true;
 }
 
+static void narrow_by_bound(Oid type, const RangeBound *bound, hc_query *query) {
+    if (!bound->infinite)
+        (bound->lower ? at_least : at_most)(query, 0, place_of(type, bound->val).at);
+}
+
+/* To the places of the outer bounds, whether or not those are in the range. */
+static void narrow_by_range(Oid type, ScanKey key, hc_query *query) {
+    bool is_multirange = type_is_multirange(key->sk_subtype);
+    TypeCacheEntry *range =
+        lookup_type_cache(is_multirange ? get_multirange_range(key->sk_subtype) : key->sk_subtype,
+                          TYPECACHE_RANGE_INFO);
+    RangeBound lower, upper, other;
+    bool is_empty;
+
+    if (is_multirange) {
+        const MultirangeType *parts = DatumGetMultirangeTypeP(key->sk_argument);
+
+        is_empty = MultirangeIsEmpty(parts);
+        if (!is_empty) {
+            multirange_get_bounds(range, parts, 0, &lower, &other);
+            multirange_get_bounds(range, parts, parts->rangeCount - 1, &other, &upper);
+        }
+    } else {
+        range_deserialize(range, DatumGetRangeTypeP(key->sk_argument), &lower, &upper, &is_empty);
+    }
+    if (is_empty) {
+        query->kinds = 0;
+        return;
+    }
+    narrow_by_bound(type, &lower, query);
+    narrow_by_bound(type, &upper, query);
+}
+
 static bool narrow_scalar(const HilbertColumn *column, ScanKey key, hc_query *query) {
     Oid type = column->type_oid;
     Oid argument_type = OidIsValid(key->sk_subtype) ? key->sk_subtype : type;
     double slack = 0;
 
+    if (key->sk_strategy == SCALAR_IN_RANGE) {
+        narrow_by_range(type, key, query);
+        return false;
+    }
     if (type == ANYENUMOID && key->sk_strategy != BTEqualStrategyNumber)
         return false;
     Place place = argument_type != type && hilbert_is_temporal(type)

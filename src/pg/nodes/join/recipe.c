@@ -1,6 +1,5 @@
 #include "pg/nodes/join/recipe.h"
 
-#include "access/stratnum.h"
 #include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
@@ -17,25 +16,6 @@ static bool is_equality(const JoinRecipe *recipe, const RestrictInfo *clause) {
     return clause->can_join && OidIsValid(clause->hashjoinoperator) &&
            (is_between(recipe, clause->left_relids, clause->right_relids) ||
             is_between(recipe, clause->right_relids, clause->left_relids));
-}
-
-/* "Left of" and the like hold for half of all pairs, so a tree has nothing to offer. */
-static bool is_one_sided(const KeyDescription *key) {
-    switch (key->kind == KEY_OPERATOR ? key->strategy : RTOverlapStrategyNumber) {
-    case RTLeftStrategyNumber:
-    case RTOverLeftStrategyNumber:
-    case RTOverRightStrategyNumber:
-    case RTRightStrategyNumber:
-    case RTOverBelowStrategyNumber:
-    case RTBelowStrategyNumber:
-    case RTAboveStrategyNumber:
-    case RTOverAboveStrategyNumber:
-    case RTOldBelowStrategyNumber:
-    case RTOldAboveStrategyNumber:
-        return true;
-    default:
-        return false;
-    }
 }
 
 /* A shape narrows a search more than a radius, that more than a box, and a box more than a range.
@@ -60,7 +40,7 @@ static ExpressionKey *choose_key(PlannerInfo *root, const JoinRecipe *recipe) {
                 ? hilbert_match_expression_clause(root, recipe->kept.rel, clause, security_level)
                 : NULL;
 
-        if (key != NULL && !is_one_sided(&key->key.is) &&
+        if (key != NULL && !hilbert_is_one_sided(&key->key.is) &&
             (best == NULL || merit_of(key) > merit_of(best)))
             best = key;
     }

@@ -82,12 +82,8 @@ static void add_table_rows(Fallback *fallback, ScanNode *node, MeasureRow *measu
                            Neighbour *room) {
     TableScanDesc scan = hilbert_begin_table_scan(node);
 
-    while (hilbert_next_table_row(node, scan)) {
-        if (hilbert_row_passes_quals(node, node->css.ss.ss_ScanTupleSlot, node->qual_count))
-            add_row(fallback, node, measure, room);
-        else
-            InstrCountFiltered1(node, 1);
-    }
+    while (hilbert_next_passing_row(node, scan))
+        add_row(fallback, node, measure, room);
     hilbert_end_table_scan(node, scan);
 }
 
@@ -125,7 +121,6 @@ bool hilbert_next_sorted_row(Fallback *fallback, ScanNode *node) {
         return false;
     memcpy(&tid, &first->tid, sizeof tid);
     hilbert_results_drop_first(fallback->rows);
-    if (!hilbert_fetch_version(node, &tid))
-        elog(ERROR, "could not fetch a row that a hilbert4d nearest search had measured");
+    hilbert_fetch_again(node, &tid);
     return true;
 }

@@ -5,10 +5,10 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 
+#include "pg/nodes/nearest/scalar_path.h"
 #include "pg/nodes/scan_path.h"
 #include "pg/planner/guards.h"
 #include "pg/planner/match.h"
-#include "pg/types/distance.h"
 
 /* A row fetched in order of distance takes about this many of a bitmap's. */
 #define ORDERED_FETCH_WEIGHT 2
@@ -25,7 +25,8 @@ static const CustomPathMethods methods = {.CustomName = NEAREST_NODE_NAME,
  * The planner spreads a scan's I/O evenly over its rows, although the first ones each take a page.
  * That flatters a scan that fetches thousands to find the ten nearest of some kind.
  */
-static void weigh_order(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, bool is_beyond_gist) {
+static void weigh_order(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *written,
+                        bool is_beyond_gist) {
     const IndexPath *priced = hilbert_priced_path(path);
     Path *ordered = &path->path;
     const RelOptInfo *whole = find_base_rel(root, bms_singleton_member(root->all_baserels));
@@ -51,7 +52,7 @@ static void weigh_order(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, bo
         /* The sort's input has yet to be charged for the distances. */
         QualCost distances;
 
-        cost_qual_eval(&distances, priced->indexorderbys, root);
+        cost_qual_eval(&distances, written, root);
         double extra =
             Max(CLEARLY_MORE * (sorted->path.total_cost + distances.per_tuple * rival->rows) -
                     ordered->startup_cost,
@@ -72,7 +73,7 @@ static void weigh_order(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, bo
 static bool may_order_below_join(PlannerInfo *root, const PlannedIndex *index,
                                  const PlannedKey *key) {
     const HilbertColumn *column = &index->columns.key[key->is.column];
-    DistanceErrors errors = hilbert_distance_errors(column, key->is.strategy);
+    DistanceErrors errors = hilbert_key_errors(column, &key->is);
 
     if (!key->is.is_beyond_gist && (!column->type->linear || hilbert_measures_above_join(root)))
         return true;
@@ -102,16 +103,26 @@ void hilbert_add_nearest_path(PlannerInfo *root, PlannedIndex *index) {
 
     if (distances == NIL)
         return;
-    ScanRecipe recipe = hilbert_scan_recipe(root, index);
+    const KeyDescription *first = &((const PlannedKey *)linitial(distances))->is;
 
+    /* All the rows are sooner sorted. */
+    if (first->is_implied && root->tuple_fraction <= 0)
+        return;
+    ScanRecipe recipe = hilbert_scan_recipe(root, index);
+    List *written = NIL;
+    ListCell *cell;
+
+    foreach (cell, distances)
+        written = lappend(written, (Expr *)((const PlannedKey *)lfirst(cell))->written);
     recipe.distances = distances;
     recipe.pathkeys = list_truncate(list_copy(root->query_pathkeys), list_length(distances));
     CustomPath *path = hilbert_create_scan_path(root, &recipe, &methods, false);
 
-    path->path.parallel_safe =
-        path->path.parallel_safe &&
-        is_parallel_safe(root, (Node *)hilbert_priced_path(path)->indexorderbys);
+    if (hilbert_is_scalar_order(&first->form.distance) &&
+        !hilbert_weigh_scalar_order(root, &recipe, path))
+        return;
+    path->path.parallel_safe = path->path.parallel_safe && is_parallel_safe(root, (Node *)written);
     if (root->limit_tuples > 0 && !hilbert_is_below_join(root))
-        weigh_order(root, rel, path, ((const PlannedKey *)linitial(distances))->is.is_beyond_gist);
+        weigh_order(root, rel, path, written, first->is_beyond_gist);
     hilbert_add_path_beside(rel, &path->path);
 }

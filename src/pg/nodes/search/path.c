@@ -40,18 +40,31 @@ static bool is_plain_index_only(const ScanRecipe *recipe, const CustomPath *path
                                  (Node *)extract_actual_clauses(info->indrestrictinfo, false));
 }
 
-static bool has_radius(List *keys) {
+static bool is_beyond_gist(List *keys) {
     ListCell *cell;
 
     foreach (cell, keys) {
-        if (((const PlannedKey *)lfirst(cell))->is.kind == KEY_RADIUS)
+        if (((const PlannedKey *)lfirst(cell))->is.is_beyond_gist)
             return true;
     }
     return false;
 }
 
-/* The node fetches many rows in the table's order, as a bitmap scan does. By a radius there can be
- * no such scan, so the node stands in for it. */
+/* The node may then scan the table, which its workers could not share. */
+static bool may_narrow_nothing(List *keys) {
+    ListCell *cell;
+
+    foreach (cell, keys) {
+        const PlannedKey *key = lfirst(cell);
+
+        if (key->unless == NULL && !key->is.form.is_negated)
+            return false;
+    }
+    return true;
+}
+
+/* The node fetches many rows in the table's order, as a bitmap scan does. By a key beyond GiST
+ * there can be no such scan, so the node stands in for it. */
 static void price_like_bitmap(PlannerInfo *root, const ScanRecipe *recipe, CustomPath *path) {
     const Path *bitmap =
         &create_bitmap_heap_path(root, path->path.parent, &hilbert_priced_path(path)->path,
@@ -73,7 +86,7 @@ static CustomPath *create_path(PlannerInfo *root, const ScanRecipe *recipe, bool
 
     if (path == NULL || is_plain_index_only(recipe, path))
         return NULL;
-    if (!is_partial && has_radius(recipe->keys) && !has_nearest_rival(root, recipe->index))
+    if (!is_partial && is_beyond_gist(recipe->keys) && !has_nearest_rival(root, recipe->index))
         price_like_bitmap(root, recipe, path);
     path->path.startup_cost *= FETCH_DISCOUNT;
     path->path.total_cost *= FETCH_DISCOUNT;
@@ -90,7 +103,9 @@ static void add_search_path(RelOptInfo *rel, CustomPath *path) {
 static void add_partial_search_path(PlannerInfo *root, const ScanRecipe *recipe) {
     RelOptInfo *rel = recipe->index->info->rel;
     CustomPath *path =
-        rel->consider_parallel && recipe->outer == NULL ? create_path(root, recipe, true) : NULL;
+        rel->consider_parallel && recipe->outer == NULL && !may_narrow_nothing(recipe->keys)
+            ? create_path(root, recipe, true)
+            : NULL;
 
     if (path != NULL)
         add_partial_path(rel, &path->path);
@@ -225,7 +240,7 @@ static void add_parameterized_path(PlannerInfo *root, ScanRecipe recipe, Relids 
     recipe.loop_count = loop_count_for(root, outer);
     CustomPath *path = create_path(root, &recipe, false);
 
-    if (path != NULL && has_radius(keys)) {
+    if (path != NULL && is_beyond_gist(keys)) {
         double rows = clamp_row_est(hilbert_priced_path(path)->indexselectivity * rel->tuples);
         Cost deferral = deferral_cost(root, rel, parameters->ppi_clauses, keys);
 
@@ -236,7 +251,7 @@ static void add_parameterized_path(PlannerInfo *root, ScanRecipe recipe, Relids 
     foreach (cell, keys) {
         const PlannedKey *key = lfirst(cell);
 
-        if (key->is.kind == KEY_RADIUS)
+        if (key->is.kind == KEY_RADIUS && key->unless == NULL)
             key->clause->norm_selec = hilbert_clause_selectivity(root, recipe.index, key->clause);
     }
     add_search_path(rel, path);

@@ -194,7 +194,7 @@ static Progress start_search(TreeNearestNode *node) {
 
     hilbert_compute_value(&node->key.values[KEY_ARGUMENT], node->argument_context);
     bool has_order = hilbert_take_argument(&node->key) &&
-                     hilbert_tree_nearest_start(node->nearest, &node->key.scan);
+                     hilbert_tree_nearest_start(node->nearest, &node->key.search);
 
     MemoryContextSwitchTo(caller);
     if (!has_order)

@@ -127,9 +127,10 @@ class Builder:
                              f"(SELECT {kind} FROM moved WHERE id = {outer.alias}.id)")
         return self.pick(*stored)
 
-    def fill(self, template: str, column: str, outers: Sequence[Outer]) -> str:
-        return PLACEHOLDER.sub(
-            lambda name: column if name[1] == "c" else self.argument(name[1], outers), template)
+    def fill(self, template: str, scan: Scan, column: str, outers: Sequence[Outer]) -> str:
+        own = {"c": column, "t": scan.alias}
+        return PLACEHOLDER.sub(lambda name: own.get(name[1]) or self.argument(name[1], outers),
+                               template)
 
     def search(self, scan: Scan, outers: Sequence[Outer] = ()) -> str:
         """One condition that an index could serve."""
@@ -141,7 +142,7 @@ class Builder:
             # Neither of these may become a search key.
             template = template.replace("{radius}", self.pick(
                 f"({scan.alias}.x / 8)", "({radius} + 0 * random())"))
-        return self.fill(template, column.of(scan.alias), outers)
+        return self.fill(template, scan, column.of(scan.alias), outers)
 
     def filter(self, scan: Scan) -> str:
         """A condition on the columns that all tables have."""
@@ -164,11 +165,17 @@ class Builder:
     def condition(self, scan: Scan, outers: Sequence[Outer] = ()) -> str:
         """All that a WHERE or ON clause asks of a scan."""
         search = self.search(scan, outers)
-        form = self.weighted({"one": 70, "and": 10, "or": 10, "not": 1, "division": 9})
+        form = self.weighted({"one": 70, "and": 10, "or": 10, "not": 1, "division": 9,
+                              "optional": 6})
         if form == "and":
             search += f" AND {self.search(scan, self.pick(outers, ()))}"
         elif form == "or":
             search = f"({search} OR {self.search(scan, outers)})"
+        elif form == "optional":
+            unless = self.pick(f"{self.argument('radius', outers)} IS NULL",
+                               self.argument("truth", outers))
+            search = self.pick(f"({unless} OR {search})", f"({search} OR {unless})",
+                               f"({unless} OR {self.filter(scan)} AND {search})")
         elif form == "not":
             search += f" AND NOT ({self.search(scan)})"
         elif form == "division":
@@ -180,7 +187,13 @@ class Builder:
         column = self.column(scan)
         if not column.data_type.distances:
             column = next(each for each in scan.table.columns if each.data_type.distances)
-        return self.fill(self.pick(*column.data_type.distances), column.of(scan.alias), outers)
+        template = self.pick(*column.data_type.distances)
+        return self.fill(template, scan, column.of(scan.alias), outers)
+
+    def scalar(self, scan: Scan) -> str:
+        """An indexed column that sorts, if there is one."""
+        columns = [column.of(scan.alias) for column in scan.table.columns if column.sorts]
+        return self.pick(*columns or [f"{scan.alias}.x"])
 
     def limit(self) -> int:
         return self.pick(1, 1, 2, 3, 5, 10, 30)

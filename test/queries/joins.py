@@ -132,7 +132,8 @@ def semi_join(b: Builder) -> Source:
 def filtered_by_semi_join(b: Builder) -> Source:
     (item, outer), scan = small_side(b), b.scan()
     test = f"EXISTS (SELECT FROM {item} WHERE {b.search(scan, [outer])})"
-    clauses = b.pick([test], [test], [b.condition(scan), f"NOT {test}"])
+    clauses = b.pick([test], [*b.restrictions(scan, 0.8), test], [b.condition(scan), test],
+                     [b.condition(scan), f"NOT {test}"])
     return source(f"FROM {scan.item}{where(clauses)}", scan)
 
 
@@ -207,7 +208,7 @@ def guarded_expression(b: Builder) -> Source:
     # PostgreSQL's own hash and merge joins evaluate the operands of an equality for every row.
     conditions = [each for group in column.data_type.conditions for each in group
                   if " = " not in each]
-    search = b.fill(b.pick(*conditions or ["{c} IS NULL"]), operand, [outer])
+    search = b.fill(b.pick(*conditions or ["{c} IS NULL"]), scan, operand, [outer])
     if b.chance(0.4):
         return source(f"FROM {scan.item} LEFT JOIN moved {s} ON {t}.id % 5 <> 0 AND {search}",
                       scan, outer)
@@ -231,7 +232,7 @@ def rescanned_join(b: Builder) -> Source:
 
 SOURCES: dict[Callable[[Builder], Source], int] = {
     one_table: 26, subquery: 4, appended: 3, two_tables: 14, preserved_table: 3,
-    nested_outer_joins: 8, placeholder: 4, three_tables: 2, semi_join: 7, filtered_by_semi_join: 3,
+    nested_outer_joins: 8, placeholder: 4, three_tables: 2, semi_join: 7, filtered_by_semi_join: 5,
     lateral: 5, lateral_nearest: 7, partitionwise: 7, two_large_sides: 6, guarded_expression: 3,
     rescanned_join: 2,
 }

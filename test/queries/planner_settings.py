@@ -36,6 +36,8 @@ SETTINGS = [
     ("auto_explain.log_verbose", 0.05, "on"),
     ("hilbert4d.shape_search", 0.1, "off"),
     ("hilbert4d.fallback_fetches", 0.6, "0 1 1 1 2 5"),
+    ("hilbert4d.implied_keys", 0.1, "off"),
+    ("hilbert4d.leakproof", 0.5, "on"),
     ("hilbert4d.simd", 0.2, "off"),
     ("hilbert4d.curve_pruning", 0.2, "on"),
     ("hilbert4d.enable_search", 0.15, "off"),

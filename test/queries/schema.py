@@ -30,6 +30,7 @@ def database_script(with_empty: bool) -> str:
 SET client_min_messages = warning;
 CREATE EXTENSION hilbert_rtree_postgis CASCADE;
 CREATE EXTENSION hilbert_rtree_cube CASCADE;
+CREATE EXTENSION earthdistance;
 CREATE SCHEMA btree_gist;
 CREATE EXTENSION btree_gist SCHEMA btree_gist;
 GRANT USAGE ON SCHEMA btree_gist TO PUBLIC;

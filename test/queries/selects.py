@@ -101,6 +101,19 @@ def nearest(b: Builder) -> Command:
         Command(f"SELECT {columns} {body} ORDER BY {order} FETCH FIRST {b.limit()} ROWS WITH TIES"))
 
 
+def latest(b: Builder) -> Command:
+    """By a scalar column of the index."""
+    scan = b.bare_scan(b.table(lambda table: any(column.sorts for column in table.columns)))
+    clauses = [b.condition(scan)] if b.chance(0.4) else b.restrictions(scan)
+    body, value = f"FROM {scan.item}{where(clauses)}", b.scalar(scan)
+    order = f"{value}{b.pick('', ' DESC')}{b.pick('', '', ' NULLS FIRST', ' NULLS LAST')}"
+    return b.pick(
+        Command(f"SELECT {value} {body} ORDER BY {order} LIMIT {b.limit()}", True),
+        Command(f"SELECT {', '.join(b.targets(scan))} {body} ORDER BY {order}, {scan.alias}.id "
+                f"LIMIT {b.limit()}", True),
+        Command(f"SELECT {b.pick('min', 'max')}({value}), max({b.scalar(scan)}) {body}"))
+
+
 def nearest_behind_join(b: Builder) -> Command:
     """Only a join keeps the distance from the rows on which it would raise an error."""
     table = b.table(lambda table: table.guards)
@@ -158,7 +171,7 @@ def recursive(b: Builder) -> Command:
 SELECTS: dict[Callable[[Builder], Command], int] = {
     rows: 20, count: 18, count_of_points: 8, grouped: 8, extremes: 4, distinct: 3, windowed: 3,
     first_page: 6, nearest: 20, nearest_behind_join: 1, scalar_subqueries: 5, set_operation: 3,
-    with_query: 4, recursive: 2,
+    with_query: 4, recursive: 2, latest: 5,
 }
 
 

@@ -16,6 +16,10 @@ class Column:
     type: str = ""
     value: str = ""  # at {x}, {y}, of size {s}; it may also read id and layer
 
+    @property
+    def sorts(self) -> bool:
+        return self.type in ("int4", "int8", "float8", "numeric", "timestamptz", "text", "inet")
+
     def of(self, alias: str) -> str:
         return f"{alias}.{self.name}" if self.type else self.name.format(t=alias)
 
@@ -75,6 +79,10 @@ INTEGER = Column("n", types.INTEGERS, "int4", types.INTEGER)
 INSTANT = Column("at", types.INSTANTS, "timestamptz", types.INSTANT)
 FLAG = Column("flag", types.BOOLEANS, "bool", "id % 4 = 0")
 RANGE = Column("during", types.RANGES, "int4range", sometimes(61, "'empty'", types.RANGE))
+# Some of these share a double, or have the last place on an axis.
+ODD_FLOATS = sometimes(23, mixture("float8 'NaN'", "'Infinity'", "'-Infinity'", by="id"), "{y}")
+HUGE_INTEGERS = sometimes(5, "(2 ^ 61)::int8 * (id % 2 * 2 - 1) + id", types.INTEGER)
+CLOSE_NUMBERS = "{x}::numeric + id % 3 * 1e-30"
 
 DISTRICT = "'SRID=4326;POLYGON((-1 -1,27 -1,-1 27,-1 -1))'::geometry"
 IN_DISTRICT = f"ST_Within(g, {DISTRICT})"
@@ -120,6 +128,12 @@ TABLES = [
                       Column("{t}.g::geography", types.GEOGRAPHY_SHAPES), AREA),
           ("(geog) {options}", "((g::geography)) {options}", "(g) {options}"), "layer < 2",
           rows=140, policy=True),
+    Table("towers", (Column("g", types.EXPANDED, "geometry", SHAPES),
+                     Column("map", types.MAP_POINTS, "geometry(Point, 3857)",
+                            f"ST_Transform({types.ST_POINT}, 3857)"),
+                     Column("ll_to_earth({t}.y, {t}.x)", types.EARTH)),
+          ("(ST_Expand(g, x / 16)) {options}", "(map) {options}", "(ll_to_earth(y, x)) {options}"),
+          "layer < 2", rows=150, policy=True, weight=3),
     Table("boxes", (BOX,), ("(b) {options}",), IN_WINDOW, rows=1500, policy=True),
     Table("dots", (PLAIN_POINT,), ("(p) {options}",), IN_CIRCLE, rows=900, weight=3),
     Table("outlines", (Column("poly", types.POLYGONS, "polygon", types.POLYGON),
@@ -132,9 +146,9 @@ TABLES = [
                        Column("free", types.MULTIRANGES, "int4multirange", types.MULTIRANGE)),
           ("(n, during) {options}", "(during) INCLUDE (id) {options}", "(free) {options}"),
           "during && int4range(10, 70)", policy=True),
-    Table("readings", (INTEGER, INSTANT, FLAG, Column("v", types.FLOATS, "float8", "{y}"),
-                       Column("big", types.BIG_INTEGERS, "int8", types.INTEGER),
-                       Column("price", types.NUMERICS, "numeric", "{x}"),
+    Table("readings", (INTEGER, INSTANT, FLAG, Column("v", types.FLOATS, "float8", ODD_FLOATS),
+                       Column("big", types.BIG_INTEGERS, "int8", HUGE_INTEGERS),
+                       Column("price", types.NUMERICS, "numeric", CLOSE_NUMBERS),
                        Column("label", types.LABELS, "text", "chr(65 + {x}::int4)")),
           ("(n) {options}", "(v, at, flag) {options}", "(label, price, big) {options}"),
           "v < 15", weight=4),

@@ -211,7 +211,8 @@ CustomPath *hilbert_create_scan_path(PlannerInfo *root, const ScanRecipe *recipe
     }
     path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
     path->custom_private =
-        list_make2(priced, list_difference_ptr(info->rel->baserestrictinfo, info->indrestrictinfo));
+        list_make3(priced, list_difference_ptr(info->rel->baserestrictinfo, info->indrestrictinfo),
+                   makeBoolean(recipe->is_beyond_gist));
     path->methods = methods;
     return path;
 }

@@ -16,6 +16,7 @@ typedef struct {
     List *pathkeys;
     Relids outer;
     double loop_count;
+    bool is_beyond_gist; /* GiST could make no search with these parameters, whatever its keys */
 } ScanRecipe;
 
 /* With the relation's own clauses, and no order. */
@@ -62,6 +63,11 @@ static inline IndexPath *hilbert_priced_path(const CustomPath *path) {
 /* The relation's clauses that the predicate of a partial index proves for every row. */
 static inline List *hilbert_proven_clauses(const CustomPath *path) {
     return lsecond(path->custom_private);
+}
+
+/* See ScanRecipe. */
+static inline bool hilbert_is_path_beyond_gist(const CustomPath *path) {
+    return boolVal(lthird(path->custom_private));
 }
 
 #endif

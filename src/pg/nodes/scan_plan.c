@@ -95,17 +95,21 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     scan->flags = path->flags;
     scan->methods = methods;
     scan->custom_private = list_make1(hilbert_as_node(&options, sizeof options));
-    clauses = guarded_clauses(root, index, &path->path, clauses);
+    clauses = hilbert_is_path_beyond_gist(path)
+                  ? hilbert_order_as_in_join(root, path->path.parent, clauses, NIL)
+                  : guarded_clauses(root, index, &path->path, clauses);
     foreach (cell, clauses) {
         RestrictInfo *clause = lfirst(cell);
 
         /* A Result above the scan tests the pseudoconstant ones. */
         if (clause->pseudoconstant || list_member_ptr(hilbert_proven_clauses(path), clause))
             continue;
-        const PlannedKey *key = hilbert_match_clause(root, index, clause);
+        PlannedKey *key = hilbert_match_clause(root, index, clause);
 
-        if (key != NULL)
+        if (key != NULL) {
+            key->is.is_beyond_gist |= hilbert_is_path_beyond_gist(path);
             add_key(root, scan, key, list_length(quals));
+        }
         quals = lappend(quals, clause->clause);
     }
     foreach (cell, distances)

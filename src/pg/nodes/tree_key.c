@@ -63,10 +63,12 @@ bool hilbert_may_be_volatile(PlannerInfo *root) {
     return contain_volatile_functions((Node *)root->parse);
 }
 
+/* To a join's own search, the streamed row is the outer tuple. */
 static bool has_parameter(Node *node, void *context) {
-    return node != NULL && (IsA(node, SubPlan) ||
-                            (IsA(node, Param) && ((const Param *)node)->paramkind == PARAM_EXEC) ||
-                            expression_tree_walker(node, has_parameter, context));
+    return node != NULL &&
+           (IsA(node, SubPlan) || (IsA(node, Var) && ((const Var *)node)->varno == OUTER_VAR) ||
+            (IsA(node, Param) && ((const Param *)node)->paramkind == PARAM_EXEC) ||
+            expression_tree_walker(node, has_parameter, context));
 }
 
 bool hilbert_may_change_on_rescan(Node *expression) {

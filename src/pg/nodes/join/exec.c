@@ -156,6 +156,7 @@ static void rescan_join(CustomScanState *state) {
     foreach (cell, state->ss.ps.chgParam != NULL ? state->custom_ps : NIL)
         UpdateChangedParamSet(lfirst(cell), state->ss.ps.chgParam);
     hilbert_end_stream(node);
+    hilbert_forget_found(node);
     if (node->streamed.child->chgParam == NULL)
         ExecReScan(node->streamed.child);
     if (node->tree != NULL && (kept->chgParam != NULL || !node->is_tree_reusable ||

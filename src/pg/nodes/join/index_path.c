@@ -2,12 +2,16 @@
  * Under a nested loop a search must return the columns of the join's clauses, which may be
  * evaluated again far above. A join knows that nothing above it wants them, and then its search
  * need not read the table. Where that gains nothing, the nested loop is the plan for an index.
+ *
+ * No nested loop can search the left side of a semijoin, since it would return a row once for each
+ * match. The join can, and remembers the rows that it has returned.
  */
 #include "pg/nodes/join/index_path.h"
 
 #include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
 #include "optimizer/restrictinfo.h"
 #include "utils/memutils.h"
 
@@ -69,18 +73,37 @@ static List *keys_without_table(PlannerInfo *root, const JoinRecipe *recipe, Pla
     return is_joined ? keys : NIL;
 }
 
+/* The table's clauses run anew for each streamed row. */
+static List *keys_of_semijoin(PlannerInfo *root, const JoinRecipe *recipe, PlannedIndex *index) {
+    List *clauses = hilbert_join_search_clauses(root, recipe);
+    ListCell *cell;
+
+    foreach (cell, recipe->kept.rel->reltarget->exprs) {
+        if (lfirst_node(Var, cell)->varattno <= 0)
+            return NIL;
+    }
+    if (contain_volatile_functions((Node *)clauses) ||
+        hilbert_match_clause(root, index, recipe->key->key.clause) == NULL)
+        return NIL;
+    return hilbert_match_clauses(
+        root, index, list_concat_copy(index->info->indrestrictinfo, recipe->restrictlist));
+}
+
 static CustomPath *search_of(PlannerInfo *root, const JoinRecipe *recipe, IndexOptInfo *info) {
     List *wanted = list_concat_copy(recipe->join->reltarget->exprs,
                                     extract_actual_clauses(recipe->outer_quals, false));
 
     if (!is_hilbert_info(info) || (info->indpred != NIL && !info->predOK) ||
-        !hilbert_index_returns(info, (Node *)wanted) || !needs_no_scan_node(root, recipe))
+        !(recipe->keeps_left || hilbert_index_returns(info, (Node *)wanted)) ||
+        !needs_no_scan_node(root, recipe))
         return NULL;
     ScanRecipe scan = {.index = hilbert_planned_index(info),
                        .outer = recipe->streamed.rel->relids,
-                       .loop_count = recipe->streamed.rel->rows};
+                       .loop_count = recipe->streamed.rel->rows,
+                       .is_beyond_gist = recipe->keeps_left};
 
-    scan.keys = keys_without_table(root, recipe, scan.index);
+    scan.keys =
+        (recipe->keeps_left ? keys_of_semijoin : keys_without_table)(root, recipe, scan.index);
     if (scan.keys == NIL)
         return NULL;
     /* The path gets a ParamPathInfo. By a partition's relids that lacks the join's clauses, and a
@@ -96,13 +119,14 @@ static CustomPath *search_of(PlannerInfo *root, const JoinRecipe *recipe, IndexO
     return path;
 }
 
-/* A semijoin reads one row for each search, and so has little to spare. */
+/* A search of a semijoin's right side reads one row, and so has little to spare. */
 CustomPath *hilbert_join_search_path(PlannerInfo *root, const JoinRecipe *recipe) {
     CustomPath *best = NULL;
     ListCell *cell;
 
     if (!hilbert_enable_search || !enable_indexscan || !enable_indexonlyscan ||
-        recipe->keeps_left || (recipe->type != JOIN_INNER && recipe->type != JOIN_LEFT))
+        (recipe->keeps_left ? recipe->type != JOIN_SEMI
+                            : recipe->type != JOIN_INNER && recipe->type != JOIN_LEFT))
         return NULL;
     /* Making the path adds to our notes on the index, which would outlive GEQO's memory context. */
     if (GetMemoryChunkContext(recipe->kept.rel) != CurrentMemoryContext)

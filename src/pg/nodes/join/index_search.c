@@ -5,10 +5,12 @@
  */
 #include "pg/nodes/join/state.h"
 
+#include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 
+#include "pg/nodes/quals.h"
 #include "pg/nodes/scan_exec.h"
 #include "pg/nodes/search/search_node.h"
 #include "pg/search/window.h"
@@ -83,9 +85,35 @@ void hilbert_start_join_search(JoinNode *node) {
         hilbert_window_start(search->search, NULL, search->plan.options.wants_all_rows);
 }
 
+/* A snapshot sees a row through one entry alone. */
+static TupleTableSlot *next_new_row(JoinSearch *search) {
+    ScanNode *scan = search->node;
+    Candidate candidate;
+
+    if (search->returned == NULL)
+        search->returned = hilbert_tid_set_begin(scan->css.ss.ps.state->es_query_cxt);
+    while (!scan->is_empty && hilbert_window_next(scan->search, &candidate)) {
+        CHECK_FOR_INTERRUPTS();
+        pgstat_count_index_tuples(scan->index, 1);
+        if (!hilbert_tid_set_has(search->returned, &candidate.tid) &&
+            hilbert_passes_quals(scan, &candidate, scan->qual_count)) {
+            hilbert_tid_set_add(search->returned, &candidate.tid);
+            return scan->css.ss.ss_ScanTupleSlot;
+        }
+    }
+    return hilbert_no_more_rows(scan);
+}
+
+void hilbert_forget_found(JoinNode *node) {
+    if (node->search.returned != NULL)
+        hilbert_tid_set_end(node->search.returned);
+    node->search.returned = NULL;
+}
+
 bool hilbert_next_found(JoinNode *node) {
-    const JoinSearch *search = &node->search;
-    TupleTableSlot *row = hilbert_next_unordered(search->node);
+    JoinSearch *search = &node->search;
+    TupleTableSlot *row =
+        node->plan.options.keeps_left ? next_new_row(search) : hilbert_next_unordered(search->node);
     TupleTableSlot *slot = node->css.ss.ss_ScanTupleSlot;
 
     if (TupIsNull(row))

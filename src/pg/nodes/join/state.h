@@ -6,6 +6,7 @@
 
 #include "utils/tuplestore.h"
 
+#include "pg/nodes/join/tid_set.h"
 #include "pg/nodes/state.h"
 #include "pg/row_tree/cells.h"
 
@@ -28,6 +29,7 @@ typedef struct {
 
 typedef struct {
     ScanNode *node;
+    TidSet *returned; /* by a semijoin, since its last rescan. NULL until it has searched. */
     int column_count;
     struct {
         AttrNumber attribute;
@@ -134,6 +136,7 @@ bool hilbert_next_pair(JoinNode *node);
 void hilbert_init_join_search(JoinNode *node, int flags);
 void hilbert_start_join_search(JoinNode *node);
 bool hilbert_next_found(JoinNode *node);
+void hilbert_forget_found(JoinNode *node);
 /* Moves what the search has counted to the join's own instrumentation. */
 void hilbert_collect_search_counts(JoinNode *node);
 

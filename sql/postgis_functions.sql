@@ -17,8 +17,7 @@ ANALYZE parcels, sites;
 \c
 EXPLAIN (COSTS OFF) SELECT id FROM parcels WHERE ST_Intersects(g, 'POINT(40 40)');
 
--- Each function, with the column on each side. ~= has no commutator, so that ST_Equals and
--- ST_OrderingEquals use an index for their first argument only, with GiST as well.
+-- Each function, with the column on each side.
 CALL force_scan('Search');
 SET client_min_messages = warning;
 SELECT name, first.scans = second.scans AS both_orders, split_part(first.scans, ', ', 2) AS scan,

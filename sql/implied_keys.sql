@@ -133,11 +133,14 @@ SELECT * FROM pg_temp.conditions('strays',
     'NOT ST_Intersects(g, ST_Expand(a.p, 300))', 'ST_Disjoint(ST_Expand(a.p, 300), g)');
 SELECT * FROM pg_temp.conditions('outlines', 'p @> a.pt', 'a.pt <@ c');
 
--- An argument that spares no row leaves the index unread.
+-- An argument that spares no row leaves the index unread, but for a row that reaches its clause.
 SELECT leaf_pages FROM pages_read($$SELECT (SELECT sum(id) FROM dots WHERE a.p IS NULL OR g && a.p)
                                     FROM spots a WHERE id = 0$$);
 SELECT leaf_pages FROM pages_read($$SELECT (SELECT sum(id) FROM dots WHERE ST_Disjoint(g, a.area))
                                     FROM spots a WHERE id = 1$$);
+SELECT leaf_pages FROM spots, pages_read(format($$
+    SELECT sum(id) FROM dots WHERE ST_Envelope(g) && (SELECT %L::geometry)$$, ST_Expand(p, 400)))
+WHERE id = 1;
 
 -- A namesake of PostGIS's function is not taken for it, nor is another system under its SRID.
 CREATE FUNCTION pg_temp.st_envelope(geometry) RETURNS geometry IMMUTABLE LANGUAGE plpgsql
@@ -191,6 +194,13 @@ CALL force_scan('any');
 RESET enable_sort;
 CREATE INDEX numbers_by_n ON numbers (n);
 SELECT scans_of('SELECT id FROM numbers ORDER BY n DESC LIMIT 3');
+
+-- So does one that may reach a LIMIT before a key of unknown width has found all its rows.
+CREATE INDEX dots_by_id ON dots (id);
+SET plan_cache_mode = force_generic_plan;
+PREPARE page (geometry) AS SELECT id FROM dots WHERE $1 IS NULL OR ST_Intersects(g, $1) ORDER BY id LIMIT 1;
+SELECT scans_of('EXECUTE page (NULL)');
+RESET plan_cache_mode;
 
 -- A semijoin searches its left side, and returns each row once.
 SELECT * FROM versus_seqscan($$

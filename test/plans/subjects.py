@@ -35,7 +35,7 @@ SUBJECTS = [
             ("point '(Infinity,Infinity)'", "point '(1e39,1e39)'", "point(x, '-Infinity')"),
             others=("v <@ circle({c}, {r})", "v <@ polygon({w})", "v ~= {c}")),
     Subject("polygon", f"polygon({BOX})", f"polygon({BOX})", "v && {w}", POINT,
-            ("polygon '((1e39,1e39),(2e39,1e39),(1e39,2e39))'",), others=("v <@ {w}",)),
+            ("polygon '((1e39,1e39),(2e39,1e39),(1e39,2e39))'",), others=("v <@ {w}", "v @> {c}")),
     Subject("circle", CIRCLE, CIRCLE, "v && {w}", POINT,
             ("circle '<(Infinity,Infinity),1>'", "circle '<(1e39,1e39),1>'"),
             others=("v <@ {w}",)),
@@ -45,10 +45,11 @@ SUBJECTS = [
             ("cube '(Infinity,Infinity,0)'", "cube '(1e39,1e39,0)'", "cube(x)"),
             others=("v && {w}", "v = {c}")),
     Subject("geometry_points", ST_POINT, ENVELOPE, "v && {w}", ST_POINT, ODD_GEOMETRIES,
-            others=("ST_Intersects(v, {w})", "ST_DWithin(v, {c}, {r})")),
+            others=("ST_Intersects(v, {w})", "ST_DWithin(v, {c}, {r})",
+                    "NOT ST_Intersects(v, {w})")),
     Subject("geometry_areas", ENVELOPE, ENVELOPE, "ST_Intersects(v, {w})", ST_POINT,
             ("'POLYGON EMPTY'", "ST_Point(1e39, 1e39)", "ST_Force4D(ST_Point(x, y), 1, 'NaN')"),
-            others=("ST_Contains(v, {c})", "ST_Within(v, {w})")),
+            others=("ST_Contains(v, {c})", "ST_Within(v, {w})", "ST_Envelope(v) && {w}")),
     Subject("geometry_nd", "ST_MakePoint({x}, {y}, {s})",
             "ST_MakeLine(ST_MakePoint({x}, {y}, 0), ST_MakePoint({x} + {s}, {y} + {s}, 1))",
             "v &&& {w}", "ST_MakePoint({x}, {y}, 0)",
@@ -59,7 +60,7 @@ SUBJECTS = [
     Subject("geography", f"{ST_POINT}::geography", f"{ENVELOPE}::geography", "v && {w}",
             f"{ST_POINT}::geography",
             ("'POINT EMPTY'::geography", "ST_MakePoint(x, y, 1, 'NaN')::geography"), unit=111e3,
-            others=("ST_DWithin(v, {c}, {r}, false)",)),
+            others=("ST_DWithin(v, {c}, {r}, false)", "v::geometry && {w}::geometry")),
 ]
 
 

@@ -20,6 +20,8 @@
 #define RIVALLED_SHARE 0.8
 /* An index on the converted values is the better one. */
 #define CONVERSION_WEIGHT 1.05
+/* A key that is guessed to be so wide has a rival, which pays for every call. So does the key. */
+#define WIDE_GUESS 0.1
 #define CHEAP_FILTER_OPERATORS 10
 
 ScanRecipe hilbert_scan_recipe(PlannerInfo *root, PlannedIndex *index) {
@@ -82,21 +84,14 @@ static bool is_index_only(const ScanRecipe *recipe) {
     return true;
 }
 
-/* Neither we nor the planner's statistics say what such a key selects. */
-static bool is_guessed(PlannerInfo *root, PlannedIndex *index, const PlannedKey *key) {
-    return key->is.is_implied &&
-           (key->unless != NULL || !index->columns.key[key->is.column].type->linear) &&
-           hilbert_clause_selectivity(root, index, key->clause) == NO_ESTIMATE;
-}
-
 /* What a key's selectivity is taken from, where we have none of our own: the conditions that GiST
  * would get. */
-static List *conditions_of(PlannerInfo *root, PlannedIndex *index, const PlannedKey *key) {
-    Selectivity selectivity = hilbert_clause_selectivity(root, index, key->clause);
+static List *conditions_of(PlannerInfo *root, PlannedIndex *index, const PlannedKey *key,
+                           Selectivity guess) {
+    Selectivity selectivity =
+        guess != NO_ESTIMATE ? guess : hilbert_clause_selectivity(root, index, key->clause);
     PlannedKey by_box = {0};
 
-    if (is_guessed(root, index, key))
-        selectivity = hilbert_guess_key_selectivity(root, index, key);
     if (selectivity != NO_ESTIMATE)
         return hilbert_conditions_like(root, index, key->is.column, selectivity);
     if (key->is.kind == KEY_PREDICATE &&
@@ -123,12 +118,13 @@ static IndexPath *price_search(PlannerInfo *root, const ScanRecipe *recipe, bool
     foreach (cell, recipe->keys) {
         const PlannedKey *key = lfirst(cell);
         IndexClause *clause = makeNode(IndexClause);
+        Selectivity guess =
+            hilbert_guess_key_selectivity(root, recipe->index, key, recipe->is_beyond_gist);
 
         clause->rinfo = key->clause;
-        clause->indexquals = conditions_of(root, recipe->index, key);
+        clause->indexquals = conditions_of(root, recipe->index, key, guess);
         clause->indexcol = (AttrNumber)key->is.column;
-        clause->lossy =
-            !key->is.is_exact || key->is.kind == KEY_RADIUS || is_guessed(root, recipe->index, key);
+        clause->lossy = !key->is.is_exact || key->is.kind == KEY_RADIUS || guess >= WIDE_GUESS;
         clauses = lappend(clauses, clause);
     }
     foreach (cell, recipe->distances) {

@@ -23,13 +23,13 @@ static void add_key(PlannerInfo *root, CustomScan *scan, const PlannedKey *key, 
 }
 
 /*
- * The planner also says so of a subquery that it cannot tell about, and a semijoin stops early. The
- * nearest node asks only if all rows tie, and then a tie-break needs them all.
+ * The planner also says so of a subquery that it cannot tell about, and a semijoin stops early on
+ * its right side. The nearest node asks only if all rows tie, and then a tie-break needs them all.
  */
-static bool wants_all_rows(const PlannerInfo *root, List *distances) {
+static bool wants_all_rows(const PlannerInfo *root, const CustomPath *path, List *distances) {
     if (distances != NIL)
         return list_length(distances) < list_length(root->query_pathkeys);
-    return root->join_info_list == NIL &&
+    return list_length(root->join_info_list) == (hilbert_is_path_beyond_gist(path) ? 1 : 0) &&
            (root->parse->hasAggs || (root->query_level == 1 && root->tuple_fraction <= 0));
 }
 
@@ -81,7 +81,7 @@ Plan *hilbert_create_scan_plan(PlannerInfo *root, CustomPath *path, List *tlist,
     bool needs_distance = distances != NIL && rejects_null(clauses, linitial(distances));
     PlanOptions options = {index->info->indexoid,
                            priced->path.pathtype == T_IndexOnlyScan,
-                           wants_all_rows(root, distances),
+                           wants_all_rows(root, path, distances),
                            passes_failing_rows,
                            needs_distance,
                            !needs_distance && hilbert_may_fall_back(root, path, distances),

@@ -17,7 +17,9 @@ bool hilbert_can_scan_table(const ScanNode *node) {
 
 bool hilbert_table_is_as_search(const ScanNode *node) {
     for (int i = 0; i < node->plan.key_count; i++) {
-        if (!node->search_keys[i].narrows_nothing)
+        /* The planner adds such a test for min() and max(). */
+        if (!node->search_keys[i].narrows_nothing &&
+            !(node->scan_keys[i].sk_flags & SK_SEARCHNOTNULL))
             return false;
     }
     return hilbert_can_scan_table(node);

@@ -6,7 +6,7 @@
 
 /* Whether the node's clauses are all that a scan of the table would need. */
 bool hilbert_can_scan_table(const ScanNode *node);
-/* Whether a scan of the table gives the rows that the search would, by the keys known so far. */
+/* Whether it can, and the keys known so far leave the search about all of the rows. */
 bool hilbert_table_is_as_search(const ScanNode *node);
 
 /* How many rows may be fetched one by one, for nothing, before that scan is the better way. It is

@@ -105,7 +105,8 @@ static bool is_worth_reporting(const PlannerInfo *root, double rows) {
 }
 
 /* Whether GiST's plan would have something better than trying every row, or every pair. */
-static bool has_other_access(const RelOptInfo *rel, const RestrictInfo *clause) {
+static bool has_other_access(const PlannerInfo *root, const RelOptInfo *rel,
+                             const RestrictInfo *clause) {
     bool is_join = bms_membership(clause->clause_relids) == BMS_MULTIPLE;
     ListCell *cell;
 
@@ -117,7 +118,10 @@ static bool has_other_access(const RelOptInfo *rel, const RestrictInfo *clause) 
         const Path *path = lfirst(cell);
 
         if (IsA(path, BitmapHeapPath) ||
-            (IsA(path, IndexPath) && ((const IndexPath *)path)->indexclauses != NIL))
+            (IsA(path, IndexPath) && ((const IndexPath *)path)->indexclauses != NIL) ||
+            (root->tuple_fraction > 0 && IsA(path, IndexPath) && path->pathkeys != NIL &&
+             root->query_pathkeys != NIL &&
+             linitial(path->pathkeys) == linitial(root->query_pathkeys)))
             return true;
     }
     return is_join && rel->has_eclass_joins;
@@ -132,8 +136,8 @@ static Selectivity estimate_radius(PlannerInfo *root, const PlannedIndex *index,
     Datum given;
 
     if (hilbert_may_raise(root, key->radius) || !hilbert_read_constant(root, key->radius, &given))
-        return has_other_access(index->info->rel, key->clause) ? DEFAULT_INEQ_SEL
-                                                               : RADIUS_SELECTIVITY;
+        return has_other_access(root, index->info->rel, key->clause) ? DEFAULT_INEQ_SEL
+                                                                     : RADIUS_SELECTIVITY;
     double radius =
         hilbert_guess_unconverted_length(&key->is.form.conversion, DatumGetFloat8(given)) /
         (column->type->unit_length > 0 ? column->type->unit_length : 1);
@@ -190,19 +194,36 @@ bool hilbert_locate_matches(PlannerInfo *root, const PlannedIndex *index, Restri
     return key != NULL && !key->is.form.is_negated && count_rows(root, index, key, &rows, spread);
 }
 
-/* A wrong guess must not displace a good plan, but is better than reading the table. */
-Selectivity hilbert_guess_key_selectivity(PlannerInfo *root, const PlannedIndex *index,
-                                          const PlannedKey *key) {
-    bool has_rival = has_other_access(index->info->rel, key->clause);
+static Selectivity guess_negation(PlannerInfo *root, const PlannedIndex *index,
+                                  const PlannedKey *key) {
     double rows;
 
-    if (!key->is.form.is_negated)
-        return has_rival ? DEFAULT_INEQ_SEL : RADIUS_SELECTIVITY;
     if (!count_rows(root, index, key, &rows, NULL))
-        return has_rival ? 1 : NEGATED_SELECTIVITY;
+        return has_other_access(root, index->info->rel, key->clause) ? 1 : NEGATED_SELECTIVITY;
     double inside = Min(rows / index->info->tuples, 1);
 
     return inside < LEAST_NEGATED_SHARE ? 1 : Max(1 - inside, RADIUS_SELECTIVITY);
+}
+
+/* A wrong guess must not displace a good plan, but is better than reading the table. The planner
+ * knows a scalar's share of a constant range, and takes no account of a predicate's radius. */
+Selectivity hilbert_guess_key_selectivity(PlannerInfo *root, PlannedIndex *index,
+                                          const PlannedKey *key, bool is_new_search) {
+    if (!(key->is.is_implied || is_new_search) ||
+        hilbert_clause_selectivity(root, index, key->clause) != NO_ESTIMATE ||
+        (index->columns.key[key->is.column].type->linear && key->unless == NULL &&
+         (key->argument == NULL || IsA(key->argument, Const))))
+        return NO_ESTIMATE;
+    if (key->is.form.is_negated)
+        return guess_negation(root, index, key);
+    Selectivity by_radius = key->radius != NULL ? estimate_radius(root, index, key) : 0;
+
+    if (!key->is.is_implied)
+        return by_radius > RADIUS_SELECTIVITY ? by_radius : NO_ESTIMATE;
+    if (key->radius != NULL && key->unless == NULL)
+        return by_radius;
+    return has_other_access(root, index->info->rel, key->clause) ? DEFAULT_INEQ_SEL
+                                                                 : RADIUS_SELECTIVITY;
 }
 
 /* genericcostestimate takes a selectivity only from a condition's cache. */

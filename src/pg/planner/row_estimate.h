@@ -21,9 +21,10 @@ Selectivity hilbert_clause_selectivity(PlannerInfo *root, PlannedIndex *index,
  */
 bool hilbert_locate_matches(PlannerInfo *root, const PlannedIndex *index, RestrictInfo *clause,
                             MatchSpread *spread);
-/* For an implied key whose clause has no such estimate: the share that a search is priced by. */
-Selectivity hilbert_guess_key_selectivity(PlannerInfo *root, const PlannedIndex *index,
-                                          const PlannedKey *key);
+/* The share by which to price a search that GiST could not make, for its key or, with
+ * `is_new_search`, whatever the key. NO_ESTIMATE where the usual estimate will do. */
+Selectivity hilbert_guess_key_selectivity(PlannerInfo *root, PlannedIndex *index,
+                                          const PlannedKey *key, bool is_new_search);
 /* Index conditions on a column, for pricing alone, that the planner takes to be so selective. */
 List *hilbert_conditions_like(PlannerInfo *root, const PlannedIndex *index, int column,
                               Selectivity selectivity);

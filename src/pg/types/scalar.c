@@ -78,13 +78,20 @@ static bool restore_scalar(const HilbertColumn *column, const double *box, hc_ki
     return true;
 }
 
-static void narrow_by_bound(Oid type, const RangeBound *bound, hc_query *query) {
-    if (!bound->infinite)
-        (bound->lower ? at_least : at_most)(query, 0, place_of(type, bound->val).at);
+static bool narrow_by_bound(const HilbertColumn *column, const RangeBound *bound, hc_query *query) {
+    ScanKeyData comparison = {
+        .sk_strategy =
+            bound->lower
+                ? (bound->inclusive ? BTGreaterEqualStrategyNumber : BTGreaterStrategyNumber)
+                : (bound->inclusive ? BTLessEqualStrategyNumber : BTLessStrategyNumber),
+        .sk_argument = bound->val};
+
+    return bound->infinite ||
+           narrow_by_place(column, &comparison, place_of(column->type_oid, bound->val), 0, query);
 }
 
-/* To the places of the outer bounds, whether or not those are in the range. */
-static void narrow_by_range(Oid type, ScanKey key, hc_query *query) {
+/* By the two outer bounds. */
+static bool narrow_by_range(const HilbertColumn *column, ScanKey key, hc_query *query) {
     bool is_multirange = type_is_multirange(key->sk_subtype);
     TypeCacheEntry *range =
         lookup_type_cache(is_multirange ? get_multirange_range(key->sk_subtype) : key->sk_subtype,
@@ -105,10 +112,11 @@ static void narrow_by_range(Oid type, ScanKey key, hc_query *query) {
     }
     if (is_empty) {
         query->kinds = 0;
-        return;
+        return false;
     }
-    narrow_by_bound(type, &lower, query);
-    narrow_by_bound(type, &upper, query);
+    bool is_exact = narrow_by_bound(column, &lower, query);
+
+    return narrow_by_bound(column, &upper, query) && is_exact && !is_multirange;
 }
 
 static bool narrow_scalar(const HilbertColumn *column, ScanKey key, hc_query *query) {
@@ -116,10 +124,8 @@ static bool narrow_scalar(const HilbertColumn *column, ScanKey key, hc_query *qu
     Oid argument_type = OidIsValid(key->sk_subtype) ? key->sk_subtype : type;
     double slack = 0;
 
-    if (key->sk_strategy == SCALAR_IN_RANGE) {
-        narrow_by_range(type, key, query);
-        return false;
-    }
+    if (key->sk_strategy == SCALAR_IN_RANGE)
+        return narrow_by_range(column, key, query);
     if (type == ANYENUMOID && key->sk_strategy != BTEqualStrategyNumber)
         return false;
     Place place = argument_type != type && hilbert_is_temporal(type)

@@ -175,8 +175,28 @@ void hilbert_price_tree_join(PlannerInfo *root, HilbertJoinPath *join) {
     price_output(root, join);
 }
 
+/* Its rival is a tree, so it is on the same scale. */
+static void price_index_semijoin(PlannerInfo *root, HilbertJoinPath *join) {
+    const JoinRecipe *recipe = &join->recipe;
+    const Path *streamed = linitial(join->path.custom_paths);
+    RelOptInfo *table = recipe->kept.rel;
+    double rows = clamp_row_est(hilbert_share_fetched(&join->search->path) * table->tuples);
+    Cost search = PROBE_OWN_INDEX * cpu_operator_cost +
+                  operand_cost(root, recipe->key->key.argument) +
+                  rows * (FETCH_ROW * cpu_operator_cost + pair_cost(root, recipe) +
+                          hilbert_usual_cost(root, table->baserestrictinfo));
+
+    join->path.path.startup_cost += streamed->startup_cost;
+    join->path.path.total_cost += streamed->total_cost + streamed->rows * search;
+    price_output(root, join);
+}
+
 /* As a nested loop over the same search would be, less half the fetches from all-visible pages. */
 void hilbert_price_index_join(PlannerInfo *root, HilbertJoinPath *join) {
+    if (join->recipe.keeps_left) {
+        price_index_semijoin(root, join);
+        return;
+    }
     const Path *streamed = linitial(join->path.custom_paths), *search = &join->search->path;
     Cost fetches = search->total_cost - hilbert_priced_path(join->search)->indextotalcost;
     Path *path = &join->path.path;

@@ -11,7 +11,8 @@ void hilbert_limit_join_size(PlannerInfo *root, const JoinRecipe *recipe, Specia
 void hilbert_price_tree_join(PlannerInfo *root, HilbertJoinPath *path);
 void hilbert_price_index_join(PlannerInfo *root, HilbertJoinPath *path);
 
-/* Whether an index or a hash join would take less time than this priced path with a tree. */
+/* Whether an index or a hash join would take less time than this priced path, which has a tree or
+ * searches the left side of a semijoin. */
 bool hilbert_has_faster_rival(PlannerInfo *root, const HilbertJoinPath *path);
 /* Raises the price of the join's hash paths, where the planner has left the key's clause out. */
 void hilbert_correct_hash_joins(PlannerInfo *root, const JoinRecipe *recipe);

@@ -68,7 +68,7 @@ static void add_join_paths(PlannerInfo *root, const JoinRecipe *recipe, Path *ke
         create_path(root, recipe, streamed->cheapest_total_path, kept, is_search);
     Path *quickest = streamed->cheapest_startup_path;
 
-    if (!is_search && hilbert_has_faster_rival(root, path))
+    if ((!is_search || recipe->keeps_left) && hilbert_has_faster_rival(root, path))
         return;
     hilbert_correct_hash_joins(root, recipe);
     add_path(recipe->join, &path->path.path);

@@ -2,49 +2,17 @@
 
 #include "pg/nodes/explain.h"
 #include "pg/nodes/scan_exec.h"
+#include "pg/nodes/search/wide_keys.h"
 #include "pg/nodes/table_scan.h"
-#include "pg/planner/key_window.h"
 #include "pg/search/parallel.h"
 #include "pg/search/window.h"
-#include "pg/settings.h"
 
 typedef struct {
     ScanNode node;
     SharedVisits *shared; /* NULL unless the node is parallel-aware, and has been given memory */
     TableScanDesc table;  /* in the place of a search, if the keys turn out to narrow too little */
+    bool has_searched;    /* the last time that it started */
 } SearchNode;
-
-/* A search that skips the table is worth while however few rows it rules out. */
-static bool skips_few_rows(const ScanNode *node, int number) {
-    const SearchKey *key = &node->search_keys[number];
-    const KeyDescription *description = &node->plan.keys[number].is;
-    const HilbertColumns *columns = &node->search->tree.columns;
-    const HilbertColumn *column = &columns->key[description->column];
-    hc_query window;
-    double share;
-
-    if (!key->form.is_negated || (key->scan->sk_flags & SK_ISNULL) ||
-        node->search->request.is_index_only || hilbert_fallback_fetches == 0)
-        return false;
-    MemoryContext caller = MemoryContextSwitchTo(node->argument_context->ecxt_per_tuple_memory);
-    bool skips_few = hilbert_key_window(column, description, key->scan->sk_argument, key->radius,
-                                        &window, &share) &&
-                     share * hilbert_sample_window(node->index, columns, column, &window, NULL) <
-                         LEAST_NEGATED_SHARE * node->index->rd_rel->reltuples;
-
-    MemoryContextSwitchTo(caller);
-    return skips_few;
-}
-
-static bool should_scan_table(const SearchNode *self) {
-    const ScanNode *node = &self->node;
-
-    for (int i = 0; i < node->plan.key_count; i++) {
-        if (!node->search_keys[i].narrows_nothing && !skips_few_rows(node, i))
-            return false;
-    }
-    return !node->css.ss.ps.plan->parallel_aware && hilbert_can_scan_table(node);
-}
 
 static void end_table_scan(SearchNode *self) {
     if (self->table != NULL)
@@ -59,7 +27,11 @@ static void start_search(SearchNode *self) {
     hilbert_start_scan_node(node);
     if (node->is_empty)
         return;
-    if (should_scan_table(self))
+    bool scans_table = !node->css.ss.ps.plan->parallel_aware &&
+                       hilbert_keys_narrow_little(node, !self->has_searched);
+
+    self->has_searched = !scans_table;
+    if (scans_table)
         self->table = hilbert_begin_table_scan(node);
     else
         hilbert_window_start(node->search, self->shared, node->plan.options.wants_all_rows);

@@ -59,9 +59,9 @@ static Oid own_scalar_distance(Oid family, const HilbertColumn *column, Oid writ
 }
 
 /* Unlike a clause, an ORDER BY may hold what only a later step of the plan can compute. */
-static bool is_known_before_scan(Node *argument) {
-    return !contain_var_clause(argument) && !expression_returns_set(argument) &&
-           !contain_window_function(argument) && !contain_agg_clause(argument);
+static bool can_measure_in_scan(Node *order, Node *argument) {
+    return !contain_var_clause(argument) && !expression_returns_set(order) &&
+           !contain_window_function(order) && !contain_agg_clause(order);
 }
 
 /* One that GiST would order by. */
@@ -96,7 +96,7 @@ static bool match_distance(PlannerInfo *root, const PlannedIndex *index, int col
             hilbert_mark_implied(key);
         /* An implied key's family may be that of a conversion, but all such distances are float8.
          */
-        return is_known_before_scan((Node *)key->argument) &&
+        return can_measure_in_scan((Node *)order, (Node *)key->argument) &&
                pathkey->pk_opfamily ==
                    (i > 0 ? lookup_type_cache(FLOAT8OID, TYPECACHE_BTREE_OPFAMILY)->btree_opf
                           : get_op_opfamily_sortfamily(key->is.opno, index->families[column]));

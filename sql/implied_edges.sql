@@ -19,6 +19,22 @@ FROM (VALUES ('generate_series(1, 2)', ''), ('1 + (row_number() OVER ())::int % 
      versus_seqscan(format('SELECT id FROM pairs %s
                             ORDER BY ST_GeometryN(g, %s) <-> ST_Point(3.1, 3.2, 4326) LIMIT 5', rest, part));
 
+-- A further argument may be NaN or NULL.
+CREATE TABLE lanes AS
+SELECT id, ST_MakeLine(ST_Point(id, 0), ST_Point(id, 0)) AS g, 'NaN'::float8 AS start,
+       ST_Point(id, 0)::geometry(Point, 4326) AS p, nullif(id % 2 = 0, false) AS is_even
+FROM generate_series(1, 60) id;
+CREATE INDEX ON lanes USING hilbert4d (g) WITH (node_capacity = 8);
+CREATE INDEX ON lanes USING hilbert4d (p) WITH (node_capacity = 8);
+SELECT start, scans, same
+FROM unnest(ARRAY['0.2', $$'NaN'$$, 'start']) start,
+     versus_seqscan(format($$SELECT id FROM lanes WHERE ST_DWithin(ST_LineSubstring(g, %s, 0.7),
+                             'LINESTRING(60 5, 0 -5)', 1)$$, start));
+SELECT * FROM versus_seqscan(format($$
+    SELECT id FROM lanes WHERE geometry(p, %s, is_even) && ST_MakeEnvelope(0, -1, 10.5, 1, 4326)$$,
+    geometry_typmod_in('{Point,4326}')));
+DROP TABLE lanes;
+
 CALL force_scan('any');
 RESET enable_sort;
 DROP TABLE pairs;

@@ -6,7 +6,10 @@
  */
 #include "pg/planner/match.h"
 
+#include <math.h>
+
 #include "access/stratnum.h"
+#include "catalog/pg_type.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
@@ -31,7 +34,6 @@ static const char *const within_box[] = {"LWGEOM_endpoint_linestring",
                                          "LWGEOM_force_multi",
                                          "LWGEOM_geometryn_collection",
                                          "LWGEOM_line_interpolate_point",
-                                         "LWGEOM_line_substring",
                                          "LWGEOM_pointn_linestring",
                                          "LWGEOM_reverse",
                                          "LWGEOM_simplify2d",
@@ -69,6 +71,20 @@ static int32 second_argument(const FuncExpr *call) {
     return IsA(second, Const) && !second->constisnull ? DatumGetInt32(second->constvalue) : -1;
 }
 
+/* Whether the arguments after the first are known to be neither NULL nor NaN. */
+static bool has_known_options(const FuncExpr *call) {
+    ListCell *cell;
+
+    for_each_from(cell, call->args, 1) {
+        const Const *option = lfirst(cell);
+
+        if (!IsA(option, Const) || option->constisnull ||
+            (option->consttype == FLOAT8OID && isnan(DatumGetFloat8(option->constvalue))))
+            return false;
+    }
+    return true;
+}
+
 static bool add_cast_to_type(Results *results, int32 typmod) {
     int32 srid = hilbert_typmod_srid(typmod);
 
@@ -90,14 +106,17 @@ static bool add_transform(Results *results, int32 to) {
     return from != 0 && from == to && add_step(results, SAME_VERTICES);
 }
 
-/* The centroid of a polygon that crosses itself may lie anywhere. */
-static bool stays_within_box(const Results *results, const char *symbol) {
+/* The centroid of a polygon that crosses itself may lie anywhere. A substring from NaN has a vertex
+ * of NaNs, which PostGIS can find near anything. */
+static bool stays_within_box(const Results *results, const FuncExpr *call, const char *symbol) {
     int type = hilbert_typmod_type(results->shape);
 
     for (size_t i = 0; i < lengthof(within_box); i++) {
         if (strcmp(symbol, within_box[i]) == 0)
             return true;
     }
+    if (strcmp(symbol, "LWGEOM_line_substring") == 0)
+        return has_known_options(call);
     return strcmp(symbol, "centroid") == 0 &&
            (type == TYPMOD_POINT || type == TYPMOD_LINE || type == TYPMOD_MULTIPOINT ||
             type == TYPMOD_MULTILINE);
@@ -106,6 +125,7 @@ static bool stays_within_box(const Results *results, const char *symbol) {
 static bool add_call(Results *results, const FuncExpr *call) {
     const char *symbol = hilbert_postgis_symbol(call->funcid);
 
+    results->is_own_row &= has_known_options(call);
     if (strcmp(symbol, "geography_from_geometry") == 0) {
         results->is_own_row &= results->srid == WGS84_SRID;
         return add_step(results, TO_GEOGRAPHY);
@@ -124,7 +144,7 @@ static bool add_call(Results *results, const FuncExpr *call) {
     }
     if (strcmp(symbol, "transform") == 0)
         return add_transform(results, second_argument(call));
-    if (!stays_within_box(results, symbol))
+    if (!stays_within_box(results, call, symbol))
         return false;
     results->shape = hilbert_make_typmod(TYPMOD_ANY, 0);
     results->is_own_row = false;

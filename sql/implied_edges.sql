@@ -35,6 +35,15 @@ SELECT * FROM versus_seqscan(format($$
     geometry_typmod_in('{Point,4326}')));
 DROP TABLE lanes;
 
+-- A projection sends a point of infinite height to infinity.
+CREATE TABLE peaks AS
+SELECT id, ST_PointZ(id, 0, CASE id WHEN 3 THEN 'Infinity'::float8 ELSE 1 END, 4326)::geometry(PointZ, 4326) AS g
+FROM generate_series(1, 60) id;
+CREATE INDEX ON peaks USING hilbert4d (g) WITH (node_capacity = 8);
+SELECT scans, same FROM versus_seqscan($$
+    SELECT id FROM peaks WHERE ST_Transform(g, 3857) && ST_MakeEnvelope(0, -9, 1e6, 9, 3857)$$);
+DROP TABLE peaks;
+
 CALL force_scan('any');
 RESET enable_sort;
 DROP TABLE pairs;

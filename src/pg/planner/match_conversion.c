@@ -95,9 +95,11 @@ static bool add_cast_to_type(Results *results, int32 typmod) {
     return add_step(results, SAME_VERTICES);
 }
 
+/* PROJ makes X and Y infinite if Z is. */
 static bool add_transform(Results *results, int32 to) {
     int32 from = results->srid;
 
+    results->is_own_row &= from == to || !hilbert_typmod_has_z(results->shape);
     results->srid = to;
     if (from == WGS84_SRID && to == MERCATOR_SRID)
         return add_step(results, TO_MERCATOR);

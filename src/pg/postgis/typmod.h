@@ -19,6 +19,10 @@ static inline int hilbert_typmod_type(int32 typmod) {
     return typmod < 0 ? TYPMOD_ANY : typmod >> 2 & 0x3F;
 }
 
+static inline bool hilbert_typmod_has_z(int32 typmod) {
+    return typmod >= 0 && (typmod & 2) != 0;
+}
+
 static inline int32 hilbert_make_typmod(int type, int32 srid) {
     return Max(srid, 0) << 8 | type << 2;
 }

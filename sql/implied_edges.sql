@@ -44,6 +44,19 @@ SELECT scans, same FROM versus_seqscan($$
     SELECT id FROM peaks WHERE ST_Transform(g, 3857) && ST_MakeEnvelope(0, -9, 1e6, 9, 3857)$$);
 DROP TABLE peaks;
 
+-- PostGIS can find a NaN inside a curved polygon, of which ST_Expand leaves only a box.
+CREATE TABLE ponds AS
+SELECT id, ST_Translate('CURVEPOLYGON(CIRCULARSTRING(3 82, 0 85, -3 88, -0.6 85, 3 82))', id, 0) AS g,
+       2::float8 AS r
+FROM generate_series(1, 60) id;
+CREATE INDEX ON ponds USING hilbert4d (ST_Expand(g, r)) WITH (node_capacity = 8);
+SELECT place, scans, same
+FROM (VALUES (ST_Point(9, 85)), (ST_Point('NaN', 'NaN')),
+             (ST_MakeLine(ARRAY[ST_Point(0, 0), ST_Point('NaN', 1), ST_Point(3, 3)]))) v (x),
+     ST_AsText(x) place,
+     versus_seqscan(format('SELECT id FROM ponds WHERE ST_DWithin(g, %L::geometry, r)', x));
+DROP TABLE ponds;
+
 CALL force_scan('any');
 RESET enable_sort;
 DROP TABLE pairs;

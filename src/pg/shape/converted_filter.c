@@ -10,6 +10,7 @@
 #include "pg/postgis/serialized.h"
 #include "pg/shape/narrow.h"
 #include "pg/types/conditions.h"
+#include "pg/types/geometry_distance.h"
 
 typedef struct {
     KeyFilter filter;
@@ -29,11 +30,22 @@ static bool has_wrong_srid(const HilbertColumn *column, const SearchKey *key) {
            !hilbert_has_column_srid(column, key->scan->sk_argument);
 }
 
+/* PostGIS can find a vertex that is not finite in any curved polygon, and an index on ST_Expand
+ * does not know which rows are such. */
+static bool may_be_near_anything(const HilbertColumn *column, const SearchKey *key) {
+    if (!key->may_be_derived || !hilbert_is_planar_geometry(column))
+        return false;
+    Survey survey = hilbert_serialized_survey(key->scan->sk_argument);
+
+    return !hilbert_find_true_extent(&survey, (double[4]){0});
+}
+
 static Narrowing start(KeyFilter *filter, const SearchKey *key, hc_query *query) {
     ConvertedFilter *self = (ConvertedFilter *)filter;
     const HilbertColumn *results = &self->converter.to;
 
-    if (!self->converter.has_bounds || has_wrong_srid(results, key))
+    if (!self->converter.has_bounds || has_wrong_srid(results, key) ||
+        may_be_near_anything(results, key))
         return ALL_MAYBE;
     self->key = *key;
     self->key.form = (KeyForm){0};

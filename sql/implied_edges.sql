@@ -57,6 +57,26 @@ FROM (VALUES (ST_Point(9, 85)), (ST_Point('NaN', 'NaN')),
      versus_seqscan(format('SELECT id FROM ponds WHERE ST_DWithin(g, %L::geometry, r)', x));
 DROP TABLE ponds;
 
+-- ST_DistanceSpheroid is -1 if either value has an EMPTY member.
+CREATE TABLE probes (p geometry);
+INSERT INTO probes VALUES ('SRID=4326;MULTIPOINT(3 3, EMPTY)');
+CREATE FUNCTION pg_temp.on_spheroid(g text, subject regclass)
+RETURNS TABLE (node text, same boolean) LANGUAGE sql AS $$
+    SELECT (SELECT string_agg(kind_of(node), ', ') FROM plan_nodes(query) node
+            WHERE node ? 'Custom Plan Provider'), same
+    FROM unnest(ARRAY['SELECT ARRAY(SELECT id FROM %2$s WHERE %1$s < 1e5 ORDER BY -id) FROM probes',
+                      'SELECT ARRAY(SELECT %s FROM %s ORDER BY 1 LIMIT 3) FROM probes']) template,
+         format(template, format('ST_DistanceSpheroid(%s, p)', g), subject) query, versus_seqscan(query)
+$$;
+SELECT * FROM pg_temp.on_spheroid('g', 'pairs');
+UPDATE probes SET p = 'SRID=4326;POINT(3 3)';
+INSERT INTO pairs VALUES (0, 'SRID=4326;MULTILINESTRING((50 50, 51 51), EMPTY)');
+SELECT * FROM pg_temp.on_spheroid('g', 'pairs');
+CREATE TABLE round_pairs AS SELECT id, g::geography FROM pairs;
+CREATE INDEX ON round_pairs USING hilbert4d (g) WITH (node_capacity = 8);
+SELECT * FROM pg_temp.on_spheroid('g::geometry', 'round_pairs');
+DROP TABLE probes, round_pairs;
+
 CALL force_scan('any');
 RESET enable_sort;
 DROP TABLE pairs;

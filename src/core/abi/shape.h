@@ -51,6 +51,7 @@ typedef struct {
     double without_holes[4]; /* the same for X and Y, leaving out the holes of polygons */
     bool curved;             /* a part is made of arcs, or cannot be read */
     bool one_place;          /* every vertex has the same X and Y */
+    bool has_empty_part;     /* the value, or a member of it, is EMPTY */
     uint8_t nans;            /* a bit for each ordinate that may be NaN somewhere */
 } hc_survey;
 

@@ -92,6 +92,7 @@ public:
         survey = {{whole.x_low, whole.x_high, whole.y_low, whole.y_high},
                   {shells.x_low, shells.x_high, shells.y_low, shells.y_high},
                   curved_};
+        survey.has_empty_part = has_empty_part_;
         survey.nans = static_cast<uint8_t>((nans[0] & 1) | (nans[1] & 2));
         survey.one_place =
             survey.nans == 0 && whole.x_low >= whole.x_high && whole.y_low >= whole.y_high;
@@ -134,6 +135,7 @@ private:
         const auto vertex = [&](size_t i) { return Point::at(first + i * stride()); };
 
         curved_ |= type >= arcs && type <= multisurface;
+        has_empty_part_ |= count == 0;
         if (type == polygon)
             return read_rings(count);
         if (type != point && type != line && type != arcs && type != triangle)
@@ -149,7 +151,7 @@ private:
     size_t size_, at_, ordinates_;
     Span shells_, holes_; // X and Y. Whatever is no hole counts as a shell.
     Span last_two_;       // ordinates, of vertices that have more than two
-    bool curved_ = false;
+    bool curved_ = false, has_empty_part_ = false;
 };
 
 } // namespace

@@ -5,6 +5,7 @@
 #include "pg/settings.h"
 #include "pg/types/geodesic.h"
 #include "pg/types/geography.h"
+#include "pg/types/geometry_distance.h"
 #include "pg/types/scalar_order.h"
 
 /* The distance from a conversion of the column is bounded by that from each converted cover. */
@@ -106,6 +107,9 @@ static void start_converted(DistanceState *state, const HilbertColumn *column,
     if (converted->converter.conversion != conversion)
         hilbert_converter_begin(&converted->converter, conversion, column);
     MemoryContextSwitchTo(caller);
+    /* Such a row is -1 from everything, wherever its box is. */
+    if (key->form.distance.kind == OF_DEGREES && hilbert_may_have_empty_members(column))
+        converted->converter.has_bounds = false;
     start_unconverted(&converted->results, &converted->converter.to, key);
 
     hilbert_bound_nothing(column, key->scan, bounds);

@@ -46,7 +46,8 @@ void hilbert_bound_on_spheroid(const DistanceForm *form, DistanceBounds *bounds)
         bounds->at_most = NULL;
 }
 
-/* They measure -1 from EMPTY, and take coordinates for degrees whatever the SRID. */
+/* They measure -1 from EMPTY, even as a member, and take coordinates for degrees whatever the SRID.
+ */
 void hilbert_bound_degrees(const HilbertColumn *column, ScanKey key, const DistanceForm *form,
                            DistanceBounds *bounds) {
     hc_target *target = &bounds->target;
@@ -57,7 +58,7 @@ void hilbert_bound_degrees(const HilbertColumn *column, ScanKey key, const Dista
         return;
     Survey survey = hilbert_serialized_survey(key->sk_argument);
 
-    if (!hilbert_find_true_extent(&survey, box) ||
+    if (survey.has_empty_part || !hilbert_find_true_extent(&survey, box) ||
         !hc_degrees_to_sphere(survey.extent, !survey.one_place, target->box))
         return;
     target->metric = HC_ARC;

@@ -22,8 +22,9 @@
  */
 #define GREATEST_OVERHANG 0x1p-8
 #define SNAPPING_OVERHANG 0.5
-/* Too little to matter, but it tells hilbert_may_have_curves of the row. */
-#define CURVE_OVERHANG 0x1p-126
+/* Too little to matter, but it tells hilbert_may_have_curves and
+ * hilbert_may_have_empty_members of the row. */
+#define LEAST_OVERHANG 0x1p-126
 
 /* A box does not bound <-> if it leaves out a NaN vertex. One in Z or M is common and harmless. */
 static inline bool has_nan_vertex(Datum value, uint8 flags, bool exact_entries) {
@@ -115,8 +116,8 @@ static hc_kind check_vertices(const HilbertColumn *column, Datum value, double *
         return kind;
     hc_survey_value(VARDATA_ANY(DatumGetPointer(value)), VARSIZE_ANY_EXHDR(DatumGetPointer(value)),
                     &survey);
-    if (unlikely(survey.curved) && column->empty_members)
-        *overhang = Max(*overhang, CURVE_OVERHANG);
+    if (unlikely(survey.curved || survey.has_empty_part) && column->empty_members)
+        *overhang = Max(*overhang, LEAST_OVERHANG);
     if (unlikely((survey.nans & NAN_IN_PLANE) != 0 || farthest > FLT_MAX))
         return irregular(box);
     if (kind == HC_ORDINARY && !holds(box, survey.extent) &&

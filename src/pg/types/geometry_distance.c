@@ -124,6 +124,13 @@ bool hilbert_may_have_curves(const HilbertColumn *column) {
            !(column->empty_members && column->overhang == 0);
 }
 
+bool hilbert_may_have_empty_members(const HilbertColumn *column) {
+    int type = hilbert_typmod_type(column->typmod);
+
+    return !(type >= TYPMOD_POINT && type <= TYPMOD_POLYGON) &&
+           !(column->checks_vertices && column->empty_members && column->overhang == 0);
+}
+
 bool hilbert_is_nowhere(const HilbertColumn *column, Datum argument) {
     double point[2];
 

@@ -22,6 +22,8 @@ double hilbert_argument_overhang(Datum argument);
 
 /* PostGIS can find a point that is not finite on a straight arc of a curved polygon, anywhere. */
 bool hilbert_may_have_curves(const HilbertColumn *column);
+/* Whether an ordinary row may be a collection with an EMPTY member. It may be of geographies. */
+bool hilbert_may_have_empty_members(const HilbertColumn *column);
 /* Whether the argument is a point that is not finite, and at no distance from any ordinary row. */
 bool hilbert_is_nowhere(const HilbertColumn *column, Datum argument);
 /* Whether the argument's box has a NaN. The operators and the functions differ on what it meets. */

@@ -77,6 +77,18 @@ CREATE INDEX ON round_pairs USING hilbert4d (g) WITH (node_capacity = 8);
 SELECT * FROM pg_temp.on_spheroid('g::geometry', 'round_pairs');
 DROP TABLE probes, round_pairs;
 
+-- A join drops a ring that is not closed, from which PostGIS measures no distance to a point.
+CREATE TABLE plots (id int, g geometry(Polygon, 4326));
+INSERT INTO plots SELECT id, ST_Expand(g, 0.1) FROM pairs WHERE id > 0;
+INSERT INTO plots
+VALUES (-1, ST_GeomFromGeoJSON('{"type": "Polygon", "coordinates": [[[3, 3], [4, 3], [4, 4], [3, 4]]]}'));
+CREATE INDEX ON plots USING hilbert4d (g) WITH (node_capacity = 8);
+ANALYZE plots;
+SELECT scans ~ 'Nearest on plots' AS is_ordered_by_index, rows, same FROM versus_seqscan($$
+    SELECT id FROM plots JOIN pairs USING (id)
+    ORDER BY ST_Distance(plots.g, ST_Point(3.1, 3.2, 4326)) LIMIT 3$$);
+DROP TABLE plots;
+
 CALL force_scan('any');
 RESET enable_sort;
 DROP TABLE pairs;

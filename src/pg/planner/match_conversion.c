@@ -111,17 +111,13 @@ static bool add_transform(Results *results, int32 to) {
 /* The centroid of a polygon that crosses itself may lie anywhere. A substring from NaN has a vertex
  * of NaNs, which PostGIS can find near anything. */
 static bool stays_within_box(const Results *results, const FuncExpr *call, const char *symbol) {
-    int type = hilbert_typmod_type(results->shape);
-
     for (size_t i = 0; i < lengthof(within_box); i++) {
         if (strcmp(symbol, within_box[i]) == 0)
             return true;
     }
     if (strcmp(symbol, "LWGEOM_line_substring") == 0)
         return has_known_options(call);
-    return strcmp(symbol, "centroid") == 0 &&
-           (type == TYPMOD_POINT || type == TYPMOD_LINE || type == TYPMOD_MULTIPOINT ||
-            type == TYPMOD_MULTILINE);
+    return strcmp(symbol, "centroid") == 0 && hilbert_typmod_has_no_rings(results->shape);
 }
 
 static bool add_call(Results *results, const FuncExpr *call) {

@@ -19,6 +19,13 @@ static inline int hilbert_typmod_type(int32 typmod) {
     return typmod < 0 ? TYPMOD_ANY : typmod >> 2 & 0x3F;
 }
 
+static inline bool hilbert_typmod_has_no_rings(int32 typmod) {
+    int type = hilbert_typmod_type(typmod);
+
+    return type == TYPMOD_POINT || type == TYPMOD_LINE || type == TYPMOD_MULTIPOINT ||
+           type == TYPMOD_MULTILINE;
+}
+
 static inline bool hilbert_typmod_has_z(int32 typmod) {
     return typmod >= 0 && (typmod & 2) != 0;
 }

@@ -90,7 +90,7 @@ static inline hc_rank distance_to_box(const DistanceBounds *bounds, const double
 
 static inline DistanceErrors arithmetic_errors(const HilbertColumn *column,
                                                StrategyNumber strategy) {
-    return ERRORS_OF_ARITHMETIC;
+    return ERRORS_CATCHABLE;
 }
 
 #endif

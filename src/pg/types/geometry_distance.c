@@ -187,9 +187,14 @@ void hilbert_bound_geometry(DistanceBounds *bounds) {
     }
 }
 
+/* A ring that is not closed, as GeoJSON may bring in, is refused by some arguments and not others.
+ */
 DistanceErrors hilbert_geometry_distance_errors(const HilbertColumn *column,
                                                 StrategyNumber strategy) {
-    return strategy == BOX_DISTANCE ? ERRORS_NONE : hilbert_srid_errors(column, strategy);
+    if (strategy == BOX_DISTANCE)
+        return ERRORS_NONE;
+    return hilbert_typmod_has_no_rings(column->typmod) ? hilbert_srid_errors(column, strategy)
+                                                       : ERRORS_CATCHABLE;
 }
 
 bool hilbert_geometry_distance_fails(const HilbertColumn *column, ScanKey key, Datum value) {

@@ -138,7 +138,7 @@ static bool narrow_scalar(const HilbertColumn *column, ScanKey key, hc_query *qu
 static DistanceErrors distance_errors(const HilbertColumn *column, StrategyNumber strategy) {
     Oid type = column->type_oid;
 
-    return type == INTERVALOID                                                ? ERRORS_OF_ARITHMETIC
+    return type == INTERVALOID                                                ? ERRORS_CATCHABLE
            : type == OIDOID || (hilbert_is_temporal(type) && type != DATEOID) ? ERRORS_NONE
                                                                               : ERRORS_FORESEEN;
 }

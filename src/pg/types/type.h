@@ -76,8 +76,8 @@ typedef struct DistanceBounds DistanceBounds;
 /* Whether a distance can raise an error for some rows of a column and not for others. */
 typedef enum {
     ERRORS_UNKNOWN,
-    ERRORS_FORESEEN,      /* only where the type's `distance_fails` says so */
-    ERRORS_OF_ARITHMETIC, /* raised while nothing but memory is held, so they can be caught */
+    ERRORS_FORESEEN,  /* only where the type's `distance_fails` says so */
+    ERRORS_CATCHABLE, /* raised while nothing but memory is held, so they can be caught */
     ERRORS_NONE
 } DistanceErrors;
 

@@ -45,8 +45,8 @@ void hilbert_init_distances(ScanNode *node) {
     }
 }
 
-/* Returns false in the place of an overflow or the like. It needs no subtransaction: see
- * ERRORS_OF_ARITHMETIC. */
+/* Returns false in the place of an overflow, or of one of PostGIS's errors, which have no code
+ * of their own. It needs no subtransaction if no value is toasted: see ERRORS_CATCHABLE. */
 static bool try_to_evaluate(ExprState *expression, ExprContext *context, NullableDatum *distance) {
     MemoryContext caller = CurrentMemoryContext;
     volatile bool succeeds = true;
@@ -56,7 +56,8 @@ static bool try_to_evaluate(ExprState *expression, ExprContext *context, Nullabl
     { distance->value = ExecEvalExpr(expression, context, &distance->isnull); }
     PG_CATCH();
     {
-        if (ERRCODE_TO_CATEGORY(geterrcode()) != ERRCODE_DATA_EXCEPTION)
+        if (ERRCODE_TO_CATEGORY(geterrcode()) != ERRCODE_DATA_EXCEPTION &&
+            geterrcode() != ERRCODE_INTERNAL_ERROR)
             PG_RE_THROW();
         MemoryContextSwitchTo(caller);
         FlushErrorState();
@@ -85,14 +86,16 @@ static bool measure(ScanNode *node, int number, Distance *rank) {
                                     ? hilbert_key_errors(column, key)
                                     : ERRORS_UNKNOWN;
 
-        if (errors != ERRORS_UNKNOWN && errors != ERRORS_OF_ARITHMETIC &&
+        if (errors != ERRORS_UNKNOWN && errors != ERRORS_CATCHABLE &&
             key->form.conversion.count == 0 && column->type->distance_fails != NULL &&
             column->type->distance_fails(column, scan, value.value))
             return false;
-        context->domainValue_datum = value.value;
+        context->domainValue_datum = errors == ERRORS_CATCHABLE && column->length == -1
+                                         ? PointerGetDatum(PG_DETOAST_DATUM(value.value))
+                                         : value.value;
         context->caseValue_datum = scan->sk_argument;
         context->domainValue_isNull = context->caseValue_isNull = false;
-        if (errors != ERRORS_OF_ARITHMETIC)
+        if (errors != ERRORS_CATCHABLE)
             distance.value = ExecEvalExpr(expression, context, &distance.isnull);
         else if (!try_to_evaluate(expression, context, &distance))
             return false;

@@ -20,6 +20,7 @@
 #include "core/abi/meta.h"
 #include "core/abi/projection.h"
 #include "core/abi/search.h"
+#include "core/abi/segments.h"
 #include "core/abi/shape.h"
 #include "core/abi/sphere.h"
 

@@ -12,6 +12,7 @@ bool hilbert_leakproof = false;
 bool hilbert_shape_search = true;
 bool hilbert_curve_pruning = false;
 bool hilbert_explain = true;
+bool hilbert_follow_data = true;
 int hilbert_shape_cache = 16 * 1024;
 int hilbert_fallback_fetches = 128;
 
@@ -62,6 +63,9 @@ void hilbert_define_settings(void) {
                              "Skips leaves of points whose stretch of the curve misses the window.",
                              NULL, &hilbert_curve_pruning, hilbert_curve_pruning, PGC_USERSET, 0,
                              NULL, NULL, NULL);
+    DefineCustomBoolVariable(
+        "hilbert4d.follow_data", "Builds indexes that adapt to the rows that are inserted later.",
+        NULL, &hilbert_follow_data, hilbert_follow_data, PGC_USERSET, 0, NULL, NULL, NULL);
     DefineCustomBoolVariable("hilbert4d.shape_search",
                              "Searches by the shape of an argument, and not only by its box.", NULL,
                              &hilbert_shape_search, hilbert_shape_search, PGC_USERSET, GUC_EXPLAIN,

@@ -1,4 +1,4 @@
-/* The settings that switch parts of a search on and off. am/options.c has those of a build. */
+/* The settings that switch optimisations on and off. am/options.c has those of the curve. */
 #ifndef HILBERT_SETTINGS_H
 #define HILBERT_SETTINGS_H
 
@@ -12,6 +12,7 @@ extern bool hilbert_leakproof;
 extern bool hilbert_shape_search;
 extern bool hilbert_curve_pruning;
 extern bool hilbert_explain;
+extern bool hilbert_follow_data;
 extern int hilbert_fallback_fetches;
 extern int hilbert_shape_cache; /* in kB */
 

@@ -1,4 +1,4 @@
-// The logarithmic order, on any doubles.
+// The fitted order and its segments, on any doubles.
 #include <gtest/gtest.h>
 
 #include "core/curve/fitting.h"
@@ -6,6 +6,10 @@
 
 namespace tree_test {
 namespace {
+
+double fitted(const hc_order &order, int axis, double x) {
+    return hilbert::fitted(hilbert::base_segment(order, axis), x, x);
+}
 
 template <class Test>
 void for_each_fitting(Test test) {
@@ -40,10 +44,10 @@ TEST(Fitting, IsFiniteAndNeverFallsAsAValueGrows) {
         }
         std::ranges::sort(values);
         for (double &value : values)
-            value = hilbert::fitted(config.order, axis, value);
+            value = fitted(config.order, axis, value);
         ASSERT_TRUE(std::ranges::all_of(values, [](double x) { return std::isfinite(x); }));
         ASSERT_TRUE(std::ranges::is_sorted(values));
-        EXPECT_EQ(hilbert::fitted(config.order, axis, origin), 0);
+        EXPECT_EQ(fitted(config.order, axis, origin), 0);
     });
 }
 
@@ -53,10 +57,124 @@ TEST(Fitting, TakesOneUnitForEachDoubling) {
     order.origin[1] = 100;
     for (const auto &[offset, units] : std::initializer_list<std::pair<double, double>>{
              {4, 0.5}, {8, 1}, {16, 1.5}, {24, 2}, {8 * 1023, 10}, {1e300, 48}}) {
-        EXPECT_NEAR(hilbert::fitted(order, 1, 100 + offset), units, 1e-14);
-        EXPECT_NEAR(hilbert::fitted(order, 1, 100 - offset), -units, 1e-14);
+        EXPECT_NEAR(fitted(order, 1, 100 + offset), units, 1e-14);
+        EXPECT_NEAR(fitted(order, 1, 100 - offset), -units, 1e-14);
     }
-    EXPECT_EQ(hilbert::fitted(order, 1, HC_NULL_PLACE), 64);
+    EXPECT_EQ(fitted(order, 1, HC_NULL_PLACE), 64);
+}
+
+// So are these.
+TEST(Fitting, MeasuresAValueByItsSegment) {
+    hc_segment segment{.origin = 100, .offset = 128, .scale = -2 * 16 + 8};
+    const auto at = [&](double anchor, double x) { return hilbert::fitted(segment, anchor, x); };
+    EXPECT_EQ(at(108, 108), 128 + 2);
+    segment.flags = HC_SEGMENT_LEADS;
+    EXPECT_EQ(at(92, 92), 128 - 2 * 32);
+    segment.flags = HC_SEGMENT_LINEAR;
+    EXPECT_EQ(at(900, 900), 128 + 300);
+    EXPECT_EQ(at(900, 908), 128 + 300 + 2);
+    EXPECT_EQ(at(1300, 1300), 128 + 450 - 512);
+    EXPECT_EQ(at(-100, -100), 128 - 75 + 512);
+    segment.flags |= HC_SEGMENT_ENDLESS;
+    EXPECT_EQ(at(1300, 1300), 128 + 450);
+}
+
+// Admits entries as src/pg does, while a table keeps the last `kept` of them.
+class Admissions {
+public:
+    Admissions(const hc_config &config, size_t kept) : meta{.config = config}, kept_(kept) {
+        meta.config.features |= HC_FEATURE_SEGMENTS;
+        for (int axis = 0; axis < HC_MAX_DIMS; axis++)
+            axes[axis] = {axis, axis == 0 && kept % 2 == 0, 0};
+    }
+
+    void admit(const hc_entry &entry) {
+        const hc_order &order = meta.config.order;
+        for (int axis, calls = 0; (axis = hc_axis_without_segment(&order, &entry)) >= 0;) {
+            require(++calls <= order.axes, "an extension does not hold its value");
+            hc_axis_sample sample{axis, 1000};
+            for (size_t i = entries_.size() - std::min(kept_, entries_.size()); i < entries_.size();
+                 i++) {
+                const double anchor = hilbert::anchor_of(entries_[i].box + 2 * axis);
+                if (!std::isnan(anchor))
+                    sample.values[sample.count++] = anchor;
+            }
+            require(hc_axis_extend(&meta, axes, &entry, &sample), "an axis cannot be extended");
+            Page page;
+            hc_meta_write(&meta, &page);
+            require(hc_meta_read(&page, &meta) == HC_META_READ, "the metapage is not valid");
+        }
+        entries_.push_back(entry);
+        positions_.push_back(position_of(entry));
+    }
+
+    void expect_first_positions() const {
+        for (size_t i = 0; i < entries_.size(); i++) {
+            const hc_position now = position_of(entries_[i]);
+            ASSERT_EQ(hc_position_compare(&now, &positions_[i]), 0) << "entry " << i;
+        }
+    }
+
+    hc_meta meta;
+    hc_axis axes[HC_MAX_DIMS];
+
+private:
+    hc_position position_of(hc_entry entry) const {
+        hc_entry_place(&meta.config.order, &entry);
+        return entry.position;
+    }
+
+    const size_t kept_;
+    std::vector<hc_entry> entries_;
+    std::vector<hc_position> positions_;
+};
+
+TEST(Segments, HoldAnyValueAndChangeNoKey) {
+    int most = 0;
+    for (int data = 0; data < kDataCount; data++) {
+        for (uint64_t seed = 0; seed < 8; seed++) {
+            const int dims = seed % 2 == 0 ? 3 : 8;
+            Samples samples(dims, static_cast<Data>(data), seed);
+            Admissions table(samples.fitted(config_for(dims, HC_MAX_ENTRIES)), 10 + 15 * seed);
+            table.axes[1].unit = seed == 7 ? 1 : 0;
+            double place = 0;
+            double step = 1;
+            for (hc_entry entry : samples.entries(1500)) {
+                if (samples.below(40) == 0)
+                    step = std::ldexp(samples.unit() - 0.2, samples.below(60) - 30);
+                place += samples.below(100) == 0 ? 1e4 * step : step;
+                for (int c = 0; c < 2 * (dims - 1); c++)
+                    entry.box[c] = entry.box[c] * std::abs(step) + place * (c / 2 + 1);
+                table.admit(entry);
+            }
+            ASSERT_NO_FATAL_FAILURE(table.expect_first_positions());
+            most = std::max<int>(most, table.meta.config.order.segment_count);
+        }
+    }
+    EXPECT_GE(most, HC_MAX_SEGMENTS - HC_MAX_DIMS) << "no case ran out of segments";
+}
+
+TEST(Segments, KeepTheScaleOfAWindowThatRollsOn) {
+    constexpr int kWindow = 201;
+    Samples samples(2, Data::kUniform, 1);
+    hc_config config = config_for(2, HC_MAX_ENTRIES);
+    config.order.fitting = HC_LOGARITHMIC;
+    config.order.axes = 2;
+    config.features |= HC_FEATURE_FITTED_ORDER;
+    Admissions table(config, kWindow);
+    double now = 0;
+    for (const double step : {1.0, 1e3, 10.0}) {
+        for (hc_entry entry : samples.entries(200 * kWindow)) {
+            entry.box[2] = entry.box[3] = now += step;
+            table.admit(entry);
+        }
+        const hc_segment *segment = hilbert::find_segment(table.meta.config.order, 1, now);
+        const double units = kWindow * step / hilbert::unit_at(*segment, now);
+        EXPECT_GT(units, 1.1) << step;
+        EXPECT_LT(units, 4.4) << step;
+    }
+    EXPECT_LT(table.meta.config.order.segment_count, 32);
+    table.expect_first_positions();
 }
 
 } // namespace

@@ -269,6 +269,30 @@ TEST(Silhouettes, SaveLeavesAndChangeNoAnswer) {
     ASSERT_NO_FATAL_FAILURE(drawn.verify());
 }
 
+TEST(BareLinks, PutOffTheSplitOfTheRoot) {
+    for (const Data data : {Data::kUniform, Data::kFloats, Data::kStrays}) {
+        int most_leaves[2] = {};
+        for (const bool is_bare : {false, true}) {
+            hc_config config = suited_to(data, config_for(2, 256));
+            config.features |= is_bare ? HC_FEATURE_BARE_LINKS : 0;
+            Model model(config, data, 1);
+            while (model.tree.height() < 3) {
+                most_leaves[is_bare] = model.tree.info(HC_ROOT_BLOCK).count;
+                const int drops = model.tree.events.drops;
+                model.insert(200);
+                if (drops < 2 && model.tree.events.drops >= 2) {
+                    model.remove(40);
+                    ASSERT_NO_FATAL_FAILURE(model.verify());
+                }
+            }
+            ASSERT_NO_FATAL_FAILURE(model.verify());
+            model.tree.config.features &= ~HC_FEATURE_BARE_LINKS;
+            EXPECT_NO_THROW(model.tree.check()) << "a link is still bare";
+        }
+        EXPECT_GT(most_leaves[1], 1.2 * most_leaves[0]);
+    }
+}
+
 // Entries that come or go meanwhile may be returned or not, but none twice.
 void expect_lasting_entries_once(const Model &model, const std::vector<uint64_t> &before,
                                  std::vector<uint64_t> found) {

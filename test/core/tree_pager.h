@@ -100,7 +100,7 @@ inline std::vector<uint64_t> sorted_records(const hc_order &order, hc_storage st
 
 // How often each kind of change was made, so that a test can tell that it reached them.
 struct Events {
-    int rewrites, splits, shares, unplaced, merges, lowerings, reuses;
+    int rewrites, splits, shares, unplaced, merges, lowerings, reuses, drops, early_splits;
 };
 
 class Tree {
@@ -348,6 +348,13 @@ private:
         while (number + 1 < height() &&
                hc_inner_is_full(&config, &pages[descend(entry.position, number + 1)]))
             number++;
+        const bool is_low_root = number == 1 && height() == 2;
+        if (Page image; is_low_root &&
+                        hc_drop_silhouettes(&config, &pages[HC_ROOT_BLOCK], &image, workspace())) {
+            replace(pages[HC_ROOT_BLOCK], image);
+            events.drops++;
+            return false;
+        }
         const int reach = split_siblings - 1;
         Family family = family_at(entry.position, number, reach, reach);
         if (family.pages.count == 3) {
@@ -360,7 +367,30 @@ private:
         (plan.pages > plan.members ? events.splits : events.shares)++;
         events.unplaced += number == 0 && !plan.placed;
         carry_out(family, plan);
+        if (is_low_root)
+            restore_silhouettes();
+        if (number == 0 && plan.pages > plan.members && height() > 2)
+            split_early(entry.position);
         return plan.placed;
+    }
+
+    void split_early(const hc_position &position) {
+        const Family family = family_at(position, 1, 0, 0);
+        const hc_plan plan = hc_plan_inner_split(&config, &family.pages, workspace());
+        require(plan.fault);
+        if (plan.pages > 0)
+            carry_out(family, plan);
+        events.early_splits += plan.pages > 0;
+    }
+
+    void restore_silhouettes() {
+        for (const uint32_t block : level(0)) {
+            const Family family = family_at(info(block).low, 0, 0, 0);
+            if (Page image; hc_restore_silhouette(&config, &family.pages, &image, workspace()))
+                replace(pages[family.parent], image);
+            if (hc_inner_is_full(&config, &pages[family.parent]))
+                split_early(info(block).low);
+        }
     }
 
     uint32_t new_block() {

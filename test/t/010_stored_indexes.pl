@@ -99,6 +99,15 @@ sub verify_overhang {
     return;
 }
 
+sub verify_segments {
+    my ($node, $when) = @_;
+    for (split /\n/, sql($node, 'SELECT name FROM stored')) {
+        is(sql($node, "SELECT hilbert4d_check('$_', true)"), '', "$_ is sound $when");
+        compare_searches($node, $_, 'SELECT log::text FROM log WHERE at > 1200 ORDER BY id', $when);
+    }
+    return;
+}
+
 my $node = server_with(format1 => "SELECT unnest(ARRAY[name, name || '_idx']) FROM stored");
 verify_format1($node, 'as stored');
 sql($node, <<~'END');
@@ -144,6 +153,13 @@ verify_overhang($node, 'as stored');
 sql($node, 'INSERT INTO moved SELECT * FROM source WHERE id > 300');
 sql($node, 'DELETE FROM moved WHERE id % 7 > 2; VACUUM moved');
 verify_overhang($node, 'after inserts and VACUUM');
+$node->stop;
+
+$node = server_with(segments => "SELECT name FROM stored UNION ALL SELECT 'log'");
+verify_segments($node, 'as stored');
+sql($node, 'INSERT INTO log SELECT * FROM source WHERE id > 1500');
+sql($node, 'DELETE FROM log WHERE id % 7 > 2; VACUUM log');
+verify_segments($node, 'after inserts and VACUUM');
 $node->stop;
 
 # Without flag 128 every bound of a range of addresses lies at 0. An empty index that has lost the

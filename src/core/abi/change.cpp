@@ -1,5 +1,6 @@
 // The C ABI for inserts and VACUUM.
 #include "core/abi/dispatch.h"
+#include "core/tree/bare_links.h"
 #include "core/tree/covers.h"
 #include "core/tree/rebalance.h"
 #include "core/tree/records.h"
@@ -99,6 +100,12 @@ hc_plan hc_plan_split(const hc_config *config, const hc_family *family, const hc
     });
 }
 
+hc_plan hc_plan_inner_split(const hc_config *config, const hc_family *family, void *workspace) {
+    return with_dims(config, [&]<int D>() {
+        return rebalancer<D>(workspace).plan_inner_split(*config, *family);
+    });
+}
+
 hc_plan hc_plan_merge(const hc_config *config, const hc_family *family, void *workspace) {
     return with_dims(
         config, [&]<int D>() { return rebalancer<D>(workspace).plan_merge(*config, *family); });
@@ -110,6 +117,17 @@ void hc_plan_write(const hc_config *config, const hc_family *family, const uint3
     with_dims(config, [&]<int D>() {
         rebalancer<D>(workspace).write(*config, *family, blocks, old, images, parent_image);
     });
+}
+
+bool hc_drop_silhouettes(const hc_config *config, const void *inner, void *image, void *workspace) {
+    return has_bare_links(*config) && drop_silhouettes(*config, view<Inner<2>>(inner), image,
+                                                       static_cast<Link<2> *>(workspace));
+}
+
+bool hc_restore_silhouette(const hc_config *config, const hc_family *family, void *parent_image,
+                           void *workspace) {
+    return has_bare_links(*config) &&
+           restore_silhouette(*family, parent_image, static_cast<Link<2> *>(workspace));
 }
 
 void hc_lower_root(const void *root, const void *child, void *root_image, void *child_image) {

@@ -71,6 +71,9 @@ bool hc_tighten(const hc_config *config, const hc_family *family, bool still_shr
 /* Plans room for an entry (leaves) or for one more link (inner pages). Gains at most one page. */
 hc_plan hc_plan_split(const hc_config *config, const hc_family *family, const hc_entry *entry,
                       int fillfactor, void *workspace);
+/* Plans to split the family's one inner page, if its parent has plenty of room, and if it is full
+ * or two pages would have much smaller boxes. */
+hc_plan hc_plan_inner_split(const hc_config *config, const hc_family *family, void *workspace);
 /* Plans to merge a family into fewer pages or, failing that, to even it out. */
 hc_plan hc_plan_merge(const hc_config *config, const hc_family *family, void *workspace);
 /* Carries out the last plan. Image i replaces old[i] in blocks[i]: the plan's members come first,
@@ -79,6 +82,12 @@ hc_plan hc_plan_merge(const hc_config *config, const hc_family *family, void *wo
 void hc_plan_write(const hc_config *config, const hc_family *family, const uint32_t *blocks,
                    const void *const *old, void *const *images, void *parent_image,
                    void *workspace);
+/* With HC_FEATURE_BARE_LINKS. The first makes room in an inner page by leaving out the silhouettes
+ * that say least. The second writes the family's parent with the silhouette of its one member.
+ * Each returns false if it has nothing to write. */
+bool hc_drop_silhouettes(const hc_config *config, const void *inner, void *image, void *workspace);
+bool hc_restore_silhouette(const hc_config *config, const hc_family *family, void *parent_image,
+                           void *workspace);
 /* Moves the only child of the root into the root. */
 void hc_lower_root(const void *root, const void *child, void *root_image, void *child_image);
 

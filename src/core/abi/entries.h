@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -29,7 +30,10 @@ extern "C" {
 /* The numbers of these enums are stored in pages. */
 typedef enum { HC_H4CD, HC_H4XY, HC_H2, HC_Z2, HC_LOWX } hc_mapping;
 typedef enum { HC_HAVERKORT, HC_ALBER, HC_ALBER_ROTATED, HC_MOORE } hc_curve;
-/* Only ordinary entries count in covers and are tested by their boxes. */
+/*
+ * Only ordinary entries are tested by their boxes. They count in covers, and so does a placed empty
+ * one: it has no NaN, and runs from infinity to minus infinity on the axes that are empty.
+ */
 typedef enum {
     HC_ORDINARY,
     HC_IRREGULAR, /* may match anything; so is a would-be ordinary box with a NaN or low > high */
@@ -49,6 +53,24 @@ typedef enum {
 /* Where a column that is NULL lies on each of its axes, if the order is not plain. */
 #define HC_NULL_PLACE 0x1.fffffp1023
 
+#define HC_MAX_SEGMENTS 64
+
+#define HC_SEGMENT_LINEAR 1U
+#define HC_SEGMENT_ENDLESS 2U /* it is linear, and never starts again */
+#define HC_SEGMENT_LEADS 4U
+/* It was made around one far value, and has not grown since. No key depends on this. */
+#define HC_SEGMENT_TRIAL 8U
+
+/* An interval of one axis that has its own origin and scale. It may grow, but nothing else of it
+ * that a key depends on ever changes. */
+typedef struct {
+    double low, high; /* both are included */
+    double origin;
+    int32_t offset; /* the units that are added, which keep it apart from the others */
+    int16_t scale;  /* in sixteenths of a doubling */
+    uint8_t axis, flags;
+} hc_segment;
+
 /* Everything that a key depends on. */
 typedef struct {
     int32_t dims;    /* 2, 3, 4 or 8 */
@@ -57,9 +79,13 @@ typedef struct {
     int32_t scale[HC_MAX_DIMS];
     uint8_t fitting;     /* hc_fitting */
     uint8_t axes;        /* in use, unless the order is plain; the others are 0 */
-    uint8_t leading;     /* the first axis weighs more */
+    uint8_t leading;     /* 0, or 1 + the axis that weighs more */
     uint8_t provisional; /* the tree is one leaf, and the order is fitted before that splits */
     double origin[HC_MAX_DIMS];
+    int8_t sixteenths[HC_MAX_DIMS]; /* are added to the scales; zeros without HC_FEATURE_SEGMENTS */
+    /* On each axis the first segment that holds a value takes the place of the above. */
+    int64_t segment_count; /* those beyond it are undefined */
+    hc_segment segments[HC_MAX_SEGMENTS];
 } hc_order;
 
 /* Format 1 has none of these. src/FORMAT.md describes them. */
@@ -74,7 +100,10 @@ typedef struct {
 #define HC_FEATURE_NETWORK_BOUNDS 128U  /* ranges of inet and cidr have places */
 #define HC_FEATURE_EMPTY_MEMBERS 256U   /* a collection of empty members is empty */
 #define HC_FEATURE_DIGESTS 512U         /* spare axes hold digests of the columns under <> */
-#define HC_KNOWN_FEATURES 1023U
+#define HC_FEATURE_SEGMENTS 1024U       /* once a fitted order is final, they hold every entry */
+#define HC_FEATURE_PLACED_EMPTIES 2048U /* a compound empty entry is placed by its other axes */
+#define HC_FEATURE_BARE_LINKS 4096U     /* a link may lack the silhouette of its leaf */
+#define HC_KNOWN_FEATURES 8191U
 
 /* What a build freezes in the metapage. */
 typedef struct {
@@ -82,6 +111,20 @@ typedef struct {
     int32_t node_capacity; /* HC_MIN_CAPACITY to HC_MAX_ENTRIES */
     uint32_t features;     /* HC_FEATURE_ flags */
 } hc_config;
+
+/* Whether every entry must lie in segments. */
+static inline bool hc_needs_segments(const hc_config *config) {
+    return (config->features & HC_FEATURE_SEGMENTS) != 0 && config->order.provisional == 0;
+}
+
+/* Leaves out the unused segments, which are most of its bytes. */
+static inline void hc_config_copy(const hc_config *from, hc_config *to) {
+    memcpy(&to->order, &from->order, offsetof(hc_order, segments));
+    for (int i = 0; i < from->order.segment_count; i++)
+        to->order.segments[i] = from->order.segments[i];
+    to->node_capacity = from->node_capacity;
+    to->features = from->features;
+}
 
 /* A place in the total order: 144 bits of key, then 48 of heap TID. word[0] is most significant. */
 typedef struct {

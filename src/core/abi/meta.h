@@ -39,11 +39,23 @@ typedef struct {
     uint32_t unused;
 } hc_overhangs;
 
+/* How the rows have moved along one axis. It guides the choice of segments, and starts as zeros. */
+typedef struct {
+    double median;            /* of the rows, when they were first seen to have a spread */
+    double narrowest, widest; /* of their spreads since then */
+    uint32_t heap_block;      /* of the row that the latest trial segment was made for */
+    uint8_t trials;           /* how many came in quick succession, up to that one */
+    uint8_t advances;         /* how many extensions in a row went upwards */
+    uint8_t has_rolled;       /* whether the rows were ever all replaced by others elsewhere */
+    uint8_t unused;
+} hc_drift;
+
 typedef struct {
     uint32_t version, features;
     hc_config config;
     hc_summary summary;
-    hc_overhangs overhangs; /* zeros without HC_FEATURE_CHECKED_VERTICES */
+    hc_overhangs overhangs;      /* zeros without HC_FEATURE_CHECKED_VERTICES */
+    hc_drift drift[HC_MAX_DIMS]; /* undefined without HC_FEATURE_SEGMENTS */
 } hc_meta;
 
 typedef enum { HC_META_READ, HC_META_DAMAGED, HC_META_UNKNOWN_FORMAT } hc_meta_status;

@@ -255,6 +255,6 @@ hc_fault hc_check_page(const hc_config *config, const void *page, void *workspac
 
 hc_fault hc_check_link(const hc_config *config, const void *parent, int slot, const void *child) {
     return with_dims(config, [&]<int D>() {
-        return check_link(view<Inner<D>>(parent), slot, view<Node<D>>(child));
+        return check_link(*config, view<Inner<D>>(parent), slot, view<Node<D>>(child));
     });
 }

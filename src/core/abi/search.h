@@ -57,6 +57,8 @@ void hc_inner_follow(const hc_config *config, const void *page, const hc_visit *
 typedef struct {
     double low[HC_MAX_COORDINATES], high[HC_MAX_COORDINATES];
     uint32_t kinds;
+    /* A bit for each axis on which empty entries must match too. They must all be placed. */
+    uint32_t axes_of_empties;
     uint64_t low_ordinal[HC_MAX_COORDINATES], high_ordinal[HC_MAX_COORDINATES]; /* the core's own */
 } hc_query;
 
@@ -140,6 +142,9 @@ typedef struct {
     double factor, slack, side_slack;
     double most_side_slack, most;   /* limits on what a finite side takes off, and on the metric */
     hc_rank kind_rank[HC_NULL + 1]; /* the lower bounds for kinds other than ordinary */
+    /* If so, an empty entry is placed, and lies no nearer than its box or than `empty_rank`. */
+    bool places_empties;
+    hc_rank empty_rank;
 } hc_target;
 
 hc_rank hc_rank_of(double distance);

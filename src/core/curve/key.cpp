@@ -1,6 +1,7 @@
 #include "core/curve/key.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "core/curve/fitting.h"
 #include "core/curve/plane_key.h"
@@ -29,7 +30,9 @@ void assign_keys(const hc_order &order, hc_position *rows, size_t count) {
         return;
     }
     constexpr size_t kBatch = 16;
-    hc_order rest = order;
+    hc_order rest; // its segments are neither copied nor read
+    std::memcpy(&rest, &order, offsetof(hc_order, segments));
+    rest.segment_count = 0;
     if (!is_plain)
         std::fill_n(rest.scale, HC_MAX_DIMS, 0);
     hc_entry storage[kBatch];
@@ -50,6 +53,11 @@ void assign_keys(const hc_order &order, hc_position *rows, size_t count) {
         for (size_t i = 0; i < size; i++)
             *row_at(rows, order.dims, first + i) = *row_at(moved, order.dims, i);
     }
+}
+
+void assign_empty_key(const hc_order &order, hc_position &row) {
+    assign_keys(order, &row, 1);
+    set_key(row, under_head(kHeadEmpty, key_of(row)));
 }
 
 } // namespace hilbert

@@ -22,5 +22,7 @@ constexpr uint64_t kHeadNull = 0xFFFF;
 // Its payload comes last.
 // A box with a NaN, or with low above high, gets an unspecified key.
 void assign_keys(const hc_order &order, hc_position *rows, size_t count);
+// The same for a placed empty entry, under a fitted order.
+void assign_empty_key(const hc_order &order, hc_position &row);
 
 } // namespace hilbert

@@ -32,6 +32,11 @@ inline Key key_of(const hc_position &position) {
     return {position.word[0] >> kHeadShift, upper << 16 | position.word[2] >> 48};
 }
 
+// The first 128 bits of a key, as the digits of another head.
+inline Key under_head(uint64_t head, Key key) {
+    return {head, uint128{key.head} << 112 | key.digits >> 16};
+}
+
 // Keeps the TID.
 inline void set_key(hc_position &position, Key key) {
     position.word[0] = key.head << kHeadShift | static_cast<uint64_t>(key.digits >> 80);

@@ -102,7 +102,7 @@ void assign_space_keys(const hc_order &order, hc_position *rows, size_t count) {
         }
         Key key = key_of_centre(point, order.dims);
         if (!bounded)
-            key = {kHeadInfinite, uint128{key.head} << 112 | key.digits >> 16};
+            key = under_head(kHeadInfinite, key);
         set_key(*row, key);
     }
 }

@@ -12,6 +12,11 @@ inline Tag inner_tag(const hc_config &config) {
     return (config.features & HC_FEATURE_PACKED_LINKS) != 0 ? Tag::kPackedInner : Tag::kPlainInner;
 }
 
+inline bool has_bare_links(const hc_config &config) {
+    constexpr uint32_t kBoth = HC_FEATURE_BARE_LINKS | HC_FEATURE_SILHOUETTES;
+    return (config.features & kBoth) == kBoth && config.order.dims == 2;
+}
+
 template <class Page>
 concept Packed = requires {
     Page::kUsable;

@@ -41,9 +41,10 @@ public:
         std::memcpy(to + kLeastBytes + strip_bytes(link.silhouette.form), fence, to[kLength]);
     }
 
-    // The link has a silhouette if the record has, and the same fence.
+    // The link has the same fence, and a silhouette if the record has.
     template <int D>
-    void patch(const Link<D> &link, PatchWriter &writer) const {
+    void patch(Link<D> link, PatchWriter &writer) const {
+        link.silhouette.form = form() != kNoSilhouette ? link.silhouette.form : kNoSilhouette;
         writer.set(bytes_[kFlags], flags_for(link));
         writer.set_changed(bytes_ + kLeastBytes, link.silhouette.strips, strip_bytes(form()));
     }

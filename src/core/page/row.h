@@ -80,6 +80,23 @@ bool is_regular(const double *box) {
     return regular;
 }
 
+// See hc_kind.
+inline bool is_placed_empty(hc_kind kind, const double *box, int dims) {
+    bool has_empty_axis = false;
+    for (int c = 0; c < 2 * dims && kind == HC_EMPTY; c += 2) {
+        if (box[c] == kInfinity && box[c + 1] == -kInfinity)
+            has_empty_axis = true;
+        else if (!(box[c] <= box[c + 1]))
+            return false;
+    }
+    return has_empty_axis;
+}
+
+// Whether an entry counts in covers.
+inline bool is_placed(hc_kind kind, const double *box, int dims) {
+    return kind == HC_ORDINARY || is_placed_empty(kind, box, dims);
+}
+
 // Completes the keyless positions of `count` rows.
 template <int D>
 void give_keys(const hc_order &order, Row<D> *rows, int count) {
@@ -89,11 +106,14 @@ void give_keys(const hc_order &order, Row<D> *rows, int count) {
             end++;
         if (end > first)
             assign_keys(order, &rows[first].position, end - first);
+        if (end < count && order.fitting != HC_PLAIN &&
+            is_placed_empty(kind_of(rows[end].position), rows[end].box, D))
+            assign_empty_key(order, rows[end].position);
         first = end;
     }
 }
 
-// A box around the ordinary entries of a subtree, and the kinds of all its entries.
+// A box around the ordinary and the placed empty entries of a subtree, and the kinds of all.
 template <int D>
 struct Cover {
     double box[2 * D];
@@ -123,7 +143,7 @@ struct Cover {
     void add(const Row<D> &row) {
         const hc_kind kind = kind_of(row.position);
         kinds |= HC_KIND_BIT(kind);
-        if (kind == HC_ORDINARY)
+        if (is_placed(kind, row.box, D))
             add_box(row.box);
     }
 

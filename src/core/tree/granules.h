@@ -1,9 +1,14 @@
 // The places where a run of items may be cut into pages, and what a page's box costs.
 #pragma once
 
+#include "core/curve/fitting.h"
 #include "core/tree/level.h"
 
 namespace hilbert {
+
+// Pages that are cut by their boxes stop short of their limit, so a higher one brings their mean
+// near fillfactor.
+constexpr double kOvershoot = 1.06;
 
 // Short runs of items that stay together. One cut is offered in every `size` items, where the
 // curve leaves the largest cell, since that is where the boxes on both sides are smallest.
@@ -54,7 +59,7 @@ public:
             const bool is_spare = order.fitting != HC_PLAIN && axis >= order.axes;
             const bool flat =
                 is_spare || !(low < high) || (D > 2 && low <= -kWidest && high >= kWidest);
-            weight_[axis] = flat ? 0 : power_of_two(order.scale[axis]);
+            weight_[axis] = flat ? 0 : weight_at(order, axis, low);
             axes += !flat;
         }
         window_ = kWindow / std::max(axes, 1);
@@ -79,6 +84,14 @@ public:
     static constexpr double kHugeCost = 1e300;
 
 private:
+    // How much a length on an axis counts on the curve, around a value.
+    static double weight_at(const hc_order &order, int axis, double x) {
+        if (const hc_segment *segment = find_segment(order, axis, x))
+            return weight_of(*segment) / unit_at(*segment, x);
+        const hc_segment base = base_segment(order, axis);
+        return weight_of(base) * fine_factor(base.scale);
+    }
+
     static constexpr double kWindow = 0.1;
     double weight_[D];
     double window_;

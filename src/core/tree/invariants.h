@@ -1,6 +1,7 @@
 // The invariants of src/README.md that can be seen in one page, or in a page and its parent.
 #pragma once
 
+#include "core/curve/fitting.h"
 #include "core/page/inner.h"
 #include "core/page/leaf_write.h"
 
@@ -107,6 +108,9 @@ hc_fault check_leaf(const hc_config &config, const void *page, Row<D> *rows) {
             return HC_BAD_ENTRY;
         if (!leaf.covers(rows[slot]))
             return HC_BAD_COVER;
+        if (hc_needs_segments(&config) && is_placed(label.kind, rows[slot].box, D) &&
+            axis_without_segment(config.order, rows[slot].box) >= 0)
+            return HC_BAD_KEY;
     }
     give_keys(config.order, rows, leaf.count);
     hc_fault later = check_order(leaf, rows, leaf.sorted);
@@ -130,12 +134,15 @@ hc_fault check_page(const hc_config &config, const void *page, Row<D> *rows) {
 }
 
 template <int D>
-hc_fault check_link(const Inner<D> &parent, int slot, const Node<D> &child) {
+hc_fault check_link(const hc_config &config, const Inner<D> &parent, int slot,
+                    const Node<D> &child) {
     if (child.level + 1 != parent.level || !same(child.low, parent.fence(slot)) ||
         !same(child.high, parent.high_fence(slot)))
         return HC_BAD_LINK;
+    const hc_silhouette silhouette = parent.child_silhouette(slot);
+    const bool is_bare = silhouette.form == kNoSilhouette && has_bare_links(config);
     return parent.child_cover(slot).equals(child.cover()) &&
-                   same(parent.child_silhouette(slot), link_to<D>(&child, 0).silhouette)
+                   (is_bare || same(silhouette, link_to<D>(&child, 0).silhouette))
                ? HC_SOUND
                : HC_BAD_LINK_COVER;
 }

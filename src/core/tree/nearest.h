@@ -90,6 +90,14 @@ inline hc_rank rank_kinds(unsigned kinds, hc_rank ordinary, const hc_target &tar
     return rank;
 }
 
+// The same, given the bound for a box that holds the placed empty entries too.
+inline hc_rank rank_cover(unsigned kinds, hc_rank box, const hc_target &target) {
+    constexpr unsigned kEmptyBit = HC_KIND_BIT(HC_EMPTY);
+    return (kinds & kEmptyBit) != 0 && target.places_empties
+               ? std::min({box, target.empty_rank, rank_kinds(kinds & ~kEmptyBit, box, target)})
+               : rank_kinds(kinds, box, target);
+}
+
 template <int D>
 int rank_links(const Inner<D> &inner, const hc_visit &from, const hc_query &query,
                const hc_target &target, hc_rank *ranks) {
@@ -105,7 +113,7 @@ int rank_links(const Inner<D> &inner, const hc_visit &from, const hc_query &quer
             const unsigned kinds =
                 page.kinds == kOrdinaryBit ? kOrdinaryBit : page.child_kinds(slot);
             ranks[slot] =
-                matches.has(slot) ? rank_kinds(kinds & query.kinds, rank, target) : HC_RANK_NONE;
+                matches.has(slot) ? rank_cover(kinds & query.kinds, rank, target) : HC_RANK_NONE;
         }
     });
     return inner.count;
@@ -159,8 +167,10 @@ void rank_entries(const double *boxes, const uint8_t *kinds, int count, const hc
         }
         rank_boxes<double>({coordinates[0], kGroupSize, size, D}, target, ranks + first);
     }
-    for (int i = 0; i < count; i++)
-        ranks[i] = kinds[i] == HC_ORDINARY ? ranks[i] : target.kind_rank[kinds[i]];
+    for (int i = 0; i < count; i++) {
+        if (kinds[i] != HC_ORDINARY)
+            ranks[i] = rank_cover(HC_KIND_BIT(kinds[i]), ranks[i], target);
+    }
 }
 
 } // namespace hilbert

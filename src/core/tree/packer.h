@@ -52,8 +52,6 @@ public:
 
 private:
     static constexpr int kBuffer = 16 * Level::kMaxItems;
-    // Adaptive pages stop short of their limit, so a higher one brings their mean near fillfactor.
-    static constexpr double kOvershoot = 1.06;
 
     static constexpr bool kIsLeaf = Level::kMaxItems == HC_MAX_ENTRIES;
     static constexpr size_t kPayloadRoom = kIsLeaf ? 32 * kPageSize : 0;

@@ -65,7 +65,7 @@ public:
 
         const Limit limit{1, config.node_capacity, true};
         if (continues_run(config, family.member[family.focus], first) &&
-            split_run(family, limit, fillfactor))
+            split_run(config, family, limit, fillfactor))
             return plan(2, true);
         if (const int pages = split(config, family, leaves_, limit))
             return plan(pages, true);
@@ -84,6 +84,23 @@ public:
         leaves_.cut_at(first, new_row_, first + old_count);
         kept_layouts_ = 3;
         return plan(2, false);
+    }
+
+    // A build ends an inner page wherever that makes its box much smaller, and so does this.
+    hc_plan plan_inner_split(const hc_config &config, const hc_family &family) {
+        if (!begin_plan(config, family, false) || is_leaf_)
+            return plan(0, false);
+        const auto &inner = view<Inner<D>>(family.member[0]);
+        const int capacity = Inner<D>::capacity(config);
+        const auto *parent = static_cast<const Inner<D> *>(family.parent);
+        if (parent != nullptr &&
+            (parent->fraction() > kRoomyFill || parent->count > kRoomyFill * capacity))
+            return plan(0, false);
+        if (inner.is_full(config))
+            return plan(split(config, family, inner_, {1, capacity - 1, true}), false);
+        const bool pays = capacity >= kLeastGapCapacity && inner.count >= kLeastEarlyLinks &&
+                          inner_.cut_if_cheaper(config.order, 0, inner.count);
+        return plan(pays ? 2 : 0, false);
     }
 
     hc_plan plan_merge(const hc_config &config, const hc_family &family) {
@@ -130,6 +147,10 @@ private:
     static constexpr double kRewrittenFill = 0.55;
     // A leaf gives entries to a new neighbour only if it is this full.
     static constexpr double kDonorFill = 0.8;
+    // A parent that is fuller keeps its room for the splits that are needed.
+    static constexpr double kRoomyFill = 0.75;
+    static constexpr int kLeastEarlyLinks = 8;
+    static constexpr double kBareFill = 0.9;
     static constexpr double kMergedFill = 0.9;
     static constexpr double kLooseSilhouette = 0.9;
     static constexpr int kLeastGapCapacity = 32;
@@ -241,7 +262,9 @@ private:
         use_members(family.focus, 1);
         if (minds_gaps && items.cut_at_gap(config.order, start[0], start[1], limit))
             return 2;
-        if (family.count == 2 && !(minds_gaps && are_far_apart(config.order, cover(0), cover(1)))) {
+        // Inner pages take next to no space, and sharing would spoil their cuts.
+        if (family.count == 2 &&
+            !(minds_gaps && (!is_leaf_ || are_far_apart(config.order, cover(0), cover(1))))) {
             const double other = page_fill<D>(config, family.member[1 - family.focus]);
             if (regroup(config, items, 0, 2, 2, {kSharedFill, limit.capacity, true}) &&
                 (!is_leaf_ || other < kRewrittenFill || sibling_keeps_layout(family)))
@@ -286,16 +309,25 @@ private:
     }
 
     // Leaves behind a page as full as a build would, since the run will not come back to it.
-    bool split_run(const hc_family &family, const Limit &limit, int fillfactor) {
+    bool split_run(const hc_config &config, const hc_family &family, const Limit &limit,
+                   int fillfactor) {
         const int first = leaves_.member_start[family.focus];
-        const Limit full{std::max(fillfactor, 50) / 100.0, limit.capacity, true};
         const int end = leaves_.member_start[family.focus + 1];
+        const bool minds_boxes = limit.capacity >= kLeastGapCapacity;
+        use_members(family.focus, 1);
+        if (minds_boxes && leaves_.cut_at_gap(config.order, first, end, limit))
+            return true;
+        const double fill = std::max(fillfactor, 50) / 100.0 * (minds_boxes ? kOvershoot : 1);
+        const Limit full{std::min(fill, 1.0), limit.capacity, true};
         // If entries beyond the run are what filled the leaf, they leave and the run goes on.
         const int most = std::min(new_row_ + 1, end - 1) - first;
         const int left = longest_fit<LeafLevel<D>>(leaves_.items + first, most, full).count;
-        use_members(family.focus, 1);
-        leaves_.cut_at(first, first + left, end);
-        return fits<LeafLevel<D>>(leaves_.load[1], limit);
+        if (minds_boxes)
+            leaves_.cut_before(config.order, first, end, left);
+        else
+            leaves_.cut_at(first, first + left, end);
+        return fits<LeafLevel<D>>(leaves_.load[0], limit) &&
+               fits<LeafLevel<D>>(leaves_.load[1], limit);
     }
 
     template <class Level>
@@ -350,8 +382,16 @@ private:
         int count = 0;
         for (int slot = 0; slot < first; slot++)
             links[count++] = view<Inner<D>>(family.parent).link(slot);
-        for (int p = 0; p < pages; p++)
-            links[count++] = link_to<D>(targets[p].image, targets[p].block);
+        // The parent has room for one more link, but not for silhouettes that others have lost.
+        bool is_bare = false;
+        for (int slot = first; !is_new && slot < first + members_; slot++)
+            is_bare |= view<Inner<D>>(family.parent).child_silhouette(slot).form == kNoSilhouette;
+        is_bare = is_bare && view<Inner<D>>(family.parent).fraction() > kBareFill;
+        for (int p = 0; p < pages; p++) {
+            links[count] = link_to<D>(targets[p].image, targets[p].block);
+            links[count].silhouette = is_bare ? hc_silhouette{} : links[count].silhouette;
+            count++;
+        }
         for (int slot = first + members_; !is_new && slot < node.count; slot++)
             links[count++] = view<Inner<D>>(family.parent).link(slot);
         Place place = next_place(node);

@@ -74,6 +74,44 @@ public:
         return false;
     }
 
+    // Cuts items [first, end) in two, however unevenly, if their boxes then cost clearly less.
+    bool cut_if_cheaper(const hc_order &order, int first, int end) {
+        constexpr double kClearlyLess = 0.92;
+        sum_granules(first, end);
+        const BoxCost<Level::kDims> cost(order, before_[granules_.count].cover);
+        double least = kClearlyLess * cost(before_[granules_.count].cover);
+        int best = 0;
+        for (int g = 1; g < granules_.count; g++) {
+            const double sum = cost(before_[g].cover) + cost(after_[g].cover);
+            best = sum < least ? g : best;
+            least = std::min(sum, least);
+        }
+        if (best > 0)
+            cut_at(first, first + granules_.start[best], end);
+        return best > 0;
+    }
+
+    // Cuts items [first, end) in two, so that the first page has up to `most` of them and a cheap
+    // box. Nothing is known of the second, which is yet to be filled.
+    void cut_before(const hc_order &order, int first, int end, int most) {
+        constexpr double kLeastShare = 0.6;
+        sum_granules(first, end);
+        const BoxCost<Level::kDims> cost(order, before_[granules_.count].cover);
+        // A fuller page may cost a little more for each item.
+        const auto price = [&](const Load &page) {
+            return cost(page.cover) / (page.count * std::sqrt(std::sqrt(page.count)));
+        };
+        int best = most;
+        double least = price(Level::Load::of(items + first, most));
+        for (int g = granules_.count - 1; g > 0 && granules_.start[g] >= kLeastShare * most; g--) {
+            if (granules_.start[g] < most && price(before_[g]) < least) {
+                best = granules_.start[g];
+                least = price(before_[g]);
+            }
+        }
+        cut_at(first, first + best, end);
+    }
+
     // Cuts items [first, end) into two pages at `middle`.
     void cut_at(int first, int middle, int end) {
         pages = 2;

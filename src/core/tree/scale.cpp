@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/curve/fitting.h"
 #include "core/page/meta.h"
 
 namespace hilbert {
@@ -14,6 +15,12 @@ constexpr int kTolerance = 6;
 
 // Data this many times its spread from zero would spend most of a key's digits on getting there.
 constexpr double kFarthest = 1 << 20;
+
+// Of the span of values that lie evenly.
+constexpr double kSpreadShare = 0.45;
+
+constexpr double kFirstHash = 0x1p52;
+constexpr double kHashes = 0x1p51;
 
 struct Middle {
     double low = 0, high = 0;
@@ -39,51 +46,105 @@ Middle middle_of(const hc_entry *sample, int count, int axis, double *centres) {
     return {*low, *high};
 }
 
-// Where types put NULL, infinite dates and times, and floats that overflow.
-bool is_unbounded(double x) {
-    const double magnitude = std::abs(x);
-    return !(magnitude < 0x1p1000) || magnitude == std::numeric_limits<float>::max() ||
-           std::abs(magnitude - 0x1p63) < 0x1p22 || std::abs(magnitude - 0x1p31) <= 1;
+// The inverse of fine_factor, in doublings.
+double logarithm(double x) {
+    return static_cast<double>(std::bit_cast<int64_t>(x) - std::bit_cast<int64_t>(1.0)) * 0x1p-52;
 }
 
-struct Bulk {
-    double median = 0;
-    double spread = 0; // half of the span without the outer twentieths, if that is not 0
-};
-
-// It goes by low sides, since intervals often end in a far future.
-Bulk bulk_of(const hc_entry *sample, int count, int axis, double *places) {
+Bulk bulk_of(const hc_order &order, const hc_entry *sample, int count, int axis, double *places) {
     int size = 0;
     for (const hc_entry *entry = sample; entry < sample + count; entry++) {
-        const double *sides = entry->box + ptrdiff_t{2} * axis;
-        const double place = is_unbounded(sides[0]) ? sides[1] : sides[0];
-        if (entry->position.word[0] == HC_ORDINARY && !is_unbounded(place))
+        const double place = anchor_of(*entry, order.dims, axis);
+        if (!std::isnan(place))
             places[size++] = place;
     }
     if (size == 0)
         return {};
     std::sort(places, places + size);
     const double inner = places[size - 1 - size / 20] / 2 - places[size / 20] / 2;
-    return {places[size / 2], inner > 0 ? inner : places[size - 1] / 2 - places[0] / 2};
+    const Bulk bulk{places[size / 2], inner > 0 ? inner : places[size - 1] / 2 - places[0] / 2};
+    if (order.provisional == 0 || size > HC_MAX_ENTRIES)
+        return bulk;
+    // A few odd rows are a large share of the first leaf, and too coarse a scale cannot be mended.
+    const Bulk gapless = gapless_bulk(places, size);
+    return gapless.spread < bulk.spread / 4 ? gapless : bulk;
 }
 
-int scale_for(double unit) {
-    return static_cast<int>(
-        std::clamp<double>(-std::round(std::log2(unit)), -kMaxScale, kMaxScale));
+// Plus 1. Of the axes that may lead, it is the last that tells about as many values apart as those
+// before it. So a uuid's end goes before its beginning, which may become a clock's reading.
+int leading_axis(const hc_order &order, const hc_axis *axes, const double *spreads) {
+    int leading = 0;
+    for (int axis = 0; may_lead(order, axes, axis); axis++) {
+        if (axis == 0 || spreads[axis] > std::ldexp(spreads[leading - 1], -kTolerance))
+            leading = axis + 1;
+    }
+    return leading;
 }
 
 } // namespace
+
+Bulk gapless_bulk(const double *values, int count) {
+    constexpr int kLeastValues = 5;
+    double distinct[HC_MAX_ENTRIES] = {};
+    const auto size =
+        static_cast<int>(std::unique_copy(values, values + count, distinct) - distinct);
+    const double median = distinct[size / 2];
+    if (size < kLeastValues)
+        return {median, 0};
+    // It goes by the usual length of a stretch that holds a quarter of them.
+    const int quarter = size / 4;
+    const int starts = size - quarter;
+    for (int i = 0; i < starts; i++)
+        distinct[i] = distinct[i + quarter] - distinct[i];
+    std::nth_element(distinct, distinct + (starts - 1) / 2, distinct + starts);
+    return {median, distinct[(starts - 1) / 2] * kSpreadShare * size / quarter};
+}
+
+double anchor_of(const hc_entry &labelled, int dims, int axis) {
+    const auto kind = static_cast<hc_kind>(labelled.position.word[0]);
+    return is_placed(kind, labelled.box, dims) ? anchor_of(labelled.box + ptrdiff_t{2} * axis)
+                                               : NAN;
+}
+
+int fine_scale_for(double unit) {
+    const double limit = scale_factor(kMaxScale);
+    return static_cast<int>(std::round(16 * logarithm(std::clamp(1 / unit, 1 / limit, limit))));
+}
+
+bool has_unit(const hc_order &order, const hc_axis *axes) {
+    return std::any_of(axes, axes + order.axes, [](const hc_axis &axis) { return axis.unit > 0; });
+}
+
+bool may_be_hashed(const hc_axis &axis, double value) {
+    return axis.identifies && value >= kFirstHash && value < kFirstHash + kHashes;
+}
+
+// A search for one tenant, or one room, should not have to read those of many others.
+bool may_lead(const hc_order &order, const hc_axis *axes, int axis) {
+    return axis < order.axes && axes[axis].column == 0 && axes[axis].identifies &&
+           !has_unit(order, axes) && !std::all_of(axes, axes + order.axes, [](const hc_axis &each) {
+               return each.identifies;
+           });
+}
 
 void balance_scale(hc_order &order, const hc_axis *axes, const hc_entry *sample, int count,
                    double *scratch) {
     double spreads[HC_MAX_DIMS];
     double units[HC_MAX_DIMS] = {};
-    bool has_unit = false;
     for (int axis = 0; axis < order.axes; axis++) {
-        const Bulk bulk = bulk_of(sample, count, axis, scratch);
+        const Bulk bulk = bulk_of(order, sample, count, axis, scratch);
         order.origin[axis] = bulk.median;
         spreads[axis] = bulk.spread;
-        has_unit |= axes[axis].unit > 0;
+    }
+    // Where the sample has one identifier, others are likely to be hashes like it.
+    for (int axis = 0, end = 0; axis < order.axes; axis = end) {
+        bool is_one_hash = !has_unit(order, axes);
+        for (end = axis; end < order.axes && axes[end].column == axes[axis].column; end++)
+            is_one_hash &= spreads[end] == 0 && may_be_hashed(axes[end], order.origin[end]);
+        for (; axis < end && is_one_hash; axis++) {
+            order.origin[axis] = kFirstHash + kHashes / 2;
+            spreads[axis] = kSpreadShare * kHashes;
+        }
     }
     int reference = -1; // the first axis with no unit of its own
     for (int axis = 0; axis < order.axes; axis++) {
@@ -102,22 +163,22 @@ void balance_scale(hc_order &order, const hc_axis *axes, const hc_entry *sample,
     }
     const double one = reference >= 0 ? units[reference] : units[0] / axes[0].unit;
     // Units that were asked for hold far beyond the data that has been seen.
-    const double stretch = has_unit ? 1024 : 1;
+    const double stretch = has_unit(order, axes) ? 1024 : 1;
     for (int axis = 0; axis < order.axes; axis++) {
         const double unit = axes[axis].unit > 0 ? axes[axis].unit * one : units[axis];
-        order.scale[axis] = scale_for(unit * stretch);
+        const int scale = fine_scale_for(std::isnan(unit) ? 1 : unit * stretch);
+        order.scale[axis] = (scale + 8) >> 4;
+        order.sixteenths[axis] = static_cast<int8_t>(scale - 16 * order.scale[axis]);
     }
     order.fitting = HC_LOGARITHMIC;
-    // A search for one tenant, or one room, should not have to read those of many others.
-    order.leading =
-        !has_unit && axes[0].identifies &&
-        !std::all_of(axes, axes + order.axes, [](const hc_axis &axis) { return axis.identifies; });
+    order.segment_count = 0;
+    order.leading = static_cast<uint8_t>(leading_axis(order, axes, spreads));
 }
 
 // No coordinate on a map is as large as a clock's reading, and as far from its fellow.
 void foresee_scale(hc_order &order, const hc_entry *sample, int count, double *scratch) {
-    const Bulk x = bulk_of(sample, count, 0, scratch);
-    const Bulk y = bulk_of(sample, count, 1, scratch);
+    const Bulk x = bulk_of(order, sample, count, 0, scratch);
+    const Bulk y = bulk_of(order, sample, count, 1, scratch);
     const auto is_clock = [](const Bulk &axis, const Bulk &other) {
         return std::abs(axis.median) >=
                std::max({0x1p26, 16 * axis.spread, 256 * (std::abs(other.median) + other.spread)});

@@ -32,6 +32,7 @@ inline void begin_query(int dims, hc_query &query) {
     std::fill_n(query.low, 2 * dims, -kInfinity);
     std::fill_n(query.high, 2 * dims, kInfinity);
     query.kinds = HC_ALL_KINDS;
+    query.axes_of_empties = 0;
 }
 
 inline void finish_query(int dims, hc_query &query) {
@@ -70,8 +71,11 @@ public:
         if ((query.kinds & kOrdinaryBit) != 0)
             inner.decoded([&](const auto &page) { match_covers(page, query); });
         const unsigned others = query.kinds & inner.kinds & ~kOrdinaryBit;
-        for (int slot = 0; others != 0 && slot < inner.count; slot++)
-            words_[slot / 64] |= uint64_t{(inner.child_kinds(slot) & others) != 0} << slot % 64;
+        for (int slot = 0; others != 0 && slot < inner.count; slot++) {
+            const unsigned kinds = inner.child_kinds(slot) & others;
+            if (kinds == HC_KIND_BIT(HC_EMPTY) ? empties_may_match(inner, slot, query) : kinds != 0)
+                words_[slot / 64] |= uint64_t{1} << slot % 64;
+        }
 
         if (!same(inner.low, from.low) || !same(inner.high, from.high)) [[unlikely]] {
             const int last = inner.find(from.high);
@@ -100,6 +104,17 @@ private:
             for (uint64_t bits = words[w]; bits != 0; bits ^= std::bit_floor(bits))
                 take(64 * w + 63 - std::countl_zero(bits));
         }
+    }
+
+    static bool empties_may_match(const Inner<D> &inner, int slot, const hc_query &query) {
+        if (query.axes_of_empties == 0)
+            return true;
+        const Cover<D> cover = inner.child_cover(slot);
+        bool meets = true;
+        for (int c = 0; c < 2 * D; c += 2)
+            meets &= (query.axes_of_empties >> c / 2 & 1) == 0 ||
+                     !(cover.box[c] > query.high[c] || cover.box[c + 1] < query.low[c + 1]);
+        return meets;
     }
 
     // A query that every box meets, as that of a nearest-first scan often is.

@@ -10,12 +10,14 @@
 #include "pg/am/options.h"
 #include "pg/store/axis_scale.h"
 #include "pg/store/dead.h"
+#include "pg/store/inner_pages.h"
 #include "pg/store/overhang.h"
 #include "pg/store/predicate_locks.h"
+#include "pg/store/segments.h"
 #include "pg/store/siblings.h"
 #include "pg/types/payload.h"
 
-static hc_append place_in_leaf(const HilbertTree *tree, Buffer leaf, const hc_entry *entry) {
+static hc_append place_in_leaf(HilbertTree *tree, Buffer leaf, const hc_entry *entry) {
     hc_patch patch;
     hc_append result = hc_leaf_append(&tree->config, BufferGetPage(leaf), entry, &patch);
 
@@ -28,6 +30,8 @@ static hc_append place_in_leaf(const HilbertTree *tree, Buffer leaf, const hc_en
         return result;
 
     PGAlignedBlock image;
+
+    hilbert_follow_segments(tree);
     hc_plan plan =
         hc_leaf_rewrite(&tree->config, BufferGetPage(leaf), entry, image.data, hilbert_workspace());
     hilbert_require(tree, BufferGetBlockNumber(leaf), plan.fault);
@@ -71,6 +75,19 @@ static void choose_sibling(const HilbertTree *tree, Family *family) {
     hilbert_narrow_family(family, left.fill < right.fill ? 0 : 1, 2);
 }
 
+static hc_plan split(HilbertTree *tree, Family *family, const hc_entry *entry, int fillfactor) {
+    choose_sibling(tree, family);
+    hilbert_follow_segments(tree);
+    hc_plan plan =
+        hc_plan_split(&tree->config, &family->pages, entry, fillfactor, hilbert_workspace());
+
+    hilbert_check_plan(tree, family, plan);
+    hilbert_require(tree, BufferGetBlockNumber(hilbert_focus(family)),
+                    plan.pages > 0 ? HC_SOUND : HC_BAD_COVER);
+    hilbert_write_plan(tree, family, plan);
+    return plan;
+}
+
 /*
  * Shares or splits the entry's leaf, or the lowest full page above it whose own parent has room
  * for a link. Returns true if the entry was placed on the way.
@@ -87,23 +104,25 @@ static bool make_room(HilbertTree *tree, const hc_entry *entry) {
         hc_append state = level == 0 ? place_in_leaf(tree, focus, entry)
                           : hc_inner_is_full(&tree->config, BufferGetPage(focus)) ? HC_FULL
                                                                                   : HC_UNCOVERED;
-        bool placed = state == HC_APPENDED;
         bool go_up = state == HC_FULL && family.pages.parent != NULL &&
                      hc_inner_is_full(&tree->config, family.pages.parent);
+        bool splits = state == HC_FULL && !go_up;
+        bool is_low_root = level == 1 && family.pages.parent == NULL;
 
-        if (state == HC_FULL && !go_up) {
-            choose_sibling(tree, &family);
-            hc_plan plan = hc_plan_split(&tree->config, &family.pages, entry, options.fillfactor,
-                                         hilbert_workspace());
-            hilbert_check_plan(tree, &family, plan);
-            hilbert_require(tree, BufferGetBlockNumber(focus),
-                            plan.pages > 0 ? HC_SOUND : HC_BAD_COVER);
-            hilbert_write_plan(tree, &family, plan);
-            placed = plan.placed;
-        }
+        if (splits && is_low_root && hilbert_drop_silhouettes(tree, focus))
+            splits = false;
+        hc_plan plan = splits ? split(tree, &family, entry, options.fillfactor) : (hc_plan){0};
+        bool splits_early = level == 0 && plan.pages > plan.members &&
+                            family.pages.parent != NULL &&
+                            hilbert_early_split_pays(tree, family.parent);
+
         hilbert_unlock_family(&family);
+        if (splits && is_low_root)
+            hilbert_restore_silhouettes(tree);
+        if (splits_early)
+            hilbert_split_early(tree, &entry->position);
         if (!go_up)
-            return placed;
+            return state == HC_APPENDED || plan.placed;
     }
     return false;
 }
@@ -150,6 +169,7 @@ static void place_entry(HilbertTree *tree, Relation heap, IndexInfo *info, const
         bool provisional = tree->config.order.provisional;
 
         if (!is_placed) {
+            hilbert_admit_entry(tree, heap, labelled);
             *entry = *labelled;
             hc_entry_place(&tree->config.order, entry);
             is_placed = !provisional;

@@ -26,7 +26,7 @@ typedef struct {
  * scans have plucked entries from is put in order again.
  */
 static void clean_leaf(Sweep *sweep, Buffer leaf, hc_page_info *info) {
-    const HilbertTree *tree = &sweep->tree;
+    HilbertTree *tree = &sweep->tree;
     BlockNumber block = BufferGetBlockNumber(leaf);
     Page page = BufferGetPage(leaf);
     bool dead[HC_MAX_ENTRIES] = {0};
@@ -44,6 +44,7 @@ static void clean_leaf(Sweep *sweep, Buffer leaf, hc_page_info *info) {
     }
     if (removed == 0 && !info->shrunk)
         return;
+    hilbert_follow_segments(tree);
     hilbert_require(tree, block,
                     hc_leaf_remove(&tree->config, page, dead, image.data, hilbert_workspace()));
     hilbert_change_pages(tree->index, &(PageChange){leaf, image.data, NULL}, 1);

@@ -120,6 +120,7 @@ static uint32 choose_features(const HilbertTree *tree) {
 
     if (columns->storage == HC_AS_FLOATS)
         features |= HC_FEATURE_FLOAT_COVERS;
+    features |= hilbert_growth_features(tree);
     if (columns->digest_count > 0)
         features |= HC_FEATURE_DIGESTS;
     if (columns->in_payload != 0)
@@ -141,11 +142,11 @@ static void open_for_build(Relation index, HilbertTree *tree) {
     hilbert_set_config(tree, &config);
 }
 
-static void write_meta(HilbertTree *tree, const hc_summary *summary, const hc_overhangs *overhangs,
+static void write_meta(HilbertTree *tree, const hc_summary *summary, const BuildTotals *totals,
                        void *page) {
-    hc_meta meta = {.config = tree->config, .summary = *summary, .overhangs = *overhangs};
+    hc_meta meta = {.config = tree->config, .summary = *summary, .overhangs = totals->overhangs};
 
-    meta.config.order.provisional = summary->height == 1 && hilbert_may_refit(tree);
+    hilbert_finish_order(tree, summary->height, &totals->spans, &meta.config);
     hc_meta_write(&meta, page);
 }
 
@@ -198,7 +199,7 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
 
     char *meta = hilbert_allocate_pages(1);
     hilbert_measure(&tree, &summary);
-    write_meta(&tree, &summary, &totals.overhangs, meta);
+    write_meta(&tree, &summary, &totals, meta);
     hilbert_write_pages(index, MAIN_FORKNUM, HC_META_BLOCK, meta, 1);
     hilbert_sync_pages(index, MAIN_FORKNUM, redo);
 
@@ -220,7 +221,7 @@ void hilbert_build_empty(Relation index) {
     hilbert_fit_order(&tree, NULL, 0);
     hc_empty_root(&tree.config, pages + BLCKSZ);
     hc_summary_begin(&tree.config, pages + BLCKSZ, &summary);
-    write_meta(&tree, &summary, &(hc_overhangs){{0}}, pages);
+    write_meta(&tree, &summary, &(BuildTotals){0}, pages);
     hilbert_write_pages(index, INIT_FORKNUM, HC_META_BLOCK, pages, 2);
     hilbert_sync_pages(index, INIT_FORKNUM, redo);
 }

@@ -22,6 +22,7 @@ typedef struct {
     double heap_tuples, entries;
     bool broken_hot_chain;
     hc_overhangs overhangs;
+    hc_spans spans;
 } BuildTotals;
 
 typedef struct {

@@ -97,6 +97,7 @@ static void add_totals(BuildTotals *totals, const BuildTotals *share) {
     totals->heap_tuples += share->heap_tuples;
     totals->entries += share->entries;
     totals->broken_hot_chain |= share->broken_hot_chain;
+    hc_spans_merge(&share->spans, &totals->spans);
     for (int i = 0; i < HC_MAX_DIMS; i++)
         totals->overhangs.bound[i] = Max(totals->overhangs.bound[i], share->overhangs.bound[i]);
 }

@@ -16,6 +16,7 @@ typedef struct {
     Runs *runs;
     int64 entries;
     hc_overhangs overhangs;
+    hc_spans spans;
     int count;
     hc_entry batch[RUN_BATCH];
     Payload *payloads; /* one for each of the batch, or NULL */
@@ -24,6 +25,7 @@ typedef struct {
 static void store_batch(Intake *intake) {
     const HilbertTree *tree = intake->tree;
 
+    hc_spans_add(&tree->config.order, intake->batch, intake->count, &intake->spans);
     if (intake->payloads != NULL)
         hilbert_store_payload_records(tree, intake->batch, intake->count, intake->runs);
     else
@@ -65,7 +67,7 @@ BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const Ind
     pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORT);
     hilbert_runs_finish(runs);
     return (BuildTotals){heap_tuples, (double)intake.entries, own.ii_BrokenHotChain,
-                         intake.overhangs};
+                         intake.overhangs, intake.spans};
 }
 
 void hilbert_report_packing(double entries) {

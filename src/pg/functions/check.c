@@ -12,8 +12,12 @@ static void check_metapage(HilbertTree *tree) {
 
     hilbert_read_meta(tree->index, &meta);
     hilbert_follow_order(tree);
-    if (!meta.config.order.provisional &&
-        memcmp((const char *)&meta.config, (const char *)&tree->config, sizeof meta.config) != 0)
+    /* Segments are left out, since they may have grown since either was read. */
+    const hc_config *stored = &meta.config;
+    if (!stored->order.provisional && (memcmp((const char *)stored, (const char *)&tree->config,
+                                              offsetof(hc_config, order.segment_count)) != 0 ||
+                                       stored->node_capacity != tree->config.node_capacity ||
+                                       stored->features != tree->config.features))
         hilbert_corrupt(tree->index, HC_META_BLOCK, HC_BAD_META);
 }
 
@@ -44,6 +48,7 @@ static void check_level(HilbertTree *tree, int level, HeapCheck *heap_check) {
         BlockNumber block = copy_page(tree, &from, level, page.data);
         hc_page_info info;
 
+        hilbert_follow_segments(tree);
         hilbert_require(tree, block, hc_check_page(&tree->config, page.data, hilbert_workspace()));
         hc_page_describe(&tree->config, page.data, &info);
         hilbert_require(tree, block,

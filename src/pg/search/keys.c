@@ -65,8 +65,12 @@ static void narrow_compound_kinds(Search *search) {
     uint32 possible = HC_KIND_BIT(HC_ORDINARY);
 
     for (int i = 0; i < columns->count; i++) {
-        if (hilbert_may_be_odd(&columns->key[i]))
-            possible |= search->column_kinds[i] & ODD_KINDS;
+        const HilbertColumn *column = &columns->key[i];
+        uint32 odd = hilbert_may_be_odd(column) ? search->column_kinds[i] & ODD_KINDS : 0;
+
+        possible |= odd;
+        if (column->placed_empties && !(odd & HC_KIND_BIT(HC_EMPTY)))
+            search->query.axes_of_empties |= ((1U << column->dims) - 1) << column->first / 2;
         if (search->column_kinds[i] == 0)
             search->query.kinds = 0;
     }

@@ -132,10 +132,14 @@ Nearest *hilbert_nearest_begin(Search *search, const SearchKey *distances, int c
     return nearest;
 }
 
-/* A compound entry may owe its kind to another column, and is then at any distance. */
+/* A compound entry may owe its kind to another column, and then only its box, if it is
+ * placed, bounds its distance. */
 static void bound_whole_entries(const HilbertColumns *columns, DistanceBounds *bounds) {
     bounds->target.first_axis = bounds->column->first / 2;
     bounds->target.axes = bounds->column->dims;
+    bounds->target.places_empties = bounds->column->placed_empties;
+    bounds->target.empty_rank =
+        hilbert_may_be_odd(bounds->column) ? bounds->target.kind_rank[HC_EMPTY] : HC_RANK_NONE;
     for (int i = 0; i < columns->count; i++) {
         if (i != bounds->column->number && hilbert_may_be_odd(&columns->key[i]))
             bounds->target.kind_rank[HC_EMPTY] = bounds->target.kind_rank[HC_IRREGULAR];

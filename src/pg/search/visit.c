@@ -40,8 +40,10 @@ void hilbert_search_leaf(Search *search, const void *leaf, const hc_visit *visit
                     hc_leaf_search(config, leaf, &search->query, groups, &found->entries));
     if (marked > 0)
         hilbert_drop_marked(&found->entries, marked);
-    if (match == HC_MATCH_WIDER || in_order)
+    if (match == HC_MATCH_WIDER || in_order) {
+        hilbert_follow_segments(&search->tree);
         hc_leaf_refine(config, leaf, visit, &found->entries, hilbert_workspace());
+    }
     int count = found->entries.count;
     int ordinary = found->entries.ordinary;
 

@@ -26,9 +26,10 @@ static void list_freed(Compaction *compaction) {
 /* Merges an underfull page with its neighbours, or borrows from them, if it can. */
 static bool regroup(Compaction *compaction, const Family *family, HilbertWalk *walk) {
     HilbertTree *tree = compaction->tree;
-    hc_plan plan = hc_plan_merge(&tree->config, &family->pages, hilbert_workspace());
     hc_page_info first, last;
 
+    hilbert_follow_segments(tree);
+    hc_plan plan = hc_plan_merge(&tree->config, &family->pages, hilbert_workspace());
     hilbert_check_plan(tree, family, plan);
     if (plan.pages == 0)
         return false;

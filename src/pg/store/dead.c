@@ -166,6 +166,7 @@ static void remove_slots(HilbertTree *tree, const DeadSlots *dead) {
     Page page = BufferGetPage(dead->buffer);
     PGAlignedBlock image;
 
+    hilbert_follow_segments(tree);
     if (dead->count <= dead->info.count * PLUCKED_SHARE)
         hc_leaf_pluck(&tree->config, page, dead->slots, image.data);
     else

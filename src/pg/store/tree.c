@@ -52,12 +52,13 @@ static void begin_tree(Relation index, HilbertTree *tree) {
 }
 
 void hilbert_set_config(HilbertTree *tree, const hc_config *config) {
-    tree->config = *config;
+    hc_config_copy(config, &tree->config);
     for (int i = 0; i < tree->columns.count; i++) {
         HilbertColumn *column = &tree->columns.key[i];
 
         column->exact_entries = (config->features & HC_FEATURE_EXACT_ENTRIES) != 0;
         column->empty_members = (config->features & HC_FEATURE_EMPTY_MEMBERS) != 0;
+        column->placed_empties = (config->features & HC_FEATURE_PLACED_EMPTIES) != 0;
         column->checks_vertices =
             (config->features & column->type->features & HC_FEATURE_CHECKED_VERTICES) != 0;
         if ((column->element_feature & ~config->features) != 0)
@@ -82,20 +83,31 @@ static void take_config(HilbertTree *tree, const hc_meta *meta) {
     hilbert_set_config(tree, &meta->config);
 }
 
-void hilbert_follow_order(HilbertTree *tree) {
+static void read_order(HilbertTree *tree) {
     hc_meta meta;
 
-    if (likely(!tree->config.order.provisional))
-        return;
     hilbert_read_meta(tree->index, &meta);
     take_config(tree, &meta);
     if (tree->index->rd_amcache != NULL)
-        ((HilbertTree *)tree->index->rd_amcache)->config = tree->config;
+        hc_config_copy(&tree->config, &((HilbertTree *)tree->index->rd_amcache)->config);
+}
+
+void hilbert_follow_order(HilbertTree *tree) {
+    if (unlikely(tree->config.order.provisional))
+        read_order(tree);
+}
+
+void hilbert_follow_segments(HilbertTree *tree) {
+    if (hc_needs_segments(&tree->config))
+        read_order(tree);
 }
 
 void hilbert_open(Relation index, HilbertTree *tree) {
-    if (index->rd_amcache != NULL) {
-        *tree = *(HilbertTree *)index->rd_amcache;
+    HilbertTree *cached = index->rd_amcache;
+
+    if (cached != NULL) {
+        memcpy(tree, cached, offsetof(HilbertTree, config));
+        hc_config_copy(&cached->config, &tree->config);
         return;
     }
     hc_meta meta;
@@ -107,7 +119,7 @@ void hilbert_open(Relation index, HilbertTree *tree) {
     take_config(tree, &meta);
     hilbert_set_overhangs(tree, &meta.overhangs);
 
-    HilbertTree *cached = MemoryContextAlloc(index->rd_indexcxt, sizeof *cached);
+    cached = MemoryContextAlloc(index->rd_indexcxt, sizeof *cached);
     *cached = *tree;
     index->rd_amcache = cached;
 }

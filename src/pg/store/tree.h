@@ -10,11 +10,11 @@
 typedef struct {
     Relation index;
     HilbertColumns columns;
-    hc_config config;
     bool reads_keys;    /* under share locks too, so it must know the order of a lone leaf */
     BlockNumber blocks; /* the relation has at least this many */
     BufferAccessStrategy strategy; /* NULL for the default */
     uint32 overhang_raises;        /* the metapage's, when the columns' overhangs were read */
+    hc_config config;              /* last, since only a part of it is copied */
 } HilbertTree;
 
 /* Reads the metapage once for each relation cache entry. */
@@ -26,6 +26,9 @@ void hilbert_set_overhangs(HilbertTree *tree, const hc_overhangs *overhangs);
 /* If the order was provisional, reads it again. It cannot change while a page of the tree is
  * locked, and the functions that lock one call this wherever the order matters. */
 void hilbert_follow_order(HilbertTree *tree);
+/* Reads the order's segments again. Call it after locking or copying a leaf, and before the core
+ * computes the keys of its entries: another backend may have added some that need later ones. */
+void hilbert_follow_segments(HilbertTree *tree);
 void hilbert_read_meta(Relation index, hc_meta *meta);
 /* Locks the metapage and reads it. The caller waits for no other page while it holds this one. */
 Buffer hilbert_lock_meta(HilbertTree *tree, int mode, hc_meta *meta);

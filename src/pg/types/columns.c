@@ -96,10 +96,12 @@ static hc_kind read_column(const HilbertColumn *column, Datum value, double *box
     for (int c = 0; c < 2 * column->dims && kind == HC_ORDINARY; c += 2)
         kind = box[c] <= box[c + 1] ? kind : HC_IRREGULAR;
     for (int c = 0; c < 2 * column->dims && kind != HC_ORDINARY; c += 2) {
-        box[c] = NAN;
-        box[c + 1] = kind;
+        bool is_placed = kind == HC_EMPTY && column->placed_empties;
+
+        box[c] = is_placed ? INFINITY : NAN;
+        box[c + 1] = is_placed ? -INFINITY : (double)kind;
     }
-    if (box[0] > LAST_PLACE)
+    if (kind == HC_ORDINARY && box[0] > LAST_PLACE)
         box[0] = box[1] = LAST_PLACE;
     return kind;
 }

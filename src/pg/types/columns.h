@@ -3,7 +3,8 @@
  *
  * One spatial column has the tree to itself. Any other index is compound: each key column takes
  * one or more axes, and is NULL by lying at HC_NULL_PLACE. An entry is then of the oddest kind that
- * one of its columns is, and such a column holds NaN and that kind instead of a box.
+ * one of its columns is, and such a column holds NaN and that kind instead of a box. With
+ * HC_FEATURE_PLACED_EMPTIES an empty one runs from infinity to minus infinity instead.
  */
 #ifndef HILBERT_TYPES_COLUMNS_H
 #define HILBERT_TYPES_COLUMNS_H
@@ -78,6 +79,8 @@ static inline hc_kind hilbert_kind_of(const HilbertColumn *column, const double 
         return kind;
     if (isnan(own[0]))
         return own[1] == HC_EMPTY ? HC_EMPTY : HC_IRREGULAR;
+    if (own[0] > own[1])
+        return HC_EMPTY;
     return own[0] == HC_NULL_PLACE ? HC_NULL : HC_ORDINARY;
 }
 

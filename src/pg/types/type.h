@@ -37,13 +37,14 @@ typedef struct {
     Oid collation;
     int16 length;
     bool by_value;
-    int number;         /* from 0 */
-    int first;          /* its first coordinate in an entry's box */
-    int dims;           /* its axes */
-    bool compound;      /* see columns.h */
-    bool is_digest;     /* see digest.h */
-    bool exact_entries; /* the index has HC_FEATURE_EXACT_ENTRIES */
-    bool empty_members; /* the index has HC_FEATURE_EMPTY_MEMBERS */
+    int number;          /* from 0 */
+    int first;           /* its first coordinate in an entry's box */
+    int dims;            /* its axes */
+    bool compound;       /* see columns.h */
+    bool is_digest;      /* see digest.h */
+    bool exact_entries;  /* the index has HC_FEATURE_EXACT_ENTRIES */
+    bool empty_members;  /* the index has HC_FEATURE_EMPTY_MEMBERS */
+    bool placed_empties; /* the index has HC_FEATURE_PLACED_EMPTIES */
     /* Every vertex of every row was compared with the row's stored box when it was indexed. */
     bool checks_vertices;
     /* How far a vertex of an ordinary row may lie outside its entry's box, along either axis. */

@@ -18,6 +18,7 @@ my %fields = (
     features => [36, 'L<'],
     provisional => [87, 'C'],
     features_again => [156, 'L<'],
+    segment_count => [384, 'q<'],
     overhang => [312, 'd<'],
     raises => [376, 'L<'],
     # Leaves and inner pages

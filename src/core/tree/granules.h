@@ -6,10 +6,6 @@
 
 namespace hilbert {
 
-// Pages that are cut by their boxes stop short of their limit, so a higher one brings their mean
-// near fillfactor.
-constexpr double kOvershoot = 1.06;
-
 // Short runs of items that stay together. One cut is offered in every `size` items, where the
 // curve leaves the largest cell, since that is where the boxes on both sides are smallest.
 template <class Level, int Capacity>
@@ -42,6 +38,10 @@ struct Granules {
         return total;
     }
 };
+
+// Pages that are cut by their boxes stop short of their limit, so a higher one brings their mean
+// near fillfactor.
+constexpr double kOvershoot = 1.06;
 
 // The Kamel-Faloutsos term of one page: its volume after it is widened by a window. The window is
 // a small fraction of the page's own mean side, so that no extent is needed.

@@ -73,11 +73,13 @@ public:
         is_young_ = live_.is_known && sample.blocks < kYoungBlocks;
         hc_segment *const near =
             reach_of(below_) < reach_of(above_) || above_ == nullptr ? below_ : above_;
-        if (own_count_ > 0 && room() <= 0)
+        const bool is_near = near != nullptr && reach_of(near) <= 1;
+        // The last segment is kept for a table that begins to roll.
+        if (own_count_ > 0 && room() <= (is_near ? 0 : 1))
             extend(reach_of(near) < kInfinity ? *near : below_ != nullptr ? *below_ : *above_);
         else if (has_unit(order_, axes_))
             keep_unit();
-        else if (reach_of(near) <= 1)
+        else if (is_near)
             follow(*near, std::span(sample.values, sample.count));
         else if (is_second_hash())
             repeat(*settled_, value_ - unit_at(*settled_, value_),
@@ -168,7 +170,8 @@ private:
                 return add_from(edge, edge, usual, HC_SEGMENT_LINEAR);
         }
         // The table has begun to grow. There must be room for it to roll again.
-        if (is_linear && spread > (drift_.has_rolled != 0 ? 4 : 2) * unit && room() > 1)
+        const int most_units = drift_.has_rolled != 0 ? std::max(4, own_count_ / 2) : 2;
+        if (is_linear && spread > most_units * unit && room() > 1)
             return add_from(edge, live_.median, spread, 0);
         // The scale was fitted to rows that have gone, or that have become few.
         if (!is_linear && live_.spread > 0 && spread < unit / 16 && room() > 1 &&
@@ -256,9 +259,18 @@ private:
                             : repeat(*settled_, -kInfinity, value_ - half);
         }
         // Rows that have gone are the best guess at how far the next will spread.
-        const double spread = std::max(live_.spread, drift_.widest);
-        const double unit = spread > 0 ? spread : unit_at(*settled_, edge_of(*settled_));
-        const bool is_ahead = has_scale && drift_.advances >= kAdvances && value_ > settled_->high;
+        double unit = std::max(live_.spread, drift_.widest);
+        if (!(unit > 0))
+            unit = settled_->high / 2 - settled_->low / 2;
+        bool is_ahead = has_scale && drift_.advances >= kAdvances && value_ > settled_->high;
+        // The first time that a table is found empty, the guess is unproved. A logarithm makes up
+        // for one that is too small.
+        if (!live_.is_known && drift_.has_rolled == 0) {
+            drift_.narrowest = drift_.widest = 0;
+            drift_.has_rolled = 1;
+            unit /= 8;
+            is_ahead = false;
+        }
         add(value_ - lookahead(unit), value_ + lookahead(unit), value_, unit,
             HC_SEGMENT_TRIAL | (is_ahead ? HC_SEGMENT_LINEAR : 0));
     }

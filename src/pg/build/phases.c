@@ -25,12 +25,12 @@ typedef struct {
 static void store_batch(Intake *intake) {
     const HilbertTree *tree = intake->tree;
 
-    hc_spans_add(&tree->config.order, intake->batch, intake->count, &intake->spans);
     if (intake->payloads != NULL)
         hilbert_store_payload_records(tree, intake->batch, intake->count, intake->runs);
     else
         hc_records_store(&tree->config.order, tree->columns.storage, intake->batch, intake->count,
                          hilbert_runs_add(intake->runs, intake->count));
+    hc_spans_add(&tree->config.order, intake->batch, intake->count, &intake->spans);
     intake->entries += intake->count;
     intake->count = 0;
     pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, intake->entries);

@@ -69,6 +69,9 @@ step few_far { CALL add(501, 502, 1000000000); CALL add(503, 504, -1000000000); 
 step many_far { CALL add(505, 600, 1000000000); }
 # Rows that are rolled back are dead at once, and their segments stay.
 step waste_far { BEGIN; CALL add(801, 900, 1000000000); ROLLBACK; }
+# A leaf that has taken over its neighbours' ranges is read by its entries' keys.
+step waste_more { BEGIN; CALL add(601, 1009, 1000000000); ROLLBACK; }
+step merge { VACUUM t; }
 step grown { SELECT get_byte(get_raw_page('i', 0), 384) > segments AS has_more FROM first; }
 step begin { BEGIN; }
 step commit { COMMIT; }
@@ -78,4 +81,5 @@ permutation learn many_far insert_far check
 permutation learn many_far check
 permutation learn few_far waste_far clean check
 permutation learn open few_far many_far finish
+permutation learn many_far waste_more open merge finish
 permutation learn begin many_far clash commit check

@@ -23,5 +23,6 @@
 #include "core/abi/segments.h"
 #include "core/abi/shape.h"
 #include "core/abi/sphere.h"
+#include "core/abi/trial.h"
 
 #endif

@@ -52,6 +52,34 @@ void hc_records_store(const hc_order *order, hc_storage storage, const hc_entry 
               [&]<int D>() { store_records<D>(*order, storage, labelled, count, records); });
 }
 
+void hc_records_store_keyless(int dims, hc_storage storage, const hc_entry *labelled, int count,
+                              uint64_t *records) {
+    with_dims(dims, [&]<int D>() {
+        for (int i = 0; i < count; i++, records += record_words(D, storage)) {
+            Row<D> row;
+            read_labelled(labelled[i], row);
+            store_record(row, storage, records);
+        }
+    });
+}
+
+void hc_records_rekey(const hc_order *order, hc_storage storage, uint64_t *records, int words,
+                      int count) {
+    with_dims(order->dims,
+              [&]<int D>() { rekey_records<D>(*order, storage, records, words, count); });
+}
+
+void hc_record_load(int dims, hc_storage storage, const uint64_t *record, hc_entry *labelled) {
+    with_dims(dims, [&]<int D>() {
+        Row<D> row;
+        load_record(record, storage, row);
+        const uint64_t tid = tid_of(row.position);
+        hc_entry_label(labelled, kind_of(row.position), static_cast<uint32_t>(tid >> 16),
+                       static_cast<uint16_t>(tid));
+        std::copy_n(row.box, 2 * D, labelled->box);
+    });
+}
+
 size_t hc_sorter_size(size_t count) {
     return hc_sorter::size(count);
 }

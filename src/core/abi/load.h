@@ -63,6 +63,13 @@ void hc_leaf_unsort(const void *page, hc_patch *patch);
 int hc_record_words(int dims, hc_storage storage);
 void hc_records_store(const hc_order *order, hc_storage storage, const hc_entry *labelled,
                       int count, uint64_t *records);
+/* The same in two steps, for an order that is not yet known. `words` may be more than plain. */
+void hc_records_store_keyless(int dims, hc_storage storage, const hc_entry *labelled, int count,
+                              uint64_t *records);
+void hc_records_rekey(const hc_order *order, hc_storage storage, uint64_t *records, int words,
+                      int count);
+/* Makes a labelled entry of a record. */
+void hc_record_load(int dims, hc_storage storage, const uint64_t *record, hc_entry *labelled);
 
 /* Sorts records that start with a position, leaving them in place. Step until that is true. */
 size_t hc_sorter_size(size_t count);

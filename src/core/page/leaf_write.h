@@ -162,7 +162,7 @@ inline void set_silhouette(void *page, const hc_silhouette &silhouette) {
 // What a leaf of these rows gets, if its index has silhouettes.
 template <int D>
 hc_silhouette silhouette_of(const hc_config &config, const Cover<D> &cover, const Row<D> *rows,
-                            int count) {
+                            int count, int unseen = 0) {
     if (D != 2 || (config.features & HC_FEATURE_SILHOUETTES) == 0)
         return {};
     SilhouetteMaker maker(cover.box);
@@ -170,7 +170,7 @@ hc_silhouette silhouette_of(const hc_config &config, const Cover<D> &cover, cons
         if (kind_of(row->position) == HC_ORDINARY)
             maker.add(row->box);
     }
-    return maker.finish();
+    return maker.finish(unseen);
 }
 
 template <int D>

@@ -154,9 +154,10 @@ public:
     }
 
     // A few boxes say little of where the next will lie, and each surprise costs a WAL record.
-    hc_silhouette finish() const {
+    // In a trial, the boxes stand for some `unseen` ones too.
+    hc_silhouette finish(int unseen = 0) const {
         constexpr int kFewBoxes = 16;
-        if (boxes_ < kFewBoxes)
+        if (boxes_ + unseen < kFewBoxes)
             return kFullSilhouette;
         uint16_t rows[kCells];
         uint16_t columns[kCells] = {};

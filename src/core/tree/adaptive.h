@@ -14,8 +14,8 @@ public:
     // few enough, or else short of the end, where later items might change the choice.
     void plan(const hc_order &order, const typename Level::Item *items, int total, bool last,
               const Limit &limit) {
-        const int page_items = longest_fit<Level>(items, total, limit).count;
-        granules_.divide(items, total, std::max(1, page_items / kGranulesPerPage));
+        const int page_entries = entries_of(longest_fit<Level>(items, total, limit));
+        granules_.divide(items, total, std::max(1, page_entries / kGranulesPerPage));
         const int count = granules_.count;
         const BoxCost<Level::kDims> cost(order, granules_.sum(0, count).cover);
         find_reaches(limit, cost);

@@ -6,7 +6,7 @@
 
 namespace hilbert {
 
-// Short runs of items that stay together. One cut is offered in every `size` items, where the
+// Short runs of items that stay together. One cut is offered in every `size` entries, where the
 // curve leaves the largest cell, since that is where the boxes on both sides are smallest.
 template <class Level, int Capacity>
 struct Granules {
@@ -18,10 +18,14 @@ struct Granules {
     void divide(const typename Level::Item *items, int total, int size) {
         count = 0;
         start[0] = 0;
-        for (int tile = 1; start[count] < total && count < Capacity; tile += size) {
+        for (int tile = 1, end = 0; start[count] < total && count < Capacity; tile = end) {
+            if constexpr (requires { Level::skip_entries(items, tile, total, size); })
+                end = Level::skip_entries(items, tile, total, size);
+            else
+                end = tile + size;
             int cut = total;
             int least_shared = INT32_MAX;
-            for (int i = tile; i < std::min(tile + size, total); i++) {
+            for (int i = tile; i < std::min(end, total); i++) {
                 const int shared = shared_bits(items[i - 1].position, items[i].position);
                 cut = shared < least_shared ? i : cut;
                 least_shared = std::min(shared, least_shared);

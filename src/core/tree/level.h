@@ -107,11 +107,17 @@ struct InnerLevel {
     }
 };
 
+// In a page, which in a trial are more than its items.
+template <class Load>
+int entries_of(const Load &load) {
+    return load.count;
+}
+
 // Any page can hold HC_MIN_CAPACITY items, so a low fillfactor never asks for fewer.
 template <class Level>
 bool fits(const typename Level::Load &load, const Limit &limit) {
-    return load.count <= limit.capacity &&
-           (load.count <= HC_MIN_CAPACITY ||
+    return entries_of(load) <= limit.capacity &&
+           (entries_of(load) <= HC_MIN_CAPACITY ||
             Level::fraction(load, limit.headroom) <= limit.fraction);
 }
 

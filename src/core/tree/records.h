@@ -78,6 +78,25 @@ void store_records(const hc_order &order, hc_storage storage, const hc_entry *la
     }
 }
 
+// Gives records of any length, with or without keys, those of this order.
+template <int D>
+void rekey_records(const hc_order &order, hc_storage storage, uint64_t *records, ptrdiff_t words,
+                   int count) {
+    constexpr int kBatch = 64;
+    Row<D> rows[kBatch];
+    for (int first = 0; first < count; first += kBatch) {
+        const int size = std::min(kBatch, count - first);
+        for (int i = 0; i < size; i++) {
+            hc_position &position = rows[i].position;
+            load_record(records + i * words, storage, rows[i]);
+            position = keyless_position(kind_of(position), tid_of(position));
+        }
+        give_keys(order, rows, size);
+        for (int i = 0; i < size; i++, records += words)
+            std::memcpy(records, &rows[i].position, sizeof(hc_position));
+    }
+}
+
 // Copies a record of any length; the common lengths are unrolled.
 inline void copy_record(const uint64_t *from, int words, uint64_t *to) {
     if (words == 5)

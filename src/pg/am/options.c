@@ -5,6 +5,9 @@
 
 #define UNSET (-1)
 #define MAPPINGS "Valid values are \"h4cd\", \"h4xy\", \"h2\", \"z2\", and \"lowx\"."
+#define AUTO_MAPPING (HC_LOWX + 1)
+#define MAPPINGS_AND_AUTO                                                                          \
+    "Valid values are \"h4cd\", \"h4xy\", \"h2\", \"z2\", \"lowx\", and \"auto\"."
 #define CURVES "Valid values are \"haverkort\", \"alber\", \"alber_rotated\", and \"moore\"."
 
 static relopt_kind option_kind;
@@ -17,8 +20,9 @@ static const HilbertOptions defaults = {.mapping = UNSET,
                                         .split_siblings = 2};
 
 /* In the order of their enums. */
-static relopt_enum_elt_def mappings[] = {{"h4cd", HC_H4CD}, {"h4xy", HC_H4XY}, {"h2", HC_H2},
-                                         {"z2", HC_Z2},     {"lowx", HC_LOWX}, {NULL, 0}};
+static relopt_enum_elt_def mappings[] = {
+    {"h4cd", HC_H4CD}, {"h4xy", HC_H4XY},      {"h2", HC_H2}, {"z2", HC_Z2},
+    {"lowx", HC_LOWX}, {"auto", AUTO_MAPPING}, {NULL, 0}};
 static relopt_enum_elt_def curves[] = {{"haverkort", HC_HAVERKORT},
                                        {"alber", HC_ALBER},
                                        {"alber_rotated", HC_ALBER_ROTATED},
@@ -40,7 +44,7 @@ typedef struct {
     const char *dropped;
 } Choice;
 
-static Choice mapping_choice = {"mapping", "hilbert4d.mapping", MAPPINGS, mappings,
+static Choice mapping_choice = {"mapping", "hilbert4d.mapping", MAPPINGS_AND_AUTO, mappings,
                                 .value = HC_H4CD};
 static Choice curve_choice = {"curve", "hilbert4d.curve", CURVES, curves, .value = HC_HAVERKORT};
 
@@ -129,13 +133,15 @@ static int choose(Choice *choice, int option) {
     return option != UNSET ? option : choice->value;
 }
 
-void hilbert_choose_config(Relation index, int dims, hc_config *config) {
+bool hilbert_choose_config(Relation index, int dims, hc_config *config) {
     HilbertOptions options = hilbert_options(index);
+    int mapping = choose(&mapping_choice, options.mapping);
 
     *config = (hc_config){.order = {.dims = dims,
-                                    .mapping = choose(&mapping_choice, options.mapping),
+                                    .mapping = mapping == AUTO_MAPPING ? HC_H4CD : mapping,
                                     .curve = choose(&curve_choice, options.curve)},
                           .node_capacity = Min(options.node_capacity, HC_MAX_ENTRIES)};
+    return mapping == AUTO_MAPPING;
 }
 
 const char *hilbert_mapping_name(hc_mapping mapping) {
@@ -146,20 +152,20 @@ const char *hilbert_curve_name(hc_curve curve) {
     return curves[curve].string_val;
 }
 
-static int value_named(const Choice *choice, const char *name) {
+static int value_named(const Choice *choice, const char *name, int last, const char *valid) {
     int value = find_value(choice, name);
 
-    if (value == UNSET)
+    if (value == UNSET || value > last)
         ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
                 errmsg("invalid value for %s: \"%s\"", choice->option, name),
-                errdetail_internal("%s", choice->valid));
+                errdetail_internal("%s", valid));
     return value;
 }
 
 hc_mapping hilbert_mapping_named(const char *name) {
-    return value_named(&mapping_choice, name);
+    return value_named(&mapping_choice, name, HC_LOWX, MAPPINGS);
 }
 
 hc_curve hilbert_curve_named(const char *name) {
-    return value_named(&curve_choice, name);
+    return value_named(&curve_choice, name, HC_MOORE, CURVES);
 }

@@ -21,6 +21,8 @@
 #include "pg/store/heap_prefetch.h"
 #include "pg/store/summary.h"
 
+#define LEAST_SORT_BYTES ((Size)1024 * 1024)
+
 char *hilbert_build_phase_name(int64 phase) {
     static char *const names[] = {[PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE] = "initializing",
                                   [PHASE_SCAN] = "scanning table",
@@ -31,10 +33,25 @@ char *hilbert_build_phase_name(int64 phase) {
     return phase >= 0 && phase < (int64)lengthof(names) ? names[phase] : NULL;
 }
 
-static BuildTotals build_alone(Relation heap, const HilbertTree *tree, IndexInfo *info,
-                               const BuildPlan *plan) {
+static BuildTotals sort_alone(Relation heap, HilbertTree *tree, IndexInfo *info, BuildPlan *plan,
+                              Runs *runs) {
+    int words = hc_record_words(tree->columns.dims, tree->columns.storage);
+    Spool *kept = plan->chooses_mapping ? hilbert_spool_begin(words, -1) : NULL;
+    BuildTotals totals = hilbert_scan_table(heap, tree, info, plan, NULL, runs, kept);
+    double pages[AUTO_MAPPINGS];
+
+    if (kept != NULL) {
+        hilbert_try_mappings(&plan->choice, tree, &plan->packing, list_make1(kept), 0, 1, pages);
+        hilbert_spool_end(kept);
+        hilbert_adopt_mapping(pages, plan, tree, runs);
+    }
+    hilbert_runs_finish(runs);
+    return totals;
+}
+
+static BuildTotals build_alone(Relation heap, HilbertTree *tree, IndexInfo *info, BuildPlan *plan) {
     Runs *runs = hilbert_runs_begin(&plan->sort, NULL, 0);
-    BuildTotals totals = hilbert_scan_table(heap, tree, info, plan, NULL, runs);
+    BuildTotals totals = sort_alone(heap, tree, info, plan, runs);
     pg_atomic_uint32 next_block;
     Writer writer = {
         .tree = tree, .packing = plan->packing, .next_block = &next_block, .link_file = -1};
@@ -52,22 +69,50 @@ static int compare_entries(const void *a, const void *b) {
     return hc_position_compare(&((const hc_entry *)a)->position, &((const hc_entry *)b)->position);
 }
 
-/* Shares out the memory and the order. Full packing keeps one partition, to leave no page short. */
-static BuildPlan share_plan(BuildPlan plan, int processes, hc_entry *sample, int count) {
-    SortPlan *sort = &plan.sort;
+/* Cuts an order into partitions that hold equal parts of the sample. */
+static void cut_order(const hc_order *order, const Sample *sample, int partitions,
+                      hc_position *bounds) {
+    hc_entry *entries = palloc(sample->count * sizeof *entries);
 
-    sort->memory /= processes;
-    sort->memory = Max(sort->memory, (Size)1024 * 1024);
-    if (!plan.packing.adaptive || count < 2 * processes)
+    for (int i = 0; i < sample->count; i++) {
+        entries[i] = sample->entries[i];
+        hc_entry_place(order, &entries[i]);
+    }
+    qsort(entries, sample->count, sizeof *entries, compare_entries);
+    bounds[partitions] = bounds[1];
+    for (int p = 1; p < partitions; p++)
+        bounds[p] = entries[p * sample->count / partitions].position;
+    pfree(entries);
+}
+
+/* Shares out the memory and the order. Full packing keeps one partition, to leave no page short. */
+static BuildPlan share_plan(BuildPlan plan, int processes, const Sample *sample) {
+    hc_order order = plan.config.order;
+
+    plan.sort.memory = Max(plan.sort.memory / processes, LEAST_SORT_BYTES);
+    plan.choice.memory = Max(plan.choice.memory / processes, LEAST_SORT_BYTES);
+    if (!plan.packing.adaptive || sample->count < 2 * processes)
         return plan;
-    for (int i = 0; i < count; i++)
-        hc_entry_place(&plan.config.order, &sample[i]);
-    qsort(sample, count, sizeof *sample, compare_entries);
-    sort->partitions = processes;
-    sort->bounds[processes] = sort->bounds[1];
-    for (int p = 1; p < processes; p++)
-        sort->bounds[p] = sample[p * count / processes].position;
+    plan.sort.partitions = processes;
+    cut_order(&order, sample, processes, plan.sort.bounds);
+    for (order.mapping = 0; plan.chooses_mapping && order.mapping < AUTO_MAPPINGS; order.mapping++)
+        cut_order(&order, sample, processes, plan.bounds[order.mapping]);
     return plan;
+}
+
+/* The trials get a quarter of the memory. */
+static void plan_choice(BuildPlan *plan, Relation heap, const Sample *sample) {
+    BlockNumber blocks;
+    double rows, all_visible;
+
+    estimate_rel_size(heap, NULL, &blocks, &rows, &all_visible);
+    hilbert_plan_thinning(&plan->choice.thinning, &plan->config, sample,
+                          rows * sample->count / Max(sample->rows, 1));
+    plan->choice.payload_bytes = sample->payload_bytes;
+    plan->choice.memory = Max(plan->sort.memory / 4, LEAST_SORT_BYTES);
+    plan->sort.memory = Max(plan->sort.memory / 4 * 3, LEAST_SORT_BYTES);
+    for (int mapping = 0; mapping < AUTO_MAPPINGS; mapping++)
+        memcpy(plan->bounds[mapping], plan->sort.bounds, sizeof plan->sort.bounds);
 }
 
 /*
@@ -133,13 +178,17 @@ static uint32 choose_features(const HilbertTree *tree) {
     return features;
 }
 
-static void open_for_build(Relation index, HilbertTree *tree) {
+bool hilbert_configure(HilbertTree *tree, hc_packing *packing) {
+    HilbertOptions options = hilbert_options(tree->index);
     hc_config config;
+    bool is_auto = hilbert_choose_config(tree->index, tree->columns.dims, &config);
 
-    hilbert_open_unbuilt(index, tree);
-    hilbert_choose_config(index, tree->columns.dims, &config);
     config.features = choose_features(tree);
     hilbert_set_config(tree, &config);
+    *packing = (hc_packing){.fillfactor = options.fillfactor,
+                            .adaptive = options.packing == PACKING_ADAPTIVE,
+                            .storage = tree->columns.storage};
+    return is_auto && hilbert_mappings_differ(&tree->columns);
 }
 
 static void write_meta(HilbertTree *tree, const hc_summary *summary, const BuildTotals *totals,
@@ -169,15 +218,16 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
     MemoryContext context =
         AllocSetContextCreate(CurrentMemoryContext, "hilbert4d build", ALLOCSET_DEFAULT_SIZES);
     MemoryContext caller = MemoryContextSwitchTo(context);
-    HilbertOptions options = hilbert_options(index);
     XLogRecPtr redo = GetRedoRecPtr();
     HilbertTree tree;
     BuildTotals totals;
+    hc_packing packing;
     hc_summary summary;
 
     if (RelationGetNumberOfBlocks(index) != 0)
         elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
-    open_for_build(index, &tree);
+    hilbert_open_unbuilt(index, &tree);
+    bool chooses_mapping = hilbert_configure(&tree, &packing);
     warn_of_placeless_ranges(&tree);
     Sample sample = hilbert_sample(heap, &tree, info);
     hilbert_fit_order(&tree, sample.entries, sample.count);
@@ -185,15 +235,14 @@ IndexBuildResult *hilbert_build(Relation heap, Relation index, IndexInfo *info) 
     int words = hc_record_words(tree.columns.dims, tree.columns.storage) +
                 (tree.columns.in_payload != 0 ? hilbert_payload_words(sample.payload_bytes) : 0);
     BuildPlan plan = {
-        tree.config,
-        {.fillfactor = options.fillfactor,
-         .adaptive = options.packing == PACKING_ADAPTIVE,
-         .storage = tree.columns.storage},
+        tree.config, packing,
         hilbert_sort_plan(words, (double)RelationGetNumberOfBlocks(heap) * MaxHeapTuplesPerPage),
-        info->ii_Concurrent || may_read_by_snapshot(heap)};
+        info->ii_Concurrent || may_read_by_snapshot(heap), chooses_mapping};
+    if (chooses_mapping)
+        plan_choice(&plan, heap, &sample);
+
     int workers = plan_workers(heap, index, info);
-    BuildPlan shared =
-        workers > 0 ? share_plan(plan, workers + 1, sample.entries, sample.count) : plan;
+    BuildPlan shared = workers > 0 ? share_plan(plan, workers + 1, &sample) : plan;
     if (workers == 0 || !hilbert_build_in_parallel(heap, &tree, info, &shared, workers, &totals))
         totals = build_alone(heap, &tree, info, &plan);
 
@@ -217,7 +266,8 @@ void hilbert_build_empty(Relation index) {
     HilbertTree tree;
     hc_summary summary;
 
-    open_for_build(index, &tree);
+    hilbert_open_unbuilt(index, &tree);
+    hilbert_configure(&tree, &(hc_packing){0});
     hilbert_fit_order(&tree, NULL, 0);
     hc_empty_root(&tree.config, pages + BLCKSZ);
     hc_summary_begin(&tree.config, pages + BLCKSZ, &summary);

@@ -2,9 +2,8 @@
 #ifndef HILBERT_BUILD_H
 #define HILBERT_BUILD_H
 
+#include "pg/build/auto_mapping.h"
 #include "pg/build/writer.h"
-
-#include "nodes/execnodes.h"
 
 /* For pg_stat_progress_create_index, where 1 is "initializing". */
 enum { PHASE_SCAN = 2, PHASE_SORT, PHASE_LEAVES, PHASE_INNER };
@@ -15,6 +14,10 @@ typedef struct {
     hc_packing packing;
     SortPlan sort;
     bool by_snapshot; /* the table is read as by a concurrent build */
+    /* For mapping = auto. Until it is chosen, the mapping and the sort's bounds mean nothing. */
+    bool chooses_mapping;
+    AutoPlan choice;
+    hc_position bounds[AUTO_MAPPINGS][MAX_PARTITIONS + 1];
 } BuildPlan;
 
 /* What a process, or all of them, found in the table. */
@@ -25,18 +28,16 @@ typedef struct {
     hc_spans spans;
 } BuildTotals;
 
-typedef struct {
-    hc_entry *entries; /* labelled, with no payloads */
-    int count;
-    double payload_bytes; /* on average */
-} Sample;
+/* build.c: what a build would freeze now, before it has seen any data. Returns true if it would
+ * go on to choose the mapping. */
+bool hilbert_configure(HilbertTree *tree, hc_packing *packing);
 
-/* sample.c: reads a few rows from all over the table. */
-Sample hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info);
-
-/* phases.c: scans the table, or this process's share if `scan` is a parallel one, into `runs`. */
+/* phases.c: scans the table, or this process's share if `scan` is a parallel one, into `runs`. If
+ * the plan chooses a mapping, `kept` gets the entries for its trials. */
 BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const IndexInfo *info,
-                               const BuildPlan *plan, TableScanDesc scan, Runs *runs);
+                               const BuildPlan *plan, TableScanDesc scan, Runs *runs, Spool *kept);
+/* Takes the mapping whose trial read the fewest `pages`, for the plan, the tree and the runs. */
+void hilbert_adopt_mapping(const double *pages, BuildPlan *plan, HilbertTree *tree, Runs *runs);
 /* Packs the leaves of one partition. */
 void hilbert_pack_partition(Writer *writer, const BuildPlan *plan, Runs *runs, int partition,
                             int processes);
@@ -44,7 +45,7 @@ void hilbert_pack_partition(Writer *writer, const BuildPlan *plan, Runs *runs, i
 void hilbert_report_packing(double entries);
 
 /* parallel.c: writes every page but the metapage. Returns false if it could not start. */
-bool hilbert_build_in_parallel(Relation heap, const HilbertTree *tree, IndexInfo *info,
+bool hilbert_build_in_parallel(Relation heap, HilbertTree *tree, IndexInfo *info,
                                const BuildPlan *plan, int workers, BuildTotals *totals);
 
 #endif

@@ -14,6 +14,8 @@ typedef struct {
     Relation heap;
     HeapPrefetch prefetch;
     Runs *runs;
+    const AutoPlan *choice;
+    Spool *kept; /* NULL unless the mapping is still to be chosen */
     int64 entries;
     hc_overhangs overhangs;
     hc_spans spans;
@@ -25,8 +27,13 @@ typedef struct {
 static void store_batch(Intake *intake) {
     const HilbertTree *tree = intake->tree;
 
+    if (intake->kept != NULL)
+        hilbert_keep_for_trial(intake->choice, tree, intake->batch, intake->count, intake->kept);
     if (intake->payloads != NULL)
         hilbert_store_payload_records(tree, intake->batch, intake->count, intake->runs);
+    else if (intake->kept != NULL)
+        hc_records_store_keyless(tree->columns.dims, tree->columns.storage, intake->batch,
+                                 intake->count, hilbert_runs_add(intake->runs, intake->count));
     else
         hc_records_store(&tree->config.order, tree->columns.storage, intake->batch, intake->count,
                          hilbert_runs_add(intake->runs, intake->count));
@@ -53,10 +60,15 @@ static void take_row(Relation index, ItemPointer tid, Datum *values, bool *isnul
 }
 
 BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const IndexInfo *info,
-                               const BuildPlan *plan, TableScanDesc scan, Runs *runs) {
-    Intake intake = {.tree = tree, .heap = heap, .runs = runs};
+                               const BuildPlan *plan, TableScanDesc scan, Runs *runs, Spool *kept) {
+    Assert(plan->chooses_mapping == (kept != NULL));
+
+    Intake intake = {
+        .tree = tree, .heap = heap, .runs = runs, .choice = &plan->choice, .kept = kept};
     IndexInfo own = *info;
 
+    if (plan->chooses_mapping)
+        hilbert_runs_postpone(runs);
     own.ii_Concurrent = plan->by_snapshot;
     if (tree->columns.in_payload != 0)
         intake.payloads = palloc(RUN_BATCH * sizeof *intake.payloads);
@@ -65,9 +77,16 @@ BuildTotals hilbert_scan_table(Relation heap, const HilbertTree *tree, const Ind
         table_index_build_scan(heap, tree->index, &own, true, true, take_row, &intake, scan);
     store_batch(&intake);
     pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORT);
-    hilbert_runs_finish(runs);
     return (BuildTotals){heap_tuples, (double)intake.entries, own.ii_BrokenHotChain,
                          intake.overhangs, intake.spans};
+}
+
+void hilbert_adopt_mapping(const double *pages, BuildPlan *plan, HilbertTree *tree, Runs *runs) {
+    hc_mapping mapping = hilbert_best_mapping(pages);
+
+    plan->config.order.mapping = tree->config.order.mapping = mapping;
+    memcpy(plan->sort.bounds, plan->bounds[mapping], sizeof plan->sort.bounds);
+    hilbert_runs_resume(runs, &plan->config.order, plan->packing.storage, plan->sort.bounds);
 }
 
 void hilbert_report_packing(double entries) {

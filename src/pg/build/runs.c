@@ -10,6 +10,7 @@
 #define CHUNK_BYTES (64 * KB) /* of one read or write, where memory allows */
 #define LEAST_CHUNK_BYTES (16 * KB)
 #define MOST_MERGE_BYTES (HC_MAX_CURSORS * LEAST_CHUNK_BYTES)
+#define LEAST_SPOOL_BYTES (16 * KB * KB)
 /* Bounds the longest step of a sort, which cannot be cancelled. */
 #define MOST_RUN_RECORDS (32 * KB * KB)
 
@@ -27,6 +28,8 @@ struct Runs {
     File file;
     off_t file_size;
     bool finished;
+    bool postponed;
+    List *overflow; /* meanwhile, spools of the records that memory has no room for */
 };
 
 /* The unread part of one partition of a run. */
@@ -138,10 +141,24 @@ int hilbert_runs_words(const Runs *runs) {
     return runs->plan.words;
 }
 
+/* Each spool is deleted as soon as it is sorted, so that the records are not all on disk twice. */
+static uint64 *add_to_overflow(Runs *runs, int count) {
+    Size most = Max(runs->capacity / 4, LEAST_SPOOL_BYTES / runs->record_bytes);
+
+    if (runs->overflow == NIL || hilbert_spool_count(llast(runs->overflow)) >= most) {
+        if (runs->overflow != NIL)
+            hilbert_spool_rest(llast(runs->overflow));
+        runs->overflow = lappend(runs->overflow, hilbert_spool_begin(runs->plan.words, -1));
+    }
+    return hilbert_spool_add(llast(runs->overflow), count);
+}
+
 uint64 *hilbert_runs_add(Runs *runs, int count) {
     Assert(count >= 0 && count <= RUN_BATCH);
     Assert(!runs->finished);
     if (runs->count + count > runs->capacity) {
+        if (runs->postponed)
+            return add_to_overflow(runs, count);
         sort_run(runs);
         write_run(runs, -1);
         runs->count = 0;
@@ -150,8 +167,43 @@ uint64 *hilbert_runs_add(Runs *runs, int count) {
     return runs->records + (runs->count - count) * runs->plan.words;
 }
 
+void hilbert_runs_add_spool(Runs *runs, Spool *spool, const hc_order *order, hc_storage storage) {
+    const uint64 *records;
+    int count;
+
+    for (uint64 done = 0; (count = hilbert_spool_read(spool, done, RUN_BATCH, &records)) > 0;
+         done += count) {
+        uint64 *added = hilbert_runs_add(runs, count);
+
+        memcpy(added, records, count * runs->record_bytes);
+        hc_records_rekey(order, storage, added, runs->plan.words, count);
+    }
+}
+
+void hilbert_runs_postpone(Runs *runs) {
+    Assert(runs->count == 0);
+    runs->postponed = true;
+}
+
+void hilbert_runs_resume(Runs *runs, const hc_order *order, hc_storage storage,
+                         const hc_position *bounds) {
+    ListCell *cell;
+
+    runs->postponed = false;
+    memcpy(runs->plan.bounds, bounds, sizeof runs->plan.bounds);
+    for (Size done = 0; done < runs->count; done += runs->chunk_records) {
+        CHECK_FOR_INTERRUPTS();
+        hc_records_rekey(order, storage, runs->records + done * runs->plan.words, runs->plan.words,
+                         (int)Min(runs->chunk_records, runs->count - done));
+    }
+    foreach (cell, runs->overflow) {
+        hilbert_runs_add_spool(runs, lfirst(cell), order, storage);
+        hilbert_spool_end(lfirst(cell));
+    }
+}
+
 void hilbert_runs_finish(Runs *runs) {
-    Assert(!runs->finished);
+    Assert(!runs->finished && !runs->postponed);
     runs->finished = true;
     sort_run(runs);
     if (runs->files != NULL)

@@ -8,7 +8,7 @@
 #ifndef HILBERT_RUNS_H
 #define HILBERT_RUNS_H
 
-#include "pg/store/temp_files.h"
+#include "pg/build/spool.h"
 
 #include "hilbert_core.h"
 
@@ -34,6 +34,13 @@ int hilbert_runs_words(const Runs *runs);
 /* Room for `count` more records, at most RUN_BATCH, which the caller writes at once. */
 #define RUN_BATCH 128
 uint64 *hilbert_runs_add(Runs *runs, int count);
+/* Adds a spool's records, with the keys of an order. */
+void hilbert_runs_add_spool(Runs *runs, Spool *spool, const hc_order *order, hc_storage storage);
+/* Between these two, records need no keys, and none is sorted. The second gives them their keys,
+ * and replaces the plan's bounds. */
+void hilbert_runs_postpone(Runs *runs);
+void hilbert_runs_resume(Runs *runs, const hc_order *order, hc_storage storage,
+                         const hc_position *bounds);
 /* Sorts the last run. The process's own partition of it stays in memory. */
 void hilbert_runs_finish(Runs *runs);
 void hilbert_runs_end(Runs *runs);

@@ -1,5 +1,4 @@
-/* A sample of the table, from which a build fits its axes and takes its partitions. */
-#include "pg/build/build.h"
+#include "pg/build/sample.h"
 
 #include "access/tableam.h"
 #include "catalog/index.h"
@@ -62,6 +61,7 @@ Sample hilbert_sample(Relation heap, const HilbertTree *tree, IndexInfo *info) {
 
             CHECK_FOR_INTERRUPTS();
             ResetExprContext(context);
+            sample.rows++;
             if (!ExecQual(predicate, context))
                 continue;
             FormIndexDatum(info, slot, estate, values, isnull);

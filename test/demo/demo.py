@@ -21,8 +21,14 @@ from shape_file import ShapeFile
 from shape_join import has_postgis, join_by_shape
 
 WINDOWS = 2000
-MAPPINGS = [Contender(f"hilbert4d {name}", "hilbert4d", f"mapping = {name}")
-            for name in ("h2", "h4xy", "h4cd")]
+MAPPINGS = ("h2", "h4xy", "h4cd")
+PAPERS = [Contender(f"{name}, full leaves", "hilbert4d",
+                    f"mapping = {name}, packing = full, fillfactor = 100") for name in MAPPINGS]
+OURS = {name: Contender(f"{name}, our packing", "hilbert4d", f"mapping = {name}")
+        for name in (*MAPPINGS, "auto")}
+EXPLANATION = """\
+With full leaves, as in the papers, a long box stretches its leaf; h4cd keeps such boxes together.
+Our packing skips a leaf's empty parts, which helps h2 most. So the data decides, and auto tries."""
 QUERY = "SELECT count(*), sum(s.id) FROM windows w JOIN shapes s ON s.g && w.g"
 
 
@@ -60,16 +66,17 @@ def load_file(session: Session, file: ShapeFile) -> None:
 
 
 def compare(contest: Contest) -> Table:
-    contenders = [*MAPPINGS, GIST]
+    contenders = [*PAPERS, *OURS.values(), GIST]
     indexes = contest.build(contenders)
     outcomes = contest.race(contenders, QUERY)
     found = int(outcomes[GIST].answer.split(",")[0]) / WINDOWS
     table = Table(f"Means over {WINDOWS:,} windows, {SMALL_WINDOW:.2%} of the extent wide, that "
-                  f"find {found:,.1f} rows each. All four give the same answer.\n",
+                  f"find {found:,.1f} rows each. All give the same answer.\n",
                   ["index", "build, s", "size, MB", "leaves read", "index pages read", "query, µs"])
     for each, outcome in outcomes.items():
-        table.add(each.name, indexes[each].build_seconds, indexes[each].size / 2**20,
-                  contest.leaves(each, QUERY) / WINDOWS if each in MAPPINGS else None,
+        choice = f" (chose {contest.mapping(each, QUERY)})" if each == OURS["auto"] else ""
+        table.add(each.name + choice, indexes[each].build_seconds, indexes[each].size / 2**20,
+                  contest.leaves(each, QUERY) / WINDOWS if each != GIST else None,
                   outcome.pages / WINDOWS, outcome.seconds / WINDOWS * 1e6)
     return table
 
@@ -81,7 +88,7 @@ def explain_one(contest: Contest, is_geometry: bool) -> str:
     query = ("SELECT * FROM shapes WHERE g && "
              f"{'geometry' if is_geometry else 'box'} {literal(window).removeprefix('E')}")
     statement = f"EXPLAIN (ANALYZE, COSTS OFF) {query}"
-    with contest.using(MAPPINGS[-1], query, Scan.INDEX):
+    with contest.using(OURS["h4cd"], query, Scan.INDEX):
         return "\n".join([f"{statement};\n", *(line for line, in session.rows(statement))])
 
 
@@ -117,11 +124,12 @@ def main() -> int:
         session.run(f"CREATE TABLE windows AS SELECT n, {ENVELOPE if is_geometry else BOX} AS g "
                     "FROM bounds")
         session.run("VACUUM (FREEZE, ANALYZE) shapes, windows")
-        print(f"Indexing {int(session.value('SELECT count(*) FROM shapes')):,} rows four ways.\n",
+        print(f"Indexing {int(session.value('SELECT count(*) FROM shapes')):,} rows eight ways.\n",
               flush=True)
         contest = Contest(session, "shapes")
         print(compare(contest).text())
-        print("\nGiST does not count its leaves. With h4cd, the default mapping:\n")
+        print(f"\n{EXPLANATION}\n")
+        print("GiST does not count its leaves. With the defaults, h4cd and our packing:\n")
         print(explain_one(contest, is_geometry), flush=True)
         if has_postgis(session):
             print(f"\n{join_by_shape(session, is_geometry)}")

@@ -22,9 +22,13 @@ class Demo(unittest.TestCase):
     def assert_report(self, done: "subprocess.CompletedProcess[str]", rows: str) -> None:
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertIn(f"Indexing {rows} rows", done.stdout)
+        self.assertEqual(re.findall(r"^(h2|h4..|auto), (full leaves|our packing)", done.stdout,
+                                    re.M),
+                         [*((name, "full leaves") for name in ("h2", "h4xy", "h4cd")),
+                          *((name, "our packing") for name in ("h2", "h4xy", "h4cd", "auto"))])
+        self.assertRegex(done.stdout, r"auto, our packing \(chose (h2|h4xy|h4cd)\)")
         self.assertEqual(re.findall(r"^(hilbert4d.*?|GiST|none.*?)  +\d", done.stdout, re.M),
-                         ["hilbert4d h2", "hilbert4d h4xy", "hilbert4d h4cd", "GiST",
-                          "hilbert4d", "hilbert4d, shape_search off", "GiST",
+                         ["GiST", "hilbert4d", "hilbert4d, shape_search off", "GiST",
                           "none, by the join node"])
         self.assertRegex(done.stdout, r"Leaf Pages Read: [1-9]")
         self.assertRegex(done.stdout, r"A join by shape: .* finds [1-9]")

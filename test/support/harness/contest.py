@@ -224,6 +224,12 @@ class Contest:
             raise Failure(f"EXPLAIN shows no Leaf Pages Read for {contender.name}")
         return int(sum(counts))
 
+    def mapping(self, contender: Contender, query: str) -> str:
+        """The mapping of a hilbert4d index that the query searches."""
+        with self.using(contender, query):
+            return self.session.value(
+                f"SELECT mapping FROM hilbert4d_stats('{self.index(contender).name}')")
+
     def verify(self, contenders: Sequence[Contender], query: str,
                scans: Sequence[Scan] = (Scan.INDEX,)) -> str:
         """Fails unless every contender answers as a sequential scan does. Returns that answer."""

@@ -71,12 +71,12 @@ like($clean, qr/hilbert4d_geography_ops.*base\.geography/, 'the catalog names wh
 my $retired = qr/^operator \d{3} \(.*\n/m;
 is(scalar(() = $released{'1.1'} =~ /$retired/g), 34, 'the families of 1.1 have the # and <->= operators');
 
-my $added = qr/^.*\b(?:hilbert4d_(?:bytea|inet)_(?:ops|type)|_hilbert4d_(?:digest_axes|registry))\b.*\n/m;
+my $added = qr/^.*\b(?:hilbert4d_(?:bytea|inet)_(?:ops|type)|hilbert4d_health|_hilbert4d_(?:digest_axes|registry))\b.*\n/m;
 my $replaced = qr/^function own\._hilbert4d_(?:axes|counterpart|obstacle|unplaced_range)\(.*\n/m;
 same_catalog(
     "$clean\n" =~ s/$added|$replaced//gr,
     "$released{'1.1'}\n" =~ s/$retired|$replaced//gr,
-    'and 1.2 differs only in that they have not, in bytea and inet, and in what may be moved');
+    'and 1.2 differs only in that they have not, in bytea and inet, in hilbert4d_health, and in what may be moved');
 
 for my $schema ('own', q{"Odd 'one', ""$$ %s @base@ \\"}) {
     my $place = $schema =~ s/^"|"$//gr =~ s/""/"/gr =~ s/'/''/gr;

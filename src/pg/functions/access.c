@@ -1,10 +1,12 @@
 #include "pg/functions/access.h"
 
 #include "access/htup_details.h"
+#include "access/relation.h"
 #include "access/table.h"
 #include "access/xlog.h"
 #include "catalog/index.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_authid.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_namespace.h"
 #include "commands/defrem.h"
@@ -16,14 +18,22 @@
 #include "pg/am/callbacks.h"
 #include "pg/privileges.h"
 
-static void check_privileges(Oid heap) {
-    AclResult result = pg_class_aclcheck(heap, GetUserId(), ACL_SELECT);
+static bool check_privileges(Oid heap, int flags) {
+    bool is_missing = false;
 
+    if ((flags & INSPECT_FOR_MONITORING) != 0 &&
+        has_privs_of_role(GetUserId(), ROLE_PG_STAT_SCAN_TABLES))
+        return true;
+
+    AclResult result = pg_class_aclcheck_ext(
+        heap, GetUserId(), ACL_SELECT, (flags & INSPECT_IF_READABLE) != 0 ? &is_missing : NULL);
+    if (result == ACLCHECK_OK && !hilbert_hides_rows(heap, GetUserId()))
+        return true;
+    if (is_missing || (flags & INSPECT_IF_ALLOWED) != 0)
+        return false;
     if (result != ACLCHECK_OK)
         aclcheck_error(result, OBJECT_TABLE, get_rel_name(heap));
-    if (hilbert_hides_rows(heap, GetUserId()))
-        ereport(
-            ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+    ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
             errmsg("cannot inspect an index of table \"%s\"", get_rel_name(heap)),
             errdetail(
                 "Row-level security applies to the current user, and the index holds every row."));
@@ -34,7 +44,7 @@ static _Noreturn void wrong_method(const char *name) {
             errmsg("\"%s\" is not a hilbert4d index", name));
 }
 
-static void check_readable(Relation index) {
+static bool check_readable(Relation index, int flags) {
     const char *name = RelationGetRelationName(index);
     const char *reason = NULL;
 
@@ -50,34 +60,59 @@ static void check_readable(Relation index) {
         reason = "It is not valid.";
     else if (!RelationIsPermanent(index) && RecoveryInProgress())
         reason = "Unlogged indexes cannot be read during recovery.";
-    if (reason != NULL)
+    if (reason != NULL && (flags & INSPECT_IF_READABLE) == 0)
         ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
                 errmsg("cannot inspect index \"%s\"", name), errdetail_internal("%s", reason));
+    return reason == NULL;
+}
+
+static bool report_missing(Oid index, int flags) {
+    const char *name = get_rel_name(index);
+
+    if ((flags & INSPECT_IF_READABLE) != 0)
+        return false;
+    if (name == NULL)
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                errmsg("index with OID %u does not exist", index));
+    ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE), errmsg("\"%s\" is not an index", name));
+}
+
+static bool open_index(Oid index_oid, int flags, Inspection *inspection) {
+    Relation index = try_relation_open(index_oid, AccessShareLock);
+
+    if (index == NULL)
+        return report_missing(index_oid, flags);
+    if (index->rd_index == NULL || index->rd_index->indrelid != RelationGetRelid(inspection->heap))
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                errmsg("index with OID %u was dropped", index_oid));
+    if (!check_readable(index, flags)) {
+        index_close(index, AccessShareLock);
+        return false;
+    }
+    hilbert_open(index, &inspection->tree);
+    return true;
 }
 
 /* The table is locked before its index, as everywhere, and neither before the privilege check. */
-void hilbert_begin_inspection(Oid index_oid, Inspection *inspection) {
-    Oid heap = IndexGetRelation(index_oid, true);
+bool hilbert_try_inspection(Oid index, int flags, Inspection *inspection) {
+    Oid heap = IndexGetRelation(index, true);
 
-    if (!OidIsValid(heap)) {
-        const char *name = get_rel_name(index_oid);
+    if (!OidIsValid(heap))
+        return report_missing(index, flags);
+    if (!check_privileges(heap, flags))
+        return false;
+    inspection->heap = try_table_open(heap, AccessShareLock);
+    if (inspection->heap == NULL)
+        return report_missing(index, flags);
+    /* The privileges may have changed while we waited. */
+    if (check_privileges(heap, flags) && open_index(index, flags, inspection))
+        return true;
+    table_close(inspection->heap, AccessShareLock);
+    return false;
+}
 
-        if (name == NULL)
-            ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-                    errmsg("index with OID %u does not exist", index_oid));
-        ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE), errmsg("\"%s\" is not an index", name));
-    }
-    check_privileges(heap);
-    inspection->heap = table_open(heap, AccessShareLock);
-    /* They may have changed while we waited. */
-    check_privileges(heap);
-
-    Relation index = index_open(index_oid, AccessShareLock);
-    if (index->rd_index->indrelid != heap)
-        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-                errmsg("index with OID %u was dropped", index_oid));
-    check_readable(index);
-    hilbert_open(index, &inspection->tree);
+void hilbert_begin_inspection(Oid index, Inspection *inspection) {
+    hilbert_try_inspection(index, 0, inspection);
 }
 
 void hilbert_end_inspection(Inspection *inspection) {

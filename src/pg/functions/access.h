@@ -13,6 +13,15 @@ typedef struct {
 
 /* The caller needs SELECT on the table, and must not be subject to its row-level security. */
 void hilbert_begin_inspection(Oid index, Inspection *inspection);
+
+enum {
+    INSPECT_FOR_MONITORING = 1, /* pg_stat_scan_tables will do, since no value is revealed */
+    INSPECT_IF_ALLOWED = 2,
+    INSPECT_IF_READABLE = 4 /* it may be gone, not valid, or out of this session's reach */
+};
+
+/* The same, but returns false instead of an error where an INSPECT_IF flag says so. */
+bool hilbert_try_inspection(Oid index, int flags, Inspection *inspection);
 void hilbert_end_inspection(Inspection *inspection);
 /* The index itself or, for a partitioned one, those at the bottom. It locks none of them. */
 List *hilbert_stored_indexes(Oid index);

@@ -47,6 +47,7 @@ my @errors = errors_of($node, join "\n", map {
     my $table = $_;
     ("SELECT hilbert4d_check('${table}_index', true);",
         "SELECT hilbert4d_extent('${table}_index'), hilbert4d_svg('${table}_index') IS NULL;",
+        "SELECT hilbert4d_health('${table}_index');",
         settings_for('Index Only Scan'),
         "SELECT count(note || id) FROM $table WHERE b && '(-9,-9),(9,999)';",
         settings_for('index-only search'),

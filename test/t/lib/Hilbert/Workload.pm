@@ -153,6 +153,7 @@ sub scripts_for {
             [12, "${seed}${snapshot}CALL probe('$name', :seed);\nEND;"],
             [1, "SELECT hilbert4d_check('${name}_deep', true);"],
             [1, "SELECT hilbert4d_check('${name}_wide', true);"],
+            [1, "SELECT hilbert4d_health('${name}_deep');"],
         ],
         # No writer is serializable, so these never fail. Their locks follow the entries that move.
         lock => [[3, "${seed}BEGIN ISOLATION LEVEL SERIALIZABLE;\nCALL probe('$name', :seed);\nEND;"]],

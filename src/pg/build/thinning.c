@@ -4,11 +4,11 @@
 
 /* Rows are halved at most this often: one then stands for 64. */
 #define HALVINGS 6
-/* The shares of the rows that are kept for their size, and for their region. */
-#define LARGE_SHARE 0.03
-#define REGION_SHARE 0.03
-/* A small table gives larger shares, for regions of so many rows in all. */
+/* Regions hold this share of the rows, or more if those are too few. */
+#define REGION_SHARE 0.0175
 #define FEWEST_REGION_ROWS 45000
+/* As many again are kept for their size, up to this share. */
+#define LARGE_SHARE 0.03
 /* A cell has at least this many rows, so that most of its leaves lie wholly in it. */
 #define CELL_ROWS 4096
 #define MARGIN 0.2 /* of a region's side */
@@ -165,7 +165,7 @@ void hilbert_plan_thinning(Thinning *thinning, const hc_config *config, const Sa
     if (count < FEWEST_SAMPLES || share > 0.75)
         return;
     thinning->halvings = thinning->odd_halvings;
-    thinning->large = large_size(sizes, count, LARGE_SHARE);
+    thinning->large = large_size(sizes, count, Min(share, LARGE_SHARE));
     thinning->depth = (int)Min(floor(log2(Min(entries / CELL_ROWS, (double)count / CELL_SAMPLES))),
                                THINNING_DEPTH);
     choose_regions(thinning, share);

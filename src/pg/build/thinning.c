@@ -4,9 +4,11 @@
 
 /* Rows are halved at most this often: one then stands for 64. */
 #define HALVINGS 6
-/* Regions hold this share of the rows, or more if those are too few. */
+/* Regions hold this share of a large table, and more of a smaller one. */
 #define REGION_SHARE 0.0175
-#define FEWEST_REGION_ROWS 45000
+#define AFFORDABLE_SHARE 0.045
+#define ENOUGH_REGION_ROWS 45000
+#define FEWEST_REGION_ROWS 30000
 /* As many again are kept for their size, up to this share. */
 #define LARGE_SHARE 0.03
 /* A cell has at least this many rows, so that most of its leaves lie wholly in it. */
@@ -161,8 +163,9 @@ void hilbert_plan_thinning(Thinning *thinning, const hc_config *config, const Sa
     thinning->odd_halvings = (int)Min(HALVINGS, Max(floor(log2(leaf_rows / 3)), 0));
 
     entries *= (double)count / Max(sample->count, 1);
-    double share = Max(REGION_SHARE, FEWEST_REGION_ROWS / Max(entries, 1));
-    if (count < FEWEST_SAMPLES || share > 0.75)
+    double rows = Min(Max(AFFORDABLE_SHARE * entries, FEWEST_REGION_ROWS), ENOUGH_REGION_ROWS);
+    double share = Max(REGION_SHARE, rows / Max(entries, 1));
+    if (count < FEWEST_SAMPLES || share >= 0.5)
         return;
     thinning->halvings = thinning->odd_halvings;
     thinning->large = large_size(sizes, count, Min(share, LARGE_SHARE));

@@ -24,6 +24,8 @@
 #define MOST_ENTRIES 1500000    /* in those leaves, and as many stand-ins */
 #define DONOR_LEAVES 2048
 #define MOST_PROBES 32768 /* of the table */
+/* Beyond this, auto is tried with the default mapping and the present one alone. */
+#define MOST_LEAVES_FOR_ALL_MAPPINGS 100000
 /* Fewer dead entries than this are taken as live. */
 #define NOTABLE_DEAD_SHARE 0.02
 
@@ -201,6 +203,10 @@ static TrialResult try_rebuild(Estimate *estimate, const WindowSet *small) {
     TrialResult results[AUTO_MAPPINGS];
     double pages[AUTO_MAPPINGS];
     for (int mapping = 0; mapping < AUTO_MAPPINGS; mapping++) {
+        pages[mapping] = INFINITY;
+        if (estimate->sample.leaves > MOST_LEAVES_FOR_ALL_MAPPINGS && mapping != HC_H4CD &&
+            mapping != estimate->reader->tree->config.order.mapping)
+            continue;
         plan.config.order.mapping = mapping;
         results[mapping] = hilbert_trial(&plan, spools);
         pages[mapping] = rebuilt_search(estimate, small, &results[mapping]);

@@ -175,7 +175,7 @@ void hilbert_stand_in_for(StandIns *stand_ins, const LeafLink *link) {
          left--) {
         copy_entry(reader, &donor->entries[donor->long_count + donor->next], donor->rounds,
                    halvings);
-        donor->next = (donor->next + 1) % others;
+        donor->next = donor->next + 1 < others ? donor->next + 1 : 0;
         donor->rounds += donor->next == 0;
     }
     for (int c = 0; c < 2 * columns->axes; c += 2) {

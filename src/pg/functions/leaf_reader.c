@@ -41,7 +41,7 @@ void hilbert_for_each_leaf(HilbertTree *tree, LinkVisitor visit, void *state) {
 }
 
 LeafReader *hilbert_leaf_reader_begin(Inspection *inspection) {
-    LeafReader *reader = palloc(sizeof *reader);
+    LeafReader *reader = palloc0(sizeof *reader);
 
     reader->tree = &inspection->tree;
     reader->probe = hilbert_probe_begin(inspection->heap);
@@ -109,6 +109,26 @@ bool hilbert_is_dead_entry(LeafReader *reader, const hc_entry *entry) {
                              &(hc_tid){(uint16)(tid >> 32), (uint16)(tid >> 16), (uint16)tid});
 }
 
+/*
+ * The share of a leaf that is live, given that `live` of its `probes` were. So few count for as
+ * much as the entries of one leaf have been found to die together, and the other leaves give the
+ * rest. Else rows that died at random would seem to leave holes, which make searches cheap.
+ */
+static double likely_live_share(LeafReader *reader, int probes, int live) {
+    reader->probed.all += probes;
+    reader->probed.live += live;
+    reader->pairs.all += probes * (probes - 1);
+    reader->pairs.live += live * (live - 1);
+
+    double mean = reader->probed.live / reader->probed.all;
+    if (mean == 0 || mean == 1 || reader->pairs.all == 0)
+        return (double)live / probes;
+    double both = reader->pairs.live / reader->pairs.all;
+    double correlation = Min(Max((both - mean * mean) / (mean * (1 - mean)), 0), 1);
+    return (correlation * live + (1 - correlation) * mean) /
+           (correlation * probes + 1 - correlation);
+}
+
 void hilbert_drop_dead_entries(LeafReader *reader, int probes) {
     hc_entry *entries = reader->entries;
     int kept = 0;
@@ -124,8 +144,10 @@ void hilbert_drop_dead_entries(LeafReader *reader, int probes) {
         if (!hilbert_is_dead_entry(reader, &picked))
             entries[kept++] = picked;
     }
-    for (int i = probes, live = kept; i < reader->count; i++) {
-        if (hilbert_random_below(reader, probes) < live)
+
+    double share = likely_live_share(reader, probes, kept);
+    for (int i = probes; i < reader->count; i++) {
+        if (pg_prng_double(&reader->random) < share)
             entries[kept++] = entries[i];
     }
     reader->count = kept;

@@ -18,9 +18,15 @@ typedef void (*LinkVisitor)(const LeafLink *link, void *state);
 /* In key order, with no page locked. It reads no leaf but a lone one. */
 void hilbert_for_each_leaf(HilbertTree *tree, LinkVisitor visit, void *state);
 
+/* Of the entries that were probed, or of the pairs of them that share a leaf. */
+typedef struct {
+    double all, live;
+} LiveCount;
+
 typedef struct {
     HilbertTree *tree;
     DeadProbe probe;
+    LiveCount probed, pairs;
     pg_prng_state random;
     /* The leaf that was read last. */
     int count;
@@ -35,7 +41,7 @@ void hilbert_leaf_reader_end(LeafReader *reader);
 void hilbert_read_leaf(LeafReader *reader, const LeafLink *link);
 bool hilbert_is_dead_entry(LeafReader *reader, const hc_entry *entry);
 /* Asks the table about at most `probes` of the leaf's entries, and drops those that are dead. Of
- * the others it drops the same share, at random. */
+ * the others it drops the likely share, at random. */
 void hilbert_drop_dead_entries(LeafReader *reader, int probes);
 
 static inline int hilbert_random_below(LeafReader *reader, double limit) {

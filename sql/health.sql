@@ -70,6 +70,13 @@ VACUUM swept;
 SELECT * FROM judged('unswept');
 SELECT now, rebuilt, advice LIKE 'REINDEX: %' AS advised, afterwards FROM judged('swept');
 
+-- In a table of many pages only some rows are probed.
+CREATE TEMP TABLE sparse WITH (fillfactor = 10) AS SELECT id, some_box() AS b, repeat('x', 30) FROM generate_series(1, 90000) id;
+CREATE INDEX ON sparse USING hilbert4d (b) WITH (node_capacity = 20);
+DELETE FROM sparse WHERE id % 5 <> 0;
+SELECT pg_relation_size('sparse') / 8192 > 8192 AS large, * FROM judged('sparse');
+DROP TABLE sparse;
+
 -- Several columns, with payloads.
 CREATE TABLE fixes WITH (autovacuum_enabled = off) AS
 SELECT id, point(random(), random()) AS p, id::float8 AS at, md5(id::text) AS note FROM generate_series(1, 40000) id;

@@ -23,7 +23,8 @@
 #define MOST_LEAVES 8192        /* that are read for the trial */
 #define MOST_ENTRIES 1500000    /* in those leaves, and as many stand-ins */
 #define DONOR_LEAVES 2048
-#define MOST_PROBES 32768 /* of the table */
+#define MOST_PROBES 32768       /* of the table */
+#define SMALL_TABLE_BLOCKS 8192 /* stay cached, so all their rows are probed */
 /* Beyond this, auto is tried with the default mapping and the present one alone. */
 #define MOST_LEAVES_FOR_ALL_MAPPINGS 100000
 /* Fewer dead entries than this are taken as live. */
@@ -131,7 +132,11 @@ static void plan_reading(Estimate *estimate, int windows) {
     double per_leaf = Max(entries / Max(sample->leaves, 1), 1);
     double most = Min(MOST_LEAVES, MOST_ENTRIES / per_leaf);
 
-    if (sample->dead_share >= NOTABLE_DEAD_SHARE)
+    if (sample->dead_share < NOTABLE_DEAD_SHARE)
+        estimate->probes = 0;
+    else if (RelationGetNumberOfBlocks(estimate->reader->probe.heap) <= SMALL_TABLE_BLOCKS)
+        estimate->probes = HC_MAX_ENTRIES;
+    else
         estimate->probes = (int)(MOST_PROBES / Min(Max(sample->leaves, 1), most));
     estimate->exact_windows = windows;
     if (sample->leaves <= most)

@@ -1,8 +1,8 @@
 """What can be asked of a column of each type. A new condition or distance is one more line here.
 
-In a template, {c} is the column, {t} its table, and any other name is an entry of ARGUMENTS. Coordinates lie
-between 0 and 20 and are binary fractions, so that shapes often touch and never nearly touch:
-PostGIS's first call and its cached calls can disagree within rounding of an edge.
+In a template, {c} is the column, {t} its table, and any other name is an entry of ARGUMENTS.
+Coordinates lie between 0 and 20 and are binary fractions, so that shapes often touch and never
+nearly touch: PostGIS's first call and its cached calls can disagree within rounding of an edge.
 """
 
 from dataclasses import dataclass
@@ -164,7 +164,8 @@ DIRECTIONS = "<< &< &> >> <<| &<| |&> |>>"
 CONTAINMENT = "ST_Contains ST_Within ST_Covers ST_CoveredBy ST_ContainsProperly"
 SYMBOLS = "&& @> <@ @>= <@= @>> || >< &".split()
 
-SAME_VERTICES = ("{c}::geometry(Geometry, 4326)", "ST_SetSRID({c}, 4326)", "ST_Transform({c}, 4326)")
+SAME_VERTICES = ("{c}::geometry(Geometry, 4326)", "ST_SetSRID({c}, 4326)",
+                 "ST_Transform({c}, 4326)")
 # None of these makes a vertex off the grid.
 WITHIN_BOX = ("ST_Envelope({c})", "ST_ConvexHull({c})", "ST_Multi(ST_Force2D({c}))",
               "ST_Boundary({c})", "ST_StartPoint({c})", "ST_Simplify({c}, .5)")
@@ -220,8 +221,9 @@ EXPANDED = DataType(((*calls("ST_DWithin", "origin", ", {t}.x / 16"),
                       *below(calls("ST_Distance", "origin"), "{t}.x / 16")),))
 
 MAP_POINTS = DataType(
-    (on(("ST_Transform({c}, 4326)",), "{c} && {region}::geometry", "ST_Covers({region}::geometry, {c})",
-        "ST_DWithin({c}::geography, {place}, {metres})"), operators("&&", "map_area")),
+    (on(("ST_Transform({c}, 4326)",), "{c} && {region}::geometry",
+        "ST_Covers({region}::geometry, {c})", "ST_DWithin({c}::geography, {place}, {metres})"),
+     operators("&&", "map_area")),
     ("ST_DistanceSphere(ST_Transform({c}, 4326), {spot})", "ST_Transform({c}, 4326) <-> {spot}"))
 
 EARTH_DISTANCES = calls("earth_distance", "earth")

@@ -6,6 +6,18 @@
 #include "pg/planner/guards.h"
 #include "pg/settings.h"
 
+static Matcher match_any;
+
+static bool match_optional(PlannerInfo *root, const PlannedIndex *index, int column, Expr *clause,
+                           PlannedKey *key) {
+    return hilbert_match_optional(match_any, root, index, column, clause, key);
+}
+
+static bool match_converted(PlannerInfo *root, const PlannedIndex *index, int column, Expr *clause,
+                            PlannedKey *key) {
+    return hilbert_match_converted(match_any, root, index, column, clause, key);
+}
+
 /* The first that fits is taken, so a predicate is searched by its shape and not by its box. */
 static Matcher *const matchers[] = {hilbert_match_operator,
                                     hilbert_match_predicate,
@@ -14,10 +26,15 @@ static Matcher *const matchers[] = {hilbert_match_operator,
                                     hilbert_match_boolean,
                                     hilbert_match_support,
                                     NULL};
-static Matcher *const implying_matchers[] = {
-    hilbert_match_relate,     hilbert_match_symmetric,        hilbert_match_negation,
-    hilbert_match_held_point, hilbert_match_range_element,    hilbert_match_row_radius,
-    hilbert_match_optional,   hilbert_match_converted_clause, NULL};
+static Matcher *const implying_matchers[] = {hilbert_match_relate,
+                                             hilbert_match_symmetric,
+                                             hilbert_match_negation,
+                                             hilbert_match_held_point,
+                                             hilbert_match_range_element,
+                                             hilbert_match_row_radius,
+                                             match_optional,
+                                             match_converted,
+                                             NULL};
 
 static bool match_first(Matcher *const *matcher, PlannerInfo *root, const PlannedIndex *index,
                         int column, Expr *clause, PlannedKey *key) {
@@ -29,8 +46,8 @@ static bool match_first(Matcher *const *matcher, PlannerInfo *root, const Planne
     return false;
 }
 
-bool hilbert_match_any(PlannerInfo *root, const PlannedIndex *index, int column, Expr *clause,
-                       PlannedKey *key) {
+static bool match_any(PlannerInfo *root, const PlannedIndex *index, int column, Expr *clause,
+                      PlannedKey *key) {
     check_stack_depth();
     if (match_first(matchers, root, index, column, clause, key))
         return true;
@@ -52,7 +69,7 @@ PlannedKey *hilbert_match_clause(PlannerInfo *root, const PlannedIndex *index,
     for (int column = 0; column < index->columns.count; column++) {
         PlannedKey key = {.clause = clause};
 
-        if (!hilbert_match_any(root, index, column, clause->clause, &key))
+        if (!match_any(root, index, column, clause->clause, &key))
             continue;
         key.is.is_before_policy = is_before_policy;
         key.is.is_beyond_gist |= is_before_policy;

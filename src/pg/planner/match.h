@@ -17,19 +17,21 @@ List *hilbert_match_order(PlannerInfo *root, const PlannedIndex *index, List *pa
 typedef bool Matcher(PlannerInfo *root, const PlannedIndex *index, int column, Expr *clause,
                      PlannedKey *key);
 
-/* The first of those below that fits. */
-Matcher hilbert_match_any;
-
 Matcher hilbert_match_operator, hilbert_match_null_test, hilbert_match_boolean;
 Matcher hilbert_match_predicate, hilbert_match_radius, hilbert_match_support;
 
 /* These find implied keys. */
 Matcher hilbert_match_relate, hilbert_match_symmetric, hilbert_match_negation;
 Matcher hilbert_match_held_point, hilbert_match_range_element, hilbert_match_row_radius;
-Matcher hilbert_match_optional, hilbert_match_converted_clause;
 
-/* These take a distance, and not a clause. */
-Matcher hilbert_match_distance, hilbert_match_converted_distance;
+/* So do these, by another matcher: in an arm of an OR, and on a conversion of the column. */
+bool hilbert_match_optional(Matcher *match, PlannerInfo *root, const PlannedIndex *index,
+                            int column, Expr *clause, PlannedKey *key);
+bool hilbert_match_converted(Matcher *match, PlannerInfo *root, const PlannedIndex *index,
+                             int column, Expr *call, PlannedKey *key);
+
+/* This takes a distance, and not a clause. */
+Matcher hilbert_match_distance;
 
 /* Whether a clause says that one float8 is below, or at most, another number. */
 bool hilbert_read_comparison(Expr *clause, Expr **lesser, Expr **greater);

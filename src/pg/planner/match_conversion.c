@@ -197,8 +197,8 @@ static bool suits_key(const Conversion *conversion, const KeyDescription *key) {
            !(holds_for_empty && hilbert_has_step(conversion, WITHIN_BOX));
 }
 
-static bool match_converted(Matcher *match, PlannerInfo *root, const PlannedIndex *index,
-                            int column, Expr *call, PlannedKey *key) {
+bool hilbert_match_converted(Matcher *match, PlannerInfo *root, const PlannedIndex *index,
+                             int column, Expr *call, PlannedKey *key) {
     Results results;
     Expr *converted = !index->info->hypothetical && hilbert_can_convert(&index->columns.key[column])
                           ? find_conversion(index, column, call, 1, &results)
@@ -229,14 +229,4 @@ static bool match_converted(Matcher *match, PlannerInfo *root, const PlannedInde
     key->is.is_exact &= is_point;
     key->indexed = list_nth_node(TargetEntry, index->info->indextlist, column)->expr;
     return true;
-}
-
-bool hilbert_match_converted_clause(PlannerInfo *root, const PlannedIndex *index, int column,
-                                    Expr *clause, PlannedKey *key) {
-    return match_converted(hilbert_match_any, root, index, column, clause, key);
-}
-
-bool hilbert_match_converted_distance(PlannerInfo *root, const PlannedIndex *index, int column,
-                                      Expr *clause, PlannedKey *key) {
-    return match_converted(hilbert_match_distance, root, index, column, clause, key);
 }

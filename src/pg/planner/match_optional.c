@@ -10,15 +10,15 @@
 #include "pg/planner/guards.h"
 
 /* Of an AND, the first condition that has a key. */
-static bool match_arm(PlannerInfo *root, const PlannedIndex *index, int column, Expr *arm,
-                      PlannedKey *key) {
+static bool match_arm(Matcher *match, PlannerInfo *root, const PlannedIndex *index, int column,
+                      Expr *arm, PlannedKey *key) {
     ListCell *cell;
 
     if (!is_andclause(arm))
-        return hilbert_match_any(root, index, column, arm, key);
+        return match(root, index, column, arm, key);
     foreach (cell, ((BoolExpr *)arm)->args) {
         /* The conditions before it may be what keeps its argument from raising an error. */
-        if (hilbert_match_any(root, index, column, lfirst(cell), key) &&
+        if (match(root, index, column, lfirst(cell), key) &&
             (foreach_current_index(cell) == 0 || !hilbert_key_may_raise(root, key))) {
             key->is.is_exact = false;
             return true;
@@ -27,8 +27,8 @@ static bool match_arm(PlannerInfo *root, const PlannedIndex *index, int column, 
     return false;
 }
 
-bool hilbert_match_optional(PlannerInfo *root, const PlannedIndex *index, int column, Expr *clause,
-                            PlannedKey *key) {
+bool hilbert_match_optional(Matcher *match, PlannerInfo *root, const PlannedIndex *index,
+                            int column, Expr *clause, PlannedKey *key) {
     Expr *searched = NULL;
     List *others = NIL;
     ListCell *cell;
@@ -47,7 +47,7 @@ bool hilbert_match_optional(PlannerInfo *root, const PlannedIndex *index, int co
         else
             return false;
     }
-    if (searched == NULL || !match_arm(root, index, column, searched, key))
+    if (searched == NULL || !match_arm(match, root, index, column, searched, key))
         return false;
     if (key->unless != NULL)
         others = lappend(others, key->unless);

@@ -81,10 +81,15 @@ static bool match_ordering_operator(PlannerInfo *root, const PlannedIndex *index
     return hilbert_use_operator(index, opno, true, key);
 }
 
+static bool match_converted_distance(PlannerInfo *root, const PlannedIndex *index, int column,
+                                     Expr *order, PlannedKey *key) {
+    return hilbert_match_converted(hilbert_match_distance, root, index, column, order, key);
+}
+
 static bool match_distance(PlannerInfo *root, const PlannedIndex *index, int column,
                            const PathKey *pathkey, Expr *order, PlannedKey *key) {
     static Matcher *const matchers[] = {match_ordering_operator, hilbert_match_distance,
-                                        hilbert_match_converted_distance};
+                                        match_converted_distance};
 
     if (!sorts_upwards(pathkey) || pathkey->pk_nulls_first)
         return false;

@@ -71,7 +71,8 @@ bool hilbert_match_symmetric(PlannerInfo *root, const PlannedIndex *index, int c
 
     linitial(operands) = key->indexed;
     lsecond(operands) = key->argument;
-    return hilbert_match_any(root, index, column, swapped, key);
+    return hilbert_match_operator(root, index, column, swapped, key) ||
+           hilbert_match_support(root, index, column, swapped, key);
 }
 
 static bool match_disjoint(PlannerInfo *root, const PlannedIndex *index, int column, Expr *call,

@@ -143,8 +143,10 @@ TEST(Segments, HoldAnyValueAndChangeNoKey) {
                 if (samples.below(40) == 0)
                     step = std::ldexp(samples.unit() - 0.2, samples.below(60) - 30);
                 place += samples.below(100) == 0 ? 1e4 * step : step;
-                for (int c = 0; c < 2 * (dims - 1); c++)
-                    entry.box[c] = entry.box[c] * std::abs(step) + place * (c / 2 + 1);
+                for (int c = 0; c < 2 * (dims - 1); c++) {
+                    const int axis = c / 2;
+                    entry.box[c] = entry.box[c] * std::abs(step) + place * (axis + 1);
+                }
                 table.admit(entry);
             }
             ASSERT_NO_FATAL_FAILURE(table.expect_first_positions());

@@ -9,7 +9,8 @@ from harness.project import BUILD, ROOT, make
 # A folder may call those that it lists, and its own files.
 BELOW_SEARCH = {"shape", "store", "types", "postgis", "settings.c"}
 MAY_CALL = {"row_tree": BELOW_SEARCH | {"search"},
-            "search": BELOW_SEARCH, "shape": BELOW_SEARCH, "store": {"types", "postgis"},
+            "search": BELOW_SEARCH, "shape": BELOW_SEARCH,
+            "store": {"types", "postgis", "settings.c"},
             "types": {"postgis"}, "postgis": {"types"}}
 
 

@@ -115,12 +115,13 @@ sub recover {
     die 'the server does not recover';
 }
 
-# What the server's log shows of errors and crashes, other than the kills.
+# What the server's log shows of errors and crashes, other than the kills. A stop may also meet
+# the backend of a client that has just left.
 sub complaints {
     my ($node) = @_;
     my $of_a_kill = join '|', 'postmaster exit', 'shared memory block', 'database system is',
       'connection to client lost', 'primary server', 'WAL stream', 'end-of-streaming',
-      'terminating walreceiver';
+      'terminating walreceiver', 'terminating connection due to administrator command';
     return join "\n", grep { /ERROR|FATAL|PANIC|WARNING|TRAP|terminated by/ && !/$of_a_kill/ }
       split /\n/, slurp_file($node->logfile);
 }

@@ -45,7 +45,7 @@ CREATE TABLE spots AS
 SELECT id, p, ST_Expand(p, 3.1) AS area, p::geography AS pg, ST_Buffer(p::geography, 3e5, 2) AS ring,
        ST_Expand(ST_Transform(ST_Point(ST_X(p), ST_Y(p) * 0.97, 4326), 3857), 4e5) AS tile,
        ll_to_earth(ST_Y(p), ST_X(p)) AS e, point(ST_X(p), ST_Y(p)) AS pt,
-       ('{T********,***T*****,0********}'::text[])[1 + id % 3] AS pattern
+       ('{T********,*T*T*****,0********}'::text[])[1 + id % 3] AS pattern
 FROM (SELECT id, pg_temp.place() AS p FROM generate_series(1, 12) id) s;
 INSERT INTO spots (id) VALUES (0);
 

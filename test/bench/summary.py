@@ -48,7 +48,9 @@ GROUPS = (
                    Rows("workloads", TOTALS, "Martin|pg_tileserv"), True),
               Line("an application's look-ups", Rows("workloads", QUERIES, "An application"), True),
               Line("a PostGIS course's exercises", Rows("workloads", QUERIES, "A course")),
-              Line("an analyst's reports", Rows("workloads", QUERIES, "An analyst"), True))),
+              Line("an analyst's reports", Rows("workloads", QUERIES, "An analyst"), True),
+              Line("queries for which GiST has no key, as frameworks write them",
+                   Rows("spellings", "Milliseconds on"), True))),
     Group("Times as fast as with GiST, with a large cache, and with JIT and fsync off.",
           "operation", (
               Line("joining regions and points",

@@ -78,7 +78,8 @@ def joins(subject: Subject) -> Iterator[Query]:
     yield Query("join, count", f"SELECT count(*) FROM q JOIN t ON {meets(8)}")
     yield Query("anti-join",
                 f"SELECT sum(i) FROM q WHERE NOT EXISTS (SELECT FROM t WHERE {meets(1)})")
-    yield Query("semi-join", f"SELECT sum(id) FROM t WHERE EXISTS (SELECT FROM q WHERE {meets(1)})")
+    yield Query("semi-join", "SELECT sum(id) FROM t WHERE EXISTS "
+                f"(SELECT FROM q WHERE i IN (2, 3) AND {meets(1)})")
     yield Query("join on a key and a wide window",
                 "SELECT count(*) FROM (SELECT owner, x, y FROM t WHERE id <= 200) q "
                 f"JOIN t ON t.owner = q.owner AND {meets(30)}")

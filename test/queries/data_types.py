@@ -42,9 +42,10 @@ NETWORK = ("set_masklen(CASE WHEN {y} < 10 THEN inet '10.0.0.0' ELSE inet '2001:
            "+ ({x} * 4)::int4, CASE WHEN {y} < 10 THEN 32 ELSE 128 END - ({s} * 2)::int4 % 8)")
 OFF_GRID_AREA = f"ST_Translate({CONCAVE}, .013, .017)"
 OFF_GRID_POINT = f"ST_Translate({ST_POINT}, .013, .017)"
-# The last three hold for values that have no point in common.
-PATTERNS = ("T********", "*t*******", "***1*****", "F***0****", "T*F**F***", "FF*FF****",
-            "**T******", "*****T***")
+# The last two hold for values that have no point in common. Each is its own transpose, since
+# PostGIS 3.5.0 takes the arguments in the other order once it has prepared the second.
+PATTERNS = ("T********", "*t*t*****", "****1****", "F***0****", "0********", "FF*FF****",
+            "**T***T**")
 
 
 @dataclass(frozen=True)

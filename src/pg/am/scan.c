@@ -11,6 +11,7 @@
 #include "pg/search/parallel.h"
 #include "pg/search/search.h"
 #include "pg/search/window.h"
+#include "pg/types/geometry_distance.h"
 
 typedef struct {
     MemoryContext context;
@@ -111,7 +112,10 @@ int64 hilbert_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap) {
     const hc_matches *entries = &search->found->entries;
     bool rechecks_all = (search->all_yes & NEVER_SET_BIT) != 0;
     /* Under an OR, a recheck runs the other arms before any guard, so IS NULL must not ask for one.
+     * Nor must EMPTY under @, which an exact query on a geometry holds only if the operator does.
      */
+    search->wants_kinds = search->all_yes == IS_ORDINARY_BIT && !search->tree.columns.compound &&
+                          hilbert_is_planar_geometry(&search->tree.columns.key[0]);
     bool finds_nulls =
         !search->tree.columns.compound && search->query.kinds == HC_KIND_BIT(HC_NULL);
     BitmapFeed feed = hilbert_bitmap_begin(bitmap, rechecks_all);
@@ -120,9 +124,9 @@ int64 hilbert_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap) {
         int alike = rechecks_all || finds_nulls ? entries->count : search->found->sure;
 
         hilbert_bitmap_add(&feed, entries->tid, alike);
-        if (entries->count > alike)
-            tbm_add_tuples(bitmap, (ItemPointer)(entries->tid + alike), entries->count - alike,
-                           true);
+        for (int i = alike; i < entries->count; i++)
+            tbm_add_tuples(bitmap, (ItemPointer)(entries->tid + i), 1,
+                           !search->wants_kinds || search->found->kinds[i] != HC_EMPTY);
         total += entries->count;
     }
     hilbert_bitmap_end(&feed);

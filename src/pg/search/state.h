@@ -108,6 +108,7 @@ typedef struct {
     DeadList *dead; /* NULL while no row that was found dead is waiting */
     HeapPrefetch prefetch;
     Buffer map_buffer;
+    bool wants_kinds; /* `found` has its boxes and kinds wherever some entry is not ordinary */
 } Search;
 
 static inline bool hilbert_satisfies_keys(const Search *search, KeyMatches matches) {

@@ -52,6 +52,8 @@ void hilbert_search_leaf(Search *search, const void *leaf, const hc_visit *visit
         memset(found->matches + ordinary, 0, count - ordinary);
     found->sure = search->all_yes == 0 ? count : search->all_yes == IS_ORDINARY_BIT ? ordinary : 0;
     found->leaf = (LeafVersion){visit->block, hc_page_stamp(leaf)};
+    if (search->wants_kinds && count > ordinary)
+        hilbert_read_boxes(search, leaf);
 }
 
 void hilbert_read_boxes(Search *search, const void *leaf) {

@@ -120,13 +120,14 @@ END $do$;
 -- An aggregate would not measure a row that is passed up.
 UPDATE wanted SET layer = 0;
 SELECT n <-> 77, count(*) FROM layers JOIN wanted USING (layer) GROUP BY 1 ORDER BY 1 LIMIT 2;
--- A bitmap's recheck runs an OR before its guard, so an EMPTY row within the box must not ask for one.
+-- A bitmap's recheck runs an OR before its guard, so an EMPTY row or argument must not ask for one.
 CREATE TABLE with_empty (layer int, g geometry);
 INSERT INTO with_empty VALUES (1, 'SRID=4326;POINT EMPTY'), (1, ST_Point(1, 1, 4326)), (2, ST_Point(1, 1, 4269));
 CREATE INDEX ON with_empty USING hilbert4d (g);
 CALL force_scan('Bitmap Index Scan');
-SELECT * FROM versus_seqscan($$
-    SELECT layer FROM with_empty WHERE layer = 1 AND
-        (ST_Within(g, ST_MakeEnvelope(0, 0, 2, 2, 4326)) OR g @ ST_MakeEnvelope(5, 5, 6, 6, 4326))$$);
+SELECT scans, rows > 0 AS has_rows, same
+FROM unnest(ARRAY[ST_MakeEnvelope(5, 5, 6, 6, 4326), 'SRID=4326;POLYGON EMPTY']) other, versus_seqscan(format($$
+    SELECT layer FROM with_empty
+    WHERE layer = 1 AND (ST_Within(g, ST_MakeEnvelope(0, 0, 2, 2, 4326)) OR g @ %L::geometry)$$, other));
 CALL force_scan('any');
 DROP SCHEMA guarded CASCADE;

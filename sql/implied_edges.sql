@@ -51,7 +51,7 @@ SELECT id, ST_Translate('CURVEPOLYGON(CIRCULARSTRING(3 82, 0 85, -3 88, -0.6 85,
 FROM generate_series(1, 60) id;
 CREATE INDEX ON ponds USING hilbert4d (ST_Expand(g, r)) WITH (node_capacity = 8);
 SELECT place, scans, same
-FROM (VALUES (ST_Point(9, 84)), (ST_Point('NaN', 'NaN')),
+FROM (VALUES (ST_Point(9, 81)), (ST_Point('NaN', 'NaN')),
              (ST_MakeLine(ARRAY[ST_Point(0, 0), ST_Point('NaN', 1), ST_Point(3, 3)]))) v (x),
      ST_AsText(x) place,
      versus_seqscan(format('SELECT id FROM ponds WHERE ST_DWithin(g, %L::geometry, r)', x));

@@ -174,6 +174,8 @@ class Builder:
         elif form == "optional":
             unless = self.pick(f"{self.argument('radius', outers)} IS NULL",
                                self.argument("truth", outers))
+            if not outers and self.parameters is None:
+                unless = f"(SELECT {unless})"  # or else the planner would remove one arm
             search = self.pick(f"({unless} OR {search})", f"({search} OR {unless})",
                                f"({unless} OR {self.filter(scan)} AND {search})")
         elif form == "not":

@@ -207,7 +207,7 @@ static bool narrow_geometry(const HilbertColumn *column, ScanKey key, hc_query *
         exclude_kind(query, HC_ORDINARY);
     if (kind == HC_EMPTY && !holds_for_point(key, true))
         exclude_kind(query, HC_EMPTY);
-    return false;
+    return kind == HC_EMPTY;
 }
 
 static const HilbertStrategy strategies[] = {BOX_STRATEGIES("~", "@"),

@@ -49,7 +49,7 @@ GROUPS = (
               Line("an application's look-ups", Rows("workloads", QUERIES, "An application"), True),
               Line("a PostGIS course's exercises", Rows("workloads", QUERIES, "A course")),
               Line("an analyst's reports", Rows("workloads", QUERIES, "An analyst"), True),
-              Line("queries for which GiST has no key, as frameworks write them",
+              Line("casts, distances and the like, as frameworks write them",
                    Rows("spellings", "Milliseconds on"), True))),
     Group("Times as fast as with GiST, with a large cache, and with JIT and fsync off.",
           "operation", (

@@ -8,16 +8,15 @@
 #include "utils/lsyscache.h"
 
 #include "pg/planner/call_cost.h"
+#include "pg/postgis/catalog.h"
 
-/* What applications make a point or a window with. Only a superuser can give a function one of
- * these symbols. */
+/* What applications make a point or a window with. */
 static bool makes_place(Oid function) {
     static const char *const symbols[] = {"ST_Point", "LWGEOM_makepoint", "LWGEOM_set_srid",
                                           "ST_MakeEnvelope"};
-    char *library, *symbol;
+    const char *symbol = hilbert_postgis_symbol(function);
 
-    fmgr_symbol(function, &library, &symbol);
-    for (size_t i = 0; i < lengthof(symbols) && library != NULL; i++) {
+    for (size_t i = 0; i < lengthof(symbols); i++) {
         if (strcmp(symbol, symbols[i]) == 0)
             return true;
     }

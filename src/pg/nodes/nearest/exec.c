@@ -93,14 +93,14 @@ static bool next_in_order(NearestNode *self) {
     return hilbert_next_sorted_row(&self->fallback, node);
 }
 
-static bool next_by_place(ScanNode *node, bool *may_tie) {
+static bool next_by_place(ScanNode *node, hc_rank *place, bool *may_tie) {
     NearestNode *self = (NearestNode *)node;
 
     if (!next_in_order(self))
         return false;
     hilbert_measure_row(node, self->distances);
-    *may_tie =
-        self->fallback.is_active || hilbert_nearest_may_tie(self->nearest, self->distances->rank);
+    *place = self->distances->rank;
+    *may_tie = self->fallback.is_active || hilbert_nearest_may_tie(self->nearest, *place);
     return true;
 }
 

@@ -4,7 +4,6 @@
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 
-#include "pg/nodes/nearest/measure.h"
 #include "pg/nodes/table_scan.h"
 
 enum { VALUE_COLUMN = 1, TID_COLUMN };
@@ -45,25 +44,18 @@ static void add_row(Ties *ties, ScanNode *node) {
     tuplesort_puttupleslot(ties->sort, ExecStoreVirtualTuple(row));
 }
 
-static hc_rank rank_of_row(ScanNode *node) {
-    Distance distance;
-
-    hilbert_measure_row(node, &distance);
-    return distance.rank;
-}
-
 /* From the row in the scan slot on. */
 static void sort_place(Ties *ties, ScanNode *node, NextByPlace *next_by_place) {
-    hc_rank place = rank_of_row(node);
+    hc_rank place = ties->place;
     bool may_tie = true;
 
     begin_sort(ties, node);
     add_row(ties, node);
     while (may_tie && !ties->has_next) {
-        ties->is_finished = !next_by_place(node, &may_tie);
+        ties->is_finished = !next_by_place(node, &ties->place, &may_tie);
         if (ties->is_finished)
             break;
-        ties->has_next = rank_of_row(node) != place;
+        ties->has_next = ties->place != place;
         if (ties->has_next)
             ties->next = node->css.ss.ss_ScanTupleSlot->tts_tid;
         else
@@ -89,7 +81,7 @@ bool hilbert_next_by_value(Ties *ties, ScanNode *node, NextByPlace *next_by_plac
     end_sort(ties);
     if (ties->has_next)
         hilbert_fetch_again(node, &ties->next);
-    else if (ties->is_finished || !next_by_place(node, &may_tie))
+    else if (ties->is_finished || !next_by_place(node, &ties->place, &may_tie))
         return false;
     ties->has_next = false;
     hilbert_indexed_value(node, node->plan.key_count, &is_null);

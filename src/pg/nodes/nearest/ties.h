@@ -16,11 +16,12 @@ typedef struct {
     TupleTableSlot *given, *sorted;
     bool has_next, is_finished;
     ItemPointerData next; /* the first row of the next place */
+    hc_rank place;        /* of the row that the search gave last */
 } Ties;
 
-/* Puts the search's next row in the scan slot, and tells whether a later one may have its place.
- * Returns false after the last. */
-typedef bool NextByPlace(ScanNode *node, bool *may_tie);
+/* Puts the search's next row in the scan slot, and tells its place and whether a later one may have
+ * it too. Returns false after the last. */
+typedef bool NextByPlace(ScanNode *node, hc_rank *place, bool *may_tie);
 
 /* The same in the order of the values. */
 bool hilbert_next_by_value(Ties *ties, ScanNode *node, NextByPlace *next_by_place);

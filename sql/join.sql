@@ -131,6 +131,18 @@ ANALYZE crowd, regions;
 SELECT condition, result.* FROM unnest(ARRAY['ST_Intersects(r.g, c.g)', 'ST_Contains(r.g, c.g)']) condition,
     compare('SELECT r.id, count(*), sum(c.id) FROM crowd c LEFT JOIN regions r ON ' || condition || ' GROUP BY 1') result;
 
+-- The same close to straight edges, at every distance from 1 down to the last bit, far from the origin.
+CREATE TABLE plots AS
+SELECT id, ST_Translate(ST_Rotate(g::geometry, 0.3), 1000, -50) AS g FROM unnest(ARRAY[
+    'POLYGON((0 0,5 0.001,10 0,10 10,0 10,0 0))', 'POLYGON((0 0,0 -10,10 -10,10 0,5 0.001,0 0))',
+    'POLYGON((0 -1e-5,10 1e-5,10 -1e-5,0 1e-5,0 -1e-5))']) WITH ORDINALITY p (g, id);
+CREATE TABLE verges AS
+SELECT id, ST_Translate(ST_Rotate(ST_Point(x, 0.001 - abs(x - 5) / 5000 + (id % 3 - 1) * 2 ^ -(id % 47)::float8), 0.3), 1000, -50) AS g
+FROM generate_series(0, 19999) id, LATERAL (SELECT id * 0.618034 % 10) place (x);
+ANALYZE plots, verges;
+SELECT condition, result.joins, result.same FROM unnest(ARRAY['ST_Intersects(p.g, v.g)', 'ST_Within(v.g, p.g)']) condition,
+    compare('SELECT p.id, count(*), sum(v.id) FROM verges v JOIN plots p ON ' || condition || ' GROUP BY 1') result;
+
 -- An index on another of the join's clauses keeps the nested loop.
 CREATE INDEX ON crowd (id);
 SELECT * FROM compare('SELECT c.id FROM zones z JOIN crowd c ON c.g && z.g AND c.id BETWEEN z.id AND z.id + 1');

@@ -56,6 +56,36 @@ TEST(Zone, HoldsForEveryPointOfTheBox) {
         EXPECT_GT(seen.at(zone), 100) << zone;
 }
 
+TEST(Band, HoldsForThePointsOnEitherSide) {
+    std::array<int, HC_ZONES> seen{};
+
+    for (uint32_t seed = 0; seed < 200; seed++) {
+        Case test(seed);
+        for (int i = 0; i < 60; i++) {
+            const Sides box = test.samples.box();
+            hc_band band{0, 0, 0, 0, HC_UNDECIDED, HC_UNDECIDED};
+
+            if (test.prepared.zone(box) == HC_UNDECIDED)
+                hc_shape_band(test.prepared.get(), box.data(), &band);
+            for (int place = 0; place < 81 && band.low < band.high; place++) {
+                const auto [row, column] = std::div(place, 9);
+                const double x = box[0] + (box[1] - box[0]) * column / 8;
+                const double y = box[2] + (box[3] - box[2]) * row / 8;
+                const double across = band.x * x + band.y * y;
+                const auto zone = across < band.low    ? hc_zone(band.below)
+                                  : across > band.high ? hc_zone(band.above)
+                                                       : HC_UNDECIDED;
+
+                seen.at(zone)++;
+                ASSERT_TRUE(is_true_of(test.figure, HC_NO_RADIUS, {x, x, y, y}, zone))
+                    << seed << " " << i;
+            }
+        }
+    }
+    EXPECT_GT(std::min(seen[HC_INSIDE], seen[HC_OUTSIDE]), 5'000);
+    EXPECT_GT(seen[HC_POINTS_INSIDE] + seen[HC_POINTS_OUTSIDE], 100);
+}
+
 TEST(Zone, WithARadiusFollowsTheDistance) {
     std::array<int, HC_ZONES> of_points{};
 

@@ -46,6 +46,9 @@ void exercise(const hc_outline &outline, uint32_t seed) {
 
         require(!contradict(zone, prepared.zone(box, radius, map.get())));
         require(hc_shape_distance(prepared.get(), box.data()) >= 0);
+        hc_band band{};
+        hc_shape_band(prepared.get(), box.data(), &band);
+        require(band.low <= band.high);
         if (i == 8)
             hc_map_learn(map.get(), prepared.get(), box.data());
         while (i == 16 && hc_map_survey(map.get(), prepared.get())) {

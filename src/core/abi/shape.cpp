@@ -2,6 +2,7 @@
 
 #include <new>
 
+#include "core/shape/band.h"
 #include "core/shape/map.h"
 #include "core/shape/survey.h"
 #include "core/shape/trace.h"
@@ -69,6 +70,10 @@ void hc_shape_classify(hc_shape *shape, hc_map *map, double radius, const double
 hc_zone hc_shape_trace(hc_shape *shape, double radius, const hc_outline *other,
                        const double *extent, bool thorough) {
     return trace(*shape, radius, *other, Box::of(extent), thorough);
+}
+
+void hc_shape_band(hc_shape *shape, const double *box, hc_band *band) {
+    find_band(*shape, Box::of(box), *band);
 }
 
 double hc_shape_distance(hc_shape *shape, const double *box) {

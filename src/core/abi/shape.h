@@ -99,6 +99,15 @@ void hc_shape_classify(hc_shape *shape, hc_map *map, double radius, const double
  * HC_MEETING to HC_STRADDLING only if `thorough`, and without a radius. */
 hc_zone hc_shape_trace(hc_shape *shape, double radius, const hc_outline *other,
                        const double *extent, bool thorough);
+/* The points (px, py) of a box for which x * px + y * py is below `low` lie in the zone `below`,
+ * and those for which it is above `high` in the zone `above`. (x, y) has the length 1. */
+typedef struct {
+    double x, y, low, high;
+    uint8_t below, above;
+} hc_band;
+
+/* For a box that was found undecided, with no radius. Writes nothing if it has no such band. */
+void hc_shape_band(hc_shape *shape, const double *box, hc_band *band);
 /* At most the distance from the shape to anything in the box. */
 double hc_shape_distance(hc_shape *shape, const double *box);
 

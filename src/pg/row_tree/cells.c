@@ -16,6 +16,14 @@
 /* Of the largest coordinate. It covers a point's box of floats, and the rounding of the grid. */
 #define MARGIN 0x1.1p-23
 
+/* It takes the room of a few cells. */
+typedef struct {
+    hc_band band;
+    uint32 item;
+} RowBand;
+
+#define CELLS_PER_BAND ((uint32)((sizeof(RowBand) + sizeof(Cell) - 1) / sizeof(Cell)))
+
 struct Cells {
     RowTree *tree;
     KeyFilter *filter;
@@ -57,6 +65,39 @@ Cells *hilbert_cells_begin(RowTree *tree, KeyFilter *filter, int32 srid, Size me
     return memcpy(palloc(sizeof cells), &cells, sizeof cells);
 }
 
+static inline RowBand *band_of(const Cells *cells, const Cell *cell, int number) {
+    return (RowBand *)(cells->all + cell->items[0] + (Size)number * CELLS_PER_BAND);
+}
+
+/* PostGIS compares boxes first, and a row's may leave out some of its shape. */
+static inline bool is_in_row_box(const Cells *cells, const double *box, uint32 item) {
+    const double *row = hilbert_tree_box(
+        cells->tree, &(TreeRow){.leaf = item / LEAF_ROWS, .place = item % LEAF_ROWS});
+
+    return box[X_LOW] >= row[X_LOW] && box[X_HIGH] <= row[X_HIGH] && box[Y_LOW] >= row[Y_LOW] &&
+           box[Y_HIGH] <= row[Y_HIGH];
+}
+
+static Cell decide_by_bands(const Cells *cells, const Cell *cell, const double *box) {
+    double rounding = cells->margin[0] + cells->margin[1];
+    Cell found = {CELL_DECIDED};
+
+    for (int i = 0; i < cell->row_count; i++) {
+        const RowBand *row = band_of(cells, cell, i);
+        double across = row->band.x * box[X_LOW] + row->band.y * box[Y_LOW];
+        Match match = across + rounding < row->band.low    ? row->band.below
+                      : across - rounding > row->band.high ? row->band.above
+                                                           : MATCH_MAYBE;
+
+        if (match == MATCH_NO)
+            continue;
+        found.items[found.row_count++] = row->item;
+        if (match != MATCH_YES || !is_in_row_box(cells, box, row->item))
+            found.state = CELL_LISTED;
+    }
+    return found;
+}
+
 bool hilbert_cells_look(Cells *cells, Datum argument, Cell *found) {
     double box[4];
 
@@ -78,14 +119,14 @@ bool hilbert_cells_look(Cells *cells, Datum argument, Cell *found) {
         cell =
             &cells->all[cell->items[0] + (row >> shift) % SIDE * SIDE + (column >> shift) % SIDE];
     }
-    *found = *cell;
-    if (cell->state == CELL_DECIDED)
+    *found = cell->state == CELL_BANDED ? decide_by_bands(cells, cell, box) : *cell;
+    if (found->state == CELL_DECIDED)
         return true;
     cells->last = cell;
     cells->place[0] = column;
     cells->place[1] = row;
     cells->shift = shift;
-    return cell->state == CELL_LISTED;
+    return found->state == CELL_LISTED;
 }
 
 static void find_last_box(const Cells *cells, double *box) {
@@ -98,13 +139,31 @@ static void find_last_box(const Cells *cells, double *box) {
     }
 }
 
-static Cell examine_last(const Cells *cells) {
-    Cell cell = {CELL_DECIDED};
+/* Makes the last cell one whose first item is the number of so many new cells. Returns false, and
+ * does nothing, if there is no room. */
+static bool extend_last(Cells *cells, Cell cell, uint32 count) {
+    if (cells->count + count > cells->most)
+        return false;
+    cell.items[0] = cells->count;
+    *cells->last = cell;
+    if (cells->count + count > cells->capacity) {
+        Size last = cells->last - cells->all;
+
+        cells->capacity = Min(2 * cells->capacity + count, cells->most);
+        cells->all = repalloc(cells->all, cells->capacity * sizeof(Cell));
+        cells->last = cells->all + last;
+    }
+    memset(cells->all + cells->count, 0, count * sizeof(Cell));
+    cells->count += count;
+    return true;
+}
+
+/* Returns how many rows may match in a box, or -1 if those are too many. */
+static int find_bands(const Cells *cells, const double *box, RowBand *bands) {
     TreeWindow window;
     TreeRow row;
-    double box[4];
+    int count = 0;
 
-    find_last_box(cells, box);
     hilbert_tree_window_begin(&window, cells->tree, NULL);
     window.query.kinds = HC_KIND_BIT(HC_ORDINARY);
     axis_overlaps(&window.query, X_LOW, box[X_LOW], box[X_HIGH]);
@@ -112,32 +171,44 @@ static Cell examine_last(const Cells *cells) {
     hilbert_tree_window_start(&window);
     for (int seen = 0; hilbert_tree_window_next(&window, &row, &(Match){0}); seen++) {
         hc_tid tid = hilbert_tree_tid(row.leaf, row.place);
-        Match match = seen < MOST_CANDIDATES
-                          ? cells->filter->in_cell(cells->filter, box, &tid,
-                                                   hilbert_tree_box(cells->tree, &row))
-                          : MATCH_MAYBE;
 
-        if (match == MATCH_NO)
+        if (seen == MOST_CANDIDATES)
+            return -1;
+        hc_band band = cells->filter->in_cell(cells->filter, box, &tid);
+
+        if (band.low == INFINITY && band.below == MATCH_NO)
             continue;
-        if (cell.row_count == CELL_ROWS)
-            return (Cell){CELL_CROWDED};
-        cell.items[cell.row_count++] = row.leaf * LEAF_ROWS + row.place;
-        if (match != MATCH_YES)
-            cell.state = CELL_LISTED;
+        if (count == CELL_ROWS)
+            return -1;
+        bands[count++] = (RowBand){band, row.leaf * LEAF_ROWS + row.place};
     }
-    return cell;
+    return count;
 }
 
-static void divide_last(Cells *cells) {
-    if (cells->shift - SIDE_BITS < cells->least_shift || cells->count + PARTS > cells->most)
-        return;
-    *cells->last = (Cell){CELL_DIVIDED, .items = {cells->count}};
-    if (cells->count + PARTS > cells->capacity) {
-        cells->capacity = Min(2 * cells->capacity + PARTS, cells->most);
-        cells->all = repalloc(cells->all, cells->capacity * sizeof(Cell));
+static void examine_last(Cells *cells) {
+    RowBand bands[CELL_ROWS];
+    double box[4];
+
+    find_last_box(cells, box);
+    int count = find_bands(cells, box, bands);
+    Cell cell = {count < 0 ? CELL_CROWDED : CELL_DECIDED, .row_count = Max(count, 0)};
+    bool may_decide = true;
+
+    for (int i = 0; i < count; i++) {
+        const hc_band *band = &bands[i].band;
+
+        cell.items[i] = bands[i].item;
+        if (band->low != INFINITY || band->below != MATCH_YES ||
+            !is_in_row_box(cells, box, bands[i].item))
+            cell.state = CELL_LISTED;
+        may_decide &= band->below != MATCH_MAYBE || band->above != MATCH_MAYBE;
     }
-    memset(cells->all + cells->count, 0, sizeof(Cell[PARTS]));
-    cells->count += PARTS;
+    *cells->last = cell;
+    if (cell.state == CELL_LISTED && may_decide &&
+        extend_last(cells, (Cell){CELL_BANDED, .row_count = count}, count * CELLS_PER_BAND)) {
+        for (int i = 0; i < count; i++)
+            *band_of(cells, cells->last, i) = bands[i];
+    }
 }
 
 void hilbert_cells_learn(Cells *cells) {
@@ -147,8 +218,8 @@ void hilbert_cells_learn(Cells *cells) {
         return;
     cell->points++;
     if (cell->state == CELL_UNKNOWN && cell->points == FIRST_POINTS)
-        *cell = examine_last(cells);
-    else if (cell->points == MORE_POINTS)
-        divide_last(cells);
+        examine_last(cells);
+    else if (cell->points == MORE_POINTS && cells->shift - SIDE_BITS >= cells->least_shift)
+        extend_last(cells, (Cell){CELL_DIVIDED}, PARTS);
     cells->last = NULL;
 }

@@ -502,23 +502,20 @@ static void match_entries(KeyFilter *filter, const double *boxes, const hc_tid *
     }
 }
 
-/* PostGIS compares boxes first, and a row's may leave out some of its shape. */
-static Match match_in_cell(KeyFilter *filter, const double *cell, const hc_tid *tid,
-                           const double *box) {
+static hc_band match_in_cell(KeyFilter *filter, const double *cell, const hc_tid *tid) {
     GeometryFilter *self = (GeometryFilter *)filter;
+    hc_band band = {1, 0, INFINITY, INFINITY, HC_UNDECIDED, HC_UNDECIDED};
     Probe probe = self->probe;
     hc_zone zone;
 
     Assert(argument_of(self)->is_point && argument_of(self)->vertices == 1);
     memcpy(probe.extent, cell, sizeof self->window);
-    if (!hilbert_recall_in_row(&self->rows, tid, &probe, &zone))
-        return MATCH_MAYBE;
-    Match match = match_on(&self->in_row, argument_of(self), zone);
-
-    return match == MATCH_NO || (cell[X_LOW] >= box[X_LOW] && cell[X_HIGH] <= box[X_HIGH] &&
-                                 cell[Y_LOW] >= box[Y_LOW] && cell[Y_HIGH] <= box[Y_HIGH])
-               ? match
-               : MATCH_MAYBE;
+    probe.band = &band;
+    if (hilbert_recall_in_row(&self->rows, tid, &probe, &zone) && zone != HC_UNDECIDED)
+        band.below = band.above = zone;
+    band.below = match_on(&self->in_row, argument_of(self), band.below);
+    band.above = match_on(&self->in_row, argument_of(self), band.above);
+    return band;
 }
 
 KeyFilter *hilbert_geometry_filter(const HilbertColumn *column, const SearchKey *key,

@@ -84,9 +84,10 @@ struct KeyFilter {
     /* For an entry that was NEEDS_ROW, once its row has passed every clause that comes before the
      * key's. Gives any other match. May be NULL. */
     Match (*row)(KeyFilter *filter, const FetchedRow *row);
-    /* While the argument is a point: the match of one entry for every point of that SRID whose box
-     * lies in `cell`. An entry whose box does not meet the cell matches none. May be NULL. */
-    Match (*in_cell)(KeyFilter *filter, const double *cell, const hc_tid *tid, const double *box);
+    /* While the argument is a point: the matches of one entry for the points of that SRID whose
+     * boxes lie in `cell`, as a band with matches for its zones. A yes holds only for those in the
+     * entry's box too. An entry whose box does not meet the cell matches none. May be NULL. */
+    hc_band (*in_cell)(KeyFilter *filter, const double *cell, const hc_tid *tid);
     /* Its answers count in EXPLAIN's Rows Accepted by Shape and Rows Rejected by Shape. */
     bool by_shape;
 };

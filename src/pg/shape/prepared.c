@@ -161,6 +161,8 @@ hc_zone hilbert_place(Prepared *shape, const Probe *probe) {
         return zone;
     }
     hilbert_classify(shape, probe->radius, probe->extent, 1, &zone);
+    if (zone == HC_UNDECIDED && probe->band != NULL)
+        hc_shape_band(shape->shape, probe->extent, probe->band);
     if (zone == HC_UNDECIDED && probe->outline->vertices > 1)
         return hc_shape_trace(shape->shape, probe->radius, probe->outline, probe->extent,
                               probe->is_to_be_held);

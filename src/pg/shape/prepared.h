@@ -52,6 +52,7 @@ typedef struct {
     double radius;
     hc_sphere_radius sphere_radius;
     bool is_to_be_held; /* so that it matters whether it straddles the shape's edge */
+    hc_band *band;      /* NULL, or is set if the extent is undecided and has one */
 } Probe;
 
 hc_zone hilbert_place(Prepared *shape, const Probe *probe);

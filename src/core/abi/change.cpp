@@ -21,12 +21,19 @@ size_t hc_workspace_size() {
 }
 
 void hc_entry_place(const hc_order *order, hc_entry *entry) {
+    hc_entries_place(order, entry, 1);
+}
+
+void hc_entries_place(const hc_order *order, hc_entry *entries, int count) {
     with_dims(order->dims, [&]<int D>() {
-        Row<D> row;
-        read_labelled(*entry, row);
-        give_keys(*order, &row, 1);
-        entry->position = row.position;
-        std::copy_n(row.box, 2 * D, entry->box);
+        Row<D> rows[HC_GROUP_SIZE];
+        for (int i = 0; i < count; i++)
+            read_labelled(entries[i], rows[i]);
+        give_keys(*order, rows, count);
+        for (int i = 0; i < count; i++) {
+            entries[i].position = rows[i].position;
+            std::copy_n(rows[i].box, 2 * D, entries[i].box);
+        }
     });
 }
 

@@ -159,6 +159,8 @@ static inline void hc_entry_label(hc_entry *entry, hc_kind kind, uint32_t block,
 
 /* Gives a labelled entry its position. */
 void hc_entry_place(const hc_order *order, hc_entry *entry);
+/* The same for up to HC_GROUP_SIZE, in far less time for each. */
+void hc_entries_place(const hc_order *order, hc_entry *entries, int count);
 int hc_position_compare(const hc_position *a, const hc_position *b);
 bool hc_position_is_end(const hc_position *position);
 hc_kind hc_position_kind(const hc_position *position);

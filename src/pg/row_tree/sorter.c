@@ -104,17 +104,20 @@ static void fit_order(RowSorter *sorter) {
 }
 
 /* The last word of a position is the record's number. */
-static void place_record(const RowSorter *sorter, Size number, hc_position *position) {
-    Record *record = sorter->records[number];
-    hc_entry entry;
+static void place_records(const RowSorter *sorter, Size first, int count) {
+    hc_entry entries[HC_GROUP_SIZE];
 
-    make_entry(sorter, record, &entry);
-    hc_entry_place(&sorter->order, &entry);
-    const uint64_t *key = entry.position.word;
+    for (int i = 0; i < count; i++)
+        make_entry(sorter, sorter->records[first + i], &entries[i]);
+    hc_entries_place(&sorter->order, entries, count);
+    for (int i = 0; i < count; i++) {
+        Record *record = sorter->records[first + i];
+        const uint64_t *key = entries[i].position.word;
 
-    record->key[0] = sorter->has_hashes ? (uint64)record->hash << 32 | key[0] >> 32 : key[0];
-    record->key[1] = sorter->has_hashes ? key[0] << 32 | key[1] >> 32 : key[1];
-    *position = (hc_position){{record->key[0], record->key[1], number}};
+        record->key[0] = sorter->has_hashes ? (uint64)record->hash << 32 | key[0] >> 32 : key[0];
+        record->key[1] = sorter->has_hashes ? key[0] << 32 | key[1] >> 32 : key[1];
+        sorter->positions[first + i] = (hc_position){{record->key[0], record->key[1], first + i}};
+    }
 }
 
 static int compare_positions(const void *a, const void *b) {
@@ -127,9 +130,9 @@ static void sort_run(RowSorter *sorter) {
     if (!sorter->is_fitted)
         fit_order(sorter);
     sorter->positions = MemoryContextAlloc(sorter->run_context, count * sizeof(hc_position));
-    for (Size i = 0; i < count; i++) {
+    for (Size first = 0; first < count; first += HC_GROUP_SIZE) {
         CHECK_FOR_INTERRUPTS();
-        place_record(sorter, i, &sorter->positions[i]);
+        place_records(sorter, first, (int)Min(count - first, HC_GROUP_SIZE));
     }
     sorter->returned = 0;
     sorter->radix = NULL;

@@ -15,6 +15,7 @@ bool hilbert_explain = true;
 bool hilbert_follow_data = true;
 int hilbert_shape_cache = 16 * 1024;
 int hilbert_fallback_fetches = 128;
+int hilbert_cache_visits = 3;
 
 static bool use_simd = true;
 
@@ -53,6 +54,11 @@ void hilbert_define_settings(void) {
         "Sets the fewest rows that a search fetches in vain before it scans the table instead.",
         "0 turns that off.", &hilbert_fallback_fetches, hilbert_fallback_fetches, 0, INT_MAX,
         PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+    DefineCustomIntVariable(
+        "hilbert4d.cache_visits",
+        "Sets the visit at which a repeated nearest search keeps a page for its later runs.",
+        "0 keeps none.", &hilbert_cache_visits, hilbert_cache_visits, 0, INT_MAX, PGC_USERSET,
+        GUC_EXPLAIN, NULL, NULL, NULL);
     DefineCustomBoolVariable("hilbert4d.explain",
                              "Shows the pages that each scan read in EXPLAIN ANALYZE.", NULL,
                              &hilbert_explain, hilbert_explain, PGC_USERSET, 0, NULL, NULL, NULL);

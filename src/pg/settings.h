@@ -14,6 +14,7 @@ extern bool hilbert_curve_pruning;
 extern bool hilbert_explain;
 extern bool hilbert_follow_data;
 extern int hilbert_fallback_fetches;
+extern int hilbert_cache_visits;
 extern int hilbert_shape_cache; /* in kB */
 
 void hilbert_define_settings(void);

@@ -36,6 +36,7 @@ SETTINGS = [
     ("auto_explain.log_verbose", 0.05, "on"),
     ("hilbert4d.shape_search", 0.1, "off"),
     ("hilbert4d.fallback_fetches", 0.6, "0 1 1 1 2 5"),
+    ("hilbert4d.cache_visits", 0.6, "0 1 1 2"),
     ("hilbert4d.implied_keys", 0.1, "off"),
     ("hilbert4d.leakproof", 0.5, "on"),
     ("hilbert4d.simd", 0.2, "off"),

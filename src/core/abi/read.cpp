@@ -247,6 +247,13 @@ void hc_box_ranks(int dims, const double *boxes, const uint8_t *kinds, int count
     with_dims(dims, [&]<int D>() { rank_entries<D>(boxes, kinds, count, *target, ranks); });
 }
 
+void hc_array_ranks(int dims, const double *coordinates, const uint8_t *kinds, int count,
+                    const hc_target *target, hc_rank *ranks) {
+    rank_boxes<double>({coordinates, kGroupSize, count, dims}, *target, ranks);
+    for (int i = 0; kinds != nullptr && i < count; i++)
+        ranks[i] = rank_cover(kinds[i], ranks[i], *target);
+}
+
 hc_fault hc_check_page(const hc_config *config, const void *page, void *workspace) {
     return with_dims(config, [&]<int D>() {
         return check_page(*config, page, static_cast<Row<D> *>(workspace));

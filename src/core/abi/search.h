@@ -159,6 +159,12 @@ hc_rank hc_link_rank(const hc_config *config, const void *page, int slot, const 
                      const hc_target *target);
 void hc_box_ranks(int dims, const double *boxes, const uint8_t *kinds, int count,
                   const hc_target *target, hc_rank *ranks);
+/* The same for up to HC_GROUP_SIZE covers, with an array of that length for each coordinate. The
+ * arrays are read up to a multiple of HC_BOXES_AT_A_TIME. `kinds` has their HC_KIND_BITs, or is
+ * NULL if all are ordinary. */
+#define HC_BOXES_AT_A_TIME 4
+void hc_array_ranks(int dims, const double *coordinates, const uint8_t *kinds, int count,
+                    const hc_target *target, hc_rank *ranks);
 
 #ifdef __cplusplus
 }

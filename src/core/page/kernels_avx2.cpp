@@ -1,7 +1,6 @@
 // Kernels for AVX2, chosen at run time.
 #include <bit>
 #include <cmath>
-#include <cstring>
 
 #include "core/page/kernels.h"
 
@@ -86,6 +85,7 @@ template <class Side>
 AVX2 __m256d square_distance(const BoxArrays<Side> &boxes, int first, const double *target) {
     const Side *low = boxes.values + first;
     __m256d sum = _mm256_setzero_pd();
+#pragma GCC unroll 2
     for (int c = 0; c < 2 * boxes.dims; c += 2, low += ptrdiff_t{2} * boxes.stride) {
         const __m256d above = load(low) - target[c + 1];
         const __m256d below = target[c] - load(low + boxes.stride);
@@ -106,11 +106,12 @@ AVX2 __m256i first_lanes(int count) {
     return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
 }
 
-template <class Side>
-AVX2 void rank_euclidean(const BoxArrays<Side> &given, const hc_target &given_target,
-                         hc_rank *ranks) {
-    // No store to `ranks` can change these copies.
-    const BoxArrays<Side> boxes = given;
+// `Dims` is that of the boxes, or 0.
+template <int Dims, class Side>
+AVX2 void rank_euclidean_in(const BoxArrays<Side> &given, const hc_target &given_target,
+                            hc_rank *__restrict ranks) {
+    const BoxArrays<Side> boxes{given.values, given.stride, given.count,
+                                Dims > 0 ? Dims : given.dims};
     const double side_slack = given_target.side_slack, factor = given_target.factor;
     const double slack = given_target.slack;
     const __m256d most = _mm256_set1_pd(given_target.most);
@@ -134,8 +135,15 @@ AVX2 void rank_euclidean(const BoxArrays<Side> &given, const hc_target &given_ta
         if (i + 4 <= boxes.count)
             _mm256_storeu_si256(reinterpret_cast<__m256i *>(ranks + i), ordinals);
         else
-            std::memcpy(ranks + i, &ordinals, (boxes.count - i) * sizeof *ranks);
+            _mm256_maskstore_epi64(reinterpret_cast<long long *>(ranks + i),
+                                   first_lanes(boxes.count - i), ordinals);
     }
+}
+
+template <class Side>
+AVX2 void rank_euclidean(const BoxArrays<Side> &boxes, const hc_target &target, hc_rank *ranks) {
+    (boxes.dims == 2 ? rank_euclidean_in<2, Side> : rank_euclidean_in<0, Side>)(boxes, target,
+                                                                                ranks);
 }
 
 // Four ranks from the `first`, in the order of signed integers. Those past `count` are the
@@ -153,7 +161,32 @@ AVX2 __m256i lesser(__m256i a, __m256i b) {
     return _mm256_blendv_epi8(a, b, _mm256_cmpgt_epi64(a, b));
 }
 
+// With a fixed count there is no branch to mispredict.
+template <int Vectors>
+AVX2 int find_least_of(const hc_rank *ranks) {
+    __m256i loaded[Vectors], least[Vectors];
+#pragma GCC unroll 8
+    for (int i = 0; i < Vectors; i++)
+        least[i] = loaded[i] = load_ranks(ranks, 4 * i, 4 * Vectors);
+#pragma GCC unroll 8
+    for (int i = Vectors - 1; i > 0; i--)
+        least[(i - 1) / 2] = lesser(least[(i - 1) / 2], least[i]);
+    __m256i all = lesser(least[0], _mm256_permute4x64_epi64(least[0], 0b01'00'11'10));
+    all = lesser(all, _mm256_shuffle_epi32(all, 0b01'00'11'10));
+    uint32_t found = 0;
+#pragma GCC unroll 8
+    for (int i = 0; i < Vectors; i++)
+        found |= static_cast<uint32_t>(
+                     _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(all, loaded[i]))))
+                 << 4 * i;
+    return std::countr_zero(found);
+}
+
 AVX2 int find_least(const hc_rank *ranks, int count) {
+    if (count == HC_GROUP_SIZE)
+        return find_least_of<HC_GROUP_SIZE / 4>(ranks);
+    if (count == HC_GROUP_SIZE / 2)
+        return find_least_of<HC_GROUP_SIZE / 8>(ranks);
     __m256i least = _mm256_set1_epi64x(INT64_MAX);
     for (int i = 0; i < count; i += 4)
         least = lesser(least, load_ranks(ranks, i, count));

@@ -22,7 +22,7 @@ typedef struct {
     ExprState *indexed;  /* NULL for a plain column */
     ExprState *distance; /* see nearest/measure.c */
     AttrNumber attribute;
-    bool is_toastable;
+    bool is_toastable, is_value_toastable; /* the argument, and what a distance measures */
     /* For arguments that wait until a row reaches their clause: see arguments.c. */
     bool are_guards_fixed; /* the clauses before it give the same answers after a rescan */
     bool has_reached;

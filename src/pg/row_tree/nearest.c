@@ -196,6 +196,7 @@ NearestStep hilbert_tree_nearest_step(TreeNearest *nearest, TreeRow *row) {
         CHECK_FOR_INTERRUPTS();
         if (first != NULL && is_within_bounds(nearest, first->distances[0])) {
             *row = hilbert_tree_row_at(nearest->tree, &first->tid);
+            nearest->offered->distances[0] = first->distances[0];
             hilbert_results_drop_first(nearest->results);
             return NEAREST_MEASURED;
         }
@@ -232,6 +233,10 @@ bool hilbert_tree_nearest_offer(TreeNearest *nearest, const TreeRow *row, Distan
         return true;
     hilbert_results_add(nearest->results, offered);
     return false;
+}
+
+Distance hilbert_tree_nearest_distance(const TreeNearest *nearest) {
+    return nearest->offered->distances[0];
 }
 
 void hilbert_tree_nearest_end(TreeNearest *nearest) {

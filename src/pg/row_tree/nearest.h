@@ -20,5 +20,7 @@ bool hilbert_tree_nearest_offer(TreeNearest *nearest, const TreeRow *row, Distan
 void hilbert_tree_nearest_forget(TreeNearest *nearest);
 void hilbert_tree_nearest_keep(TreeNearest *nearest, const TreeRow *row, Distance distance);
 void hilbert_tree_nearest_end(TreeNearest *nearest);
+/* Of the row that was last offered, or that was NEAREST_MEASURED, whichever is later. */
+Distance hilbert_tree_nearest_distance(const TreeNearest *nearest);
 
 #endif

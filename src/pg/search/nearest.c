@@ -102,6 +102,10 @@ bool hilbert_nearest_offer(Nearest *nearest, const Distance *distances) {
     return false;
 }
 
+Distance hilbert_nearest_distance(const Nearest *nearest) {
+    return nearest->current->distances[0];
+}
+
 bool hilbert_nearest_may_tie(const Nearest *nearest, hc_rank rank) {
     const Neighbour *first = hilbert_results_first(nearest->results);
 
@@ -159,9 +163,11 @@ bool hilbert_nearest_start(Nearest *nearest) {
         hilbert_distance_start(&nearest->distance, &columns->key[key->scan->sk_attno - 1], key);
         bound_whole_entries(columns, &nearest->distance.bounds);
         if (nearest->distance.bounds.least != HC_RANK_NULL) {
+            bool has_met_dead_rows = search->dead != NULL;
+
             hilbert_flush_dead(search);
             hilbert_start_keys(search);
-            hilbert_queue_start(nearest->queue);
+            hilbert_queue_start(nearest->queue, has_met_dead_rows);
             return true;
         }
     }

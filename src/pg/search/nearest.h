@@ -27,6 +27,8 @@ NearestStep hilbert_nearest_step(Nearest *nearest, Candidate *candidate);
 /* Takes the distances of the last candidate, whose row is visible. Returns true if it comes next.
  */
 bool hilbert_nearest_offer(Nearest *nearest, const Distance *distances);
+/* The first distance of the last candidate, which was NEAREST_MEASURED. */
+Distance hilbert_nearest_distance(const Nearest *nearest);
 /* Whether a candidate that is still to come may have this rank, which the last one has. */
 bool hilbert_nearest_may_tie(const Nearest *nearest, hc_rank rank);
 /* Closes its temporary file. */

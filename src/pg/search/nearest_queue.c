@@ -2,66 +2,56 @@
 
 #include "lib/pairingheap.h"
 
+#include "port/pg_bitutils.h"
+
 #include "pg/search/filter.h"
-#include "pg/search/visit.h"
+#include "pg/search/page_cache.h"
 
-#define MAX_GROUPS (HC_MAX_ENTRIES / HC_GROUP_SIZE)
-/* An index-only search looks up this many groups in the visibility map, and after them whole
- * leaves. Either takes a buffer, and a leaf takes much longer. */
-#define SINGLE_GROUPS 4
-
-/* At equal bounds the later sort goes first, so that a tie is followed down before it is widened.
- */
-typedef enum { BATCH_LINKS, BATCH_GROUPS, BATCH_ENTRIES } BatchSort;
-
-typedef struct Batch {
-    pairingheap_node node;
-    struct Batch *next_made, *next_free;
-    hc_rank rank; /* of the best item */
-    int best, count;
-    BatchSort sort;
-    hc_visit visit;
-    hc_rank *ranks;
-    uint64 tightened[(HC_MAX_LINKS + 63) / 64]; /* a bit for each item */
-} Batch;
-
-typedef struct {
-    Batch batch;
-    hc_match match;
-    uint32 looked_up;               /* the groups that `all_visible` is known for */
-    uint32 all_visible[MAX_GROUPS]; /* a bit for each entry */
-    hc_rank ranks[HC_MAX_LINKS];
-    PGAlignedBlock page;
-} PageBatch;
-
-typedef struct {
-    Batch batch;
-    LeafVersion leaf;
-    hc_rank ranks[HC_GROUP_SIZE];
-    hc_tid tids[HC_GROUP_SIZE];
-    uint8 kinds[HC_GROUP_SIZE];
-    KeyMatches matches[HC_GROUP_SIZE];
-    bool all_visible[HC_GROUP_SIZE];
-    double boxes[FLEXIBLE_ARRAY_MEMBER]; /* the payloads follow */
-} EntryBatch;
+/* At equal bounds the lower level and then the later sort goes first, so that a tie is followed
+ * down before it is widened. */
+typedef enum { BATCH_RUNS, BATCH_LINKS, BATCH_GROUPS, BATCH_ENTRIES } BatchSort;
 
 /* Spent batches are kept for reuse, and all are reclaimed by a rescan. */
+typedef struct Batch Batch;
+
 typedef struct {
     Size size;
     Batch *made, *untouched, *free; /* `untouched` is the tail of `made` not used by this rescan */
 } Pool;
 
+struct Batch {
+    pairingheap_node node;
+    Pool *pool;
+    Batch *next_made, *next_free;
+    hc_rank rank; /* of the best item, and no less than it has been */
+    int best, count;
+    BatchSort sort;
+    int level;
+    PageCopy *page;     /* unless its items are entries */
+    CachedPage *cached; /* the same, or NULL */
+    int first;          /* the slot of its first link */
+    GroupCopy *entries;
+    uint64 tightened[(HC_MAX_LINKS + 63) / 64]; /* a bit for each item */
+    hc_rank ranks[FLEXIBLE_ARRAY_MEMBER];       /* a copy of its own may follow */
+};
+
 struct NearestQueue {
     Search *search;
     DistanceState *distance;
     MemoryContext context;
-    Size coordinates, payload_room;
-    int opened_groups;
+    PageReader reader;
+    PageCache cache;
     pairingheap batches;
-    Pool page_pool, entry_pool;
+    Pool page_pool, entry_pool, cached_pool;
+    double box[HC_MAX_COORDINATES]; /* of the latest entry */
 };
 
-static void *take(const NearestQueue *queue, Pool *pool) {
+static Size batch_size(int items) {
+    return offsetof(Batch, ranks) + items * sizeof(hc_rank);
+}
+
+/* No item is nearer than `least`, the bound of the item that it came from. */
+static Batch *take(const NearestQueue *queue, Pool *pool, hc_rank least) {
     Batch *batch = pool->free;
 
     if (batch != NULL) {
@@ -71,10 +61,13 @@ static void *take(const NearestQueue *queue, Pool *pool) {
         pool->untouched = batch->next_made;
     } else {
         batch = MemoryContextAlloc(queue->context, pool->size);
+        batch->pool = pool;
         batch->next_made = pool->made;
         pool->made = batch;
     }
     memset(batch->tightened, 0, sizeof batch->tightened);
+    batch->rank = least;
+    batch->first = 0;
     return batch;
 }
 
@@ -90,8 +83,8 @@ static int compare_batches(const pairingheap_node *a, const pairingheap_node *b,
 
     if (left->rank != right->rank)
         return left->rank < right->rank ? 1 : -1;
-    return left->sort != right->sort ? (int)left->sort - (int)right->sort
-                                     : right->visit.level - left->visit.level;
+    return left->level != right->level ? right->level - left->level
+                                       : (int)left->sort - (int)right->sort;
 }
 
 static void expect_row(const NearestQueue *queue, const hc_tid *tid) {
@@ -106,146 +99,92 @@ static void expect_row(const NearestQueue *queue, const hc_tid *tid) {
 /* Queues a batch for its best item, or recycles it if none is left. */
 static void enqueue(NearestQueue *queue, Batch *batch) {
     batch->best = hc_least_rank(batch->ranks, batch->count);
-    batch->rank = batch->count > 0 ? batch->ranks[batch->best] : HC_RANK_NONE;
+    batch->rank = batch->count > 0 ? Max(batch->ranks[batch->best], batch->rank) : HC_RANK_NONE;
     if (batch->rank != HC_RANK_NONE) {
         if (batch->sort == BATCH_ENTRIES)
-            expect_row(queue, &((EntryBatch *)batch)->tids[batch->best]);
+            expect_row(queue, &batch->entries->tids[batch->best]);
         pairingheap_add(&queue->batches, &batch->node);
     } else {
-        Pool *pool = batch->sort == BATCH_ENTRIES ? &queue->entry_pool : &queue->page_pool;
-
-        batch->next_free = pool->free;
-        pool->free = batch;
+        batch->next_free = batch->pool->free;
+        batch->pool->free = batch;
     }
 }
 
-/* No item is nearer than the bound of the item that it came from. */
-static void enqueue_new(NearestQueue *queue, Batch *batch, hc_rank least) {
-    for (int i = 0; i < batch->count; i++)
-        batch->ranks[i] = Max(batch->ranks[i], least);
+static void enqueue_boxes(NearestQueue *queue, Batch *batch, const BoxSet *boxes) {
+    /* The least of so many is found sooner than that of fewer. */
+    batch->count = boxes->count > RUN_LINKS ? HC_GROUP_SIZE : RUN_LINKS;
+    StaticAssertStmt(HC_RANK_NONE == UINT64_MAX, "the padding has every bit set");
+    memset(batch->ranks + batch->count - RUN_LINKS, 0xFF, RUN_LINKS * sizeof(hc_rank));
+    hc_array_ranks(queue->reader.coordinates / 2, boxes->coordinates,
+                   boxes->all_kinds != HC_KIND_BIT(HC_ORDINARY) ? boxes->kinds : NULL, boxes->count,
+                   &queue->distance->bounds.target, batch->ranks);
     enqueue(queue, batch);
 }
 
-static void open_page(NearestQueue *queue, const hc_visit *visit, hc_rank least) {
+static void open_run(NearestQueue *queue, CachedPage *page, int run, hc_rank least) {
+    Batch *batch = take(queue, &queue->cached_pool, least);
+
+    batch->sort = BATCH_LINKS;
+    batch->level = page->copy.visit.level;
+    batch->page = &page->copy;
+    batch->cached = page;
+    batch->first = run * RUN_LINKS;
+    enqueue_boxes(queue, batch, &page->runs[run]);
+}
+
+/* Opens the best link of a batch, or the root. */
+static void open_page(NearestQueue *queue, const Batch *links, hc_rank least) {
     Search *search = queue->search;
-    PageBatch *opened = take(queue, &queue->page_pool);
-    Batch *batch = &opened->batch;
+    int slot = links != NULL ? links->first + links->best : 0;
+    CachedPage *cached = links == NULL ? hilbert_cached_page(&queue->cache, NULL, 0)
+                         : links->cached != NULL
+                             ? hilbert_cached_page(&queue->cache, links->cached, slot)
+                             : NULL;
 
-    batch->visit = *visit;
-    Buffer buffer = hilbert_search_visit(search, &batch->visit, &opened->match);
-    memcpy(opened->page.data, BufferGetPage(buffer), BLCKSZ);
-    UnlockReleaseBuffer(buffer);
+    if (cached != NULL && cached->copy.visit.level > 0 && cached->covers.count == 1) {
+        open_run(queue, cached, 0, least);
+        return;
+    }
+    Batch *batch = take(queue, cached != NULL ? &queue->cached_pool : &queue->page_pool, least);
 
-    opened->looked_up = 0;
-    batch->visit.level = hc_page_level(opened->page.data);
-    batch->sort = batch->visit.level > 0 ? BATCH_LINKS : BATCH_GROUPS;
-    batch->ranks = opened->ranks;
-    batch->count = hc_page_ranks(&search->tree.config, opened->page.data, &batch->visit,
+    batch->cached = cached;
+    batch->page = cached != NULL ? &cached->copy : (PageCopy *)(batch->ranks + HC_MAX_LINKS);
+    if (cached == NULL)
+        hilbert_copy_page(&queue->reader, links != NULL ? links->page : NULL, slot, batch->page);
+    batch->level = batch->page->visit.level;
+    batch->sort = batch->level == 0 ? BATCH_GROUPS : cached != NULL ? BATCH_RUNS : BATCH_LINKS;
+    if (cached != NULL && cached->covers.count > 0) {
+        enqueue_boxes(queue, batch, &cached->covers);
+        return;
+    }
+    batch->count = hc_page_ranks(&search->tree.config, batch->page->page.data, &batch->page->visit,
                                  &search->query, &queue->distance->bounds.target, batch->ranks);
-    enqueue_new(queue, batch, least);
+    enqueue(queue, batch);
 }
 
-/* The entries come from a copy. If the stamp is unchanged afterwards, they were still in the leaf.
- */
-static void look_up_visibility(NearestQueue *queue, PageBatch *leaf, uint32 groups) {
-    Search *search = queue->search;
-    const hc_matches *entries = &search->found->entries;
+static void open_group(NearestQueue *queue, const Batch *groups) {
+    GroupCopy *cached = groups->cached != NULL
+                            ? hilbert_cached_group(&queue->cache, groups->cached, groups->best)
+                            : NULL;
+    Batch *batch =
+        take(queue, cached != NULL ? &queue->cached_pool : &queue->entry_pool, groups->rank);
 
-    hilbert_search_leaf(search, leaf->page.data, &leaf->batch.visit, HC_MATCH_EXACT, groups, false);
-    memset(leaf->all_visible, 0, sizeof leaf->all_visible);
-    leaf->looked_up = groups;
-
-    bool any = false;
-    for (int i = 0; i < entries->count; i++) {
-        bool visible = hilbert_is_all_visible(search, &entries->tid[i]);
-
-        leaf->all_visible[entries->slot[i] / HC_GROUP_SIZE] |= (uint32)visible
-                                                               << entries->slot[i] % HC_GROUP_SIZE;
-        any |= visible;
-    }
-    if (any) {
-        Buffer buffer =
-            hilbert_lock_block(&search->tree, leaf->batch.visit.block, BUFFER_LOCK_SHARE);
-
-        if (hc_page_stamp(BufferGetPage(buffer)) != hc_page_stamp(leaf->page.data))
-            memset(leaf->all_visible, 0, sizeof leaf->all_visible);
-        UnlockReleaseBuffer(buffer);
-    }
-}
-
-static uint8 *payload_of(const NearestQueue *queue, EntryBatch *entries, int index) {
-    return (uint8 *)(entries->boxes + queue->coordinates * HC_GROUP_SIZE) +
-           index * queue->payload_room;
-}
-
-static void keep_payload(const NearestQueue *queue, hc_payload payload, uint8 *kept) {
-    Size bytes = 2 + hc_payload_length(payload);
-
-    if (bytes <= queue->payload_room)
-        memcpy(kept, payload, bytes);
-    else
-        memset(kept, 0, 2);
-}
-
-static void open_group(NearestQueue *queue, PageBatch *leaf) {
-    Search *search = queue->search;
-    Found *found = search->found;
-    const hc_matches *entries = &found->entries;
-    int group = leaf->batch.best;
-
-    if (search->request.is_index_only && !(leaf->looked_up >> group & 1))
-        look_up_visibility(queue, leaf,
-                           queue->opened_groups++ < SINGLE_GROUPS ? 1U << group : HC_ALL_GROUPS);
-    hilbert_search_leaf(search, leaf->page.data, &leaf->batch.visit, leaf->match, 1U << group,
-                        false);
-    for (int i = 0; i < entries->count; i++)
-        found->all_visible[i] = search->request.is_index_only &&
-                                (leaf->all_visible[group] >> entries->slot[i] % HC_GROUP_SIZE & 1);
-    hilbert_read_boxes(search, leaf->page.data);
-    bool is_filtered = hilbert_needs_filtering(search);
-    if (is_filtered)
-        hilbert_filter_found(search);
-
-    EntryBatch *opened = take(queue, &queue->entry_pool);
-    Size box_bytes = queue->coordinates * sizeof(double);
-
-    opened->batch.sort = BATCH_ENTRIES;
-    opened->batch.count = entries->count;
-    opened->batch.visit.level = 0;
-    opened->batch.ranks = opened->ranks;
-    opened->leaf = found->leaf;
-    memcpy(opened->tids, entries->tid, entries->count * sizeof(hc_tid));
-    memcpy(opened->matches, found->matches, entries->count * sizeof(KeyMatches));
-    for (int i = 0; i < entries->count; i++) {
-        int place = entries->slot[i];
-
-        opened->kinds[i] = found->kinds[place];
-        opened->all_visible[i] = found->all_visible[place];
-        if (queue->payload_room > 0)
-            keep_payload(queue, hilbert_found_payload(search, place), payload_of(queue, opened, i));
-        if (is_filtered)
-            memcpy(opened->boxes + i * queue->coordinates, hilbert_found_box(search, place),
-                   box_bytes);
-    }
-    if (!is_filtered)
-        memcpy(opened->boxes, found->boxes, entries->count * box_bytes);
-    hc_box_ranks(search->tree.config.order.dims, opened->boxes, opened->kinds, entries->count,
-                 &queue->distance->bounds.target, opened->ranks);
-    enqueue_new(queue, &opened->batch, leaf->batch.rank);
+    batch->sort = BATCH_ENTRIES;
+    batch->level = 0;
+    batch->entries = cached != NULL ? cached : (GroupCopy *)(batch->ranks + HC_GROUP_SIZE);
+    if (cached == NULL)
+        hilbert_copy_group(&queue->reader, groups->page, groups->best, batch->entries);
+    enqueue_boxes(queue, batch, &batch->entries->boxes);
 }
 
 /* Writes a box around the ordinary entries of a batch's best item, and returns its kinds. */
 static uint32 best_cover(const NearestQueue *queue, const Batch *batch, double *box) {
-    Search *search = queue->search;
-
-    if (batch->sort != BATCH_ENTRIES)
-        return hc_page_item_cover(&search->tree.config, ((const PageBatch *)batch)->page.data,
-                                  batch->best, box);
-    const EntryBatch *entries = (const EntryBatch *)batch;
-
-    memcpy(box, entries->boxes + batch->best * queue->coordinates,
-           queue->coordinates * sizeof *box);
-    return HC_KIND_BIT(entries->kinds[batch->best]);
+    if (batch->sort == BATCH_LINKS || batch->sort == BATCH_GROUPS)
+        return hc_page_item_cover(&queue->search->tree.config, batch->page->page.data,
+                                  batch->first + batch->best, box);
+    return hilbert_get_box(
+        &queue->reader, batch->sort == BATCH_RUNS ? &batch->cached->covers : &batch->entries->boxes,
+        batch->best, box);
 }
 
 /* The bound for a batch's best item, by the distance's own if `measures`, and by the filters. */
@@ -284,16 +223,19 @@ static bool reconsider(NearestQueue *queue, Batch *batch, bool tie) {
     uint64 *word = &batch->tightened[batch->best / 64];
     uint64 bit = UINT64CONST(1) << batch->best % 64;
     bool is_filtered = search->is_filtered && batch->sort != BATCH_ENTRIES;
-    bool has_silhouette = batch->sort == BATCH_LINKS && batch->visit.level == 1 &&
-                          (search->tree.config.features & HC_FEATURE_SILHOUETTES) != 0;
+    int slot = batch->first + batch->best;
+    /* A leaf in the cache is opened as quickly. */
+    bool has_silhouette = batch->sort == BATCH_LINKS && batch->level == 1 &&
+                          (search->tree.config.features & HC_FEATURE_SILHOUETTES) != 0 &&
+                          (batch->cached == NULL || batch->cached->items[slot].page == NULL);
 
     if (!(measures || is_filtered || has_silhouette) || (*word & bit))
         return false;
     hc_rank rank = batch->rank;
 
     if (has_silhouette)
-        rank = hc_link_rank(&search->tree.config, ((PageBatch *)batch)->page.data, batch->best,
-                            &search->query, &distance->bounds.target);
+        rank = hc_link_rank(&search->tree.config, batch->page->page.data, slot, &search->query,
+                            &distance->bounds.target);
     if ((measures || is_filtered) && rank <= batch->rank) {
         *word |= bit;
         rank = tighten(queue, batch, measures);
@@ -304,7 +246,6 @@ static bool reconsider(NearestQueue *queue, Batch *batch, bool tie) {
 
 const double *hilbert_queue_advance(NearestQueue *queue, bool tie, Neighbour *entry,
                                     hc_payload *payload) {
-    Search *search = queue->search;
     Batch *batch = (Batch *)pairingheap_remove_first(&queue->batches);
     const double *box = NULL;
     int best = batch->best;
@@ -313,21 +254,21 @@ const double *hilbert_queue_advance(NearestQueue *queue, bool tie, Neighbour *en
         enqueue(queue, batch);
         return NULL;
     }
-    if (batch->sort == BATCH_LINKS) {
-        hc_visit child;
-
-        hc_inner_follow(&search->tree.config, ((PageBatch *)batch)->page.data, &batch->visit, best,
-                        &child);
-        open_page(queue, &child, batch->rank);
+    if (batch->sort == BATCH_RUNS) {
+        open_run(queue, batch->cached, best, batch->rank);
+    } else if (batch->sort == BATCH_LINKS) {
+        open_page(queue, batch, batch->rank);
     } else if (batch->sort == BATCH_GROUPS) {
-        open_group(queue, (PageBatch *)batch);
+        open_group(queue, batch);
     } else {
-        EntryBatch *entries = (EntryBatch *)batch;
+        GroupCopy *entries = batch->entries;
+        uint32 kinds = hilbert_get_box(&queue->reader, &entries->boxes, best, queue->box);
 
-        *payload = payload_of(queue, entries, best);
-        *entry = (Neighbour){entries->tids[best], entries->kinds[best], entries->matches[best],
-                             entries->leaf, entries->all_visible[best]};
-        box = entries->boxes + best * queue->coordinates;
+        *payload = hilbert_copied_payload(&queue->reader, entries, best);
+        *entry =
+            (Neighbour){entries->tids[best], pg_rightmost_one_pos32(kinds), entries->matches[best],
+                        entries->leaf, entries->all_visible >> best & 1};
+        box = queue->box;
     }
     batch->ranks[best] = HC_RANK_NONE;
     enqueue(queue, batch);
@@ -342,30 +283,28 @@ hc_rank hilbert_queue_rank(const NearestQueue *queue) {
 
 NearestQueue *hilbert_queue_begin(Search *search, DistanceState *distance, Size payload_room) {
     NearestQueue *queue = palloc(sizeof *queue);
-    Size coordinates = (Size)2 * search->tree.config.order.dims;
+    PageReader reader = {search, 2 * search->tree.config.order.dims, payload_room};
 
-    *queue = (NearestQueue){
-        .search = search,
-        .distance = distance,
-        .context = CurrentMemoryContext,
-        .coordinates = coordinates,
-        .payload_room = payload_room,
-        .batches = {compare_batches},
-        .page_pool = {sizeof(PageBatch)},
-        .entry_pool = {sizeof(EntryBatch) +
-                       (sizeof(double) * coordinates + payload_room) * HC_GROUP_SIZE}};
+    *queue =
+        (NearestQueue){.search = search,
+                       .distance = distance,
+                       .context = CurrentMemoryContext,
+                       .reader = reader,
+                       .cache = {&queue->reader},
+                       .batches = {compare_batches},
+                       .page_pool = {batch_size(HC_MAX_LINKS) + sizeof(PageCopy)},
+                       .entry_pool = {batch_size(HC_GROUP_SIZE) + hilbert_group_copy_size(&reader)},
+                       .cached_pool = {batch_size(HC_GROUP_SIZE)}};
     return queue;
 }
 
-void hilbert_queue_start(NearestQueue *queue) {
-    Search *search = queue->search;
-    hc_visit root;
-
+void hilbert_queue_start(NearestQueue *queue, bool has_met_dead_rows) {
     pairingheap_reset(&queue->batches);
     reclaim(&queue->page_pool);
     reclaim(&queue->entry_pool);
-    queue->opened_groups = 0;
-    hc_visit_root(NULL, &root);
-    if (search->query.kinds != 0)
-        open_page(queue, &root, queue->distance->bounds.least);
+    reclaim(&queue->cached_pool);
+    hilbert_tend_cache(&queue->cache, has_met_dead_rows);
+    queue->reader.groups_read = 0;
+    if (queue->search->query.kinds != 0)
+        open_page(queue, NULL, queue->distance->bounds.least);
 }

@@ -17,8 +17,9 @@ typedef struct NearestQueue NearestQueue;
 
 /* It lives in the current memory context. A payload is kept if it fits in `payload_room` bytes. */
 NearestQueue *hilbert_queue_begin(Search *search, DistanceState *distance, Size payload_room);
-/* Reads the root, for the distance's new argument. */
-void hilbert_queue_start(NearestQueue *queue);
+/* Reads the root, for the distance's new argument. After dead rows it keeps no page in its cache,
+ * so that it sees their entries' marks. */
+void hilbert_queue_start(NearestQueue *queue, bool has_met_dead_rows);
 
 /* The least bound of what is left, or HC_RANK_NONE. */
 hc_rank hilbert_queue_rank(const NearestQueue *queue);

@@ -174,6 +174,7 @@ void hilbert_bound_geometry(DistanceBounds *bounds) {
     if (is_point || only_points)
         bounds->at_least = is_point && only_points ? point_at_least : place_at_least;
     if (is_point && only_points) {
+        bounds->target.side_slack = 0;
         bounds->at_most = point_at_most;
         bounds->may_be_refused = !hilbert_has_column_srid(bounds->column, argument);
     }

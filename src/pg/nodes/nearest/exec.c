@@ -4,6 +4,7 @@
 
 #include "pg/nodes/explain.h"
 #include "pg/nodes/heap_fetch.h"
+#include "pg/nodes/nearest/distance_column.h"
 #include "pg/nodes/nearest/fallback.h"
 #include "pg/nodes/nearest/measure.h"
 #include "pg/nodes/nearest/ties.h"
@@ -17,13 +18,21 @@ typedef struct {
     Nearest *nearest;  /* NULL until the first row is wanted */
     bool is_unordered; /* every distance of every row is NULL */
     Distance *distances;
+    bool is_measured;           /* the first of those is the scan slot's row's */
+    ProjectionInfo *projection; /* see distance_column.h. It may be NULL. */
     Fallback fallback;
     Ties ties;
 } NearestNode;
 
 static void begin_node(CustomScanState *state, EState *estate, int flags) {
+    NearestNode *self = (NearestNode *)state;
+    const ScanPlan *plan = &self->node.plan;
+
     hilbert_begin_scan_node(state, estate, flags);
-    hilbert_init_distances((ScanNode *)state);
+    hilbert_init_distances(&self->node);
+    if (self->node.keys[plan->key_count].distance != NULL && estate->es_epq_active == NULL)
+        self->projection =
+            hilbert_init_distance_column(&state->ss, plan->keys[plan->key_count].written);
 }
 
 static void begin_nearest(NearestNode *self) {
@@ -44,6 +53,7 @@ static void start_nearest(NearestNode *self) {
         begin_nearest(self);
     hilbert_reset_fallback(&self->fallback, node->search);
     hilbert_reset_ties(&self->ties);
+    self->is_measured = false;
     self->is_unordered = node->is_empty || !hilbert_nearest_start(self->nearest);
     node->is_empty |= self->is_unordered && node->plan.options.needs_distance;
     if (self->is_unordered && !node->is_empty)
@@ -55,16 +65,19 @@ static void start_nearest(NearestNode *self) {
 static bool comes_next(NearestNode *self, NearestStep step, const Candidate *candidate) {
     ScanNode *node = &self->node;
 
-    if (step == NEAREST_MEASURED)
+    self->is_measured = step == NEAREST_MEASURED;
+    if (self->is_measured) {
+        self->distances[0] = hilbert_nearest_distance(self->nearest);
         return hilbert_load_row(node, candidate);
+    }
     pgstat_count_index_tuples(node->index, 1);
     if (!hilbert_passes_quals(node, candidate, node->qual_count)) {
         self->fallback.rejected++;
         return false;
     }
     self->fallback.measured++;
-    return step == NEAREST_FIRST || !hilbert_measure_row(node, self->distances) ||
-           hilbert_nearest_offer(self->nearest, self->distances);
+    self->is_measured = step != NEAREST_FIRST && hilbert_measure_row(node, self->distances);
+    return !self->is_measured || hilbert_nearest_offer(self->nearest, self->distances);
 }
 
 static void measure_for_fallback(ScanNode *node, Distance *distances) {
@@ -90,6 +103,7 @@ static bool next_in_order(NearestNode *self) {
             hilbert_fall_back(&self->fallback, node, measure_for_fallback);
         }
     }
+    self->is_measured = false;
     return hilbert_next_sorted_row(&self->fallback, node);
 }
 
@@ -119,7 +133,24 @@ static TupleTableSlot *next_row(ScanState *state) {
 }
 
 static TupleTableSlot *exec_nearest(CustomScanState *state) {
-    return ExecScan(&state->ss, next_row, hilbert_recheck_row);
+    NearestNode *self = (NearestNode *)state;
+    ScanNode *node = &self->node;
+    NullableDatum distance;
+
+    if (self->projection == NULL)
+        return ExecScan(&state->ss, next_row, hilbert_recheck_row);
+    ResetExprContext(state->ss.ps.ps_ExprContext);
+    TupleTableSlot *row = next_row(&state->ss);
+
+    if (TupIsNull(row))
+        return NULL;
+    int column = node->plan.keys[node->plan.key_count].is.column;
+
+    state->ss.ps.ps_ExprContext->ecxt_scantuple = row;
+    if (!self->is_measured || !hilbert_value_of_distance(&node->search->tree.columns.key[column],
+                                                         self->distances[0], &distance))
+        distance = hilbert_evaluate_distance(node);
+    return hilbert_project_distance(self->projection, distance);
 }
 
 static void end_nearest(CustomScanState *state) {

@@ -2,6 +2,7 @@
 
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
+#include "utils/lsyscache.h"
 
 #include "pg/types/distance.h"
 #include "pg/types/scalar_order.h"
@@ -39,6 +40,7 @@ void hilbert_init_distances(ScanNode *node) {
     for (int i = node->plan.key_count; i < node->plan.key_count + node->plan.distance_count; i++) {
         PlanKey *key = &node->plan.keys[i];
 
+        node->keys[i].is_value_toastable = get_typlen(exprType((Node *)key->indexed)) == -1;
         if (!hilbert_is_scalar_order(&key->is.form.distance))
             node->keys[i].distance = ExecInitExpr(
                 (Expr *)with_placeholders((Node *)key->written, key), &node->css.ss.ps);
@@ -67,6 +69,47 @@ static bool try_to_evaluate(ExprState *expression, ExprContext *context, Nullabl
     return succeeds;
 }
 
+/* Room for a value with a short header, once it has a long one. */
+typedef union {
+    char bytes[VARHDRSZ + VARATT_SHORT_MAX];
+    double alignment;
+} ShortValue;
+
+/* A distance would allocate such a copy, and free it. */
+static Datum with_long_header(Datum value, ShortValue *room) {
+    const char *stored = DatumGetPointer(value);
+
+    if (!VARATT_IS_SHORT(stored) || VARATT_IS_EXTERNAL(stored))
+        return value;
+    SET_VARSIZE(room->bytes, VARHDRSZ + VARSIZE_ANY_EXHDR(stored));
+    memcpy(room->bytes + VARHDRSZ, VARDATA_SHORT(stored), VARSIZE_ANY_EXHDR(stored));
+    return PointerGetDatum(room->bytes);
+}
+
+static void set_placeholders(ScanNode *node, int number, Datum value) {
+    ExprContext *context = node->css.ss.ps.ps_ExprContext;
+
+    context->domainValue_datum = value;
+    context->caseValue_datum = node->scan_keys[number].sk_argument;
+    context->domainValue_isNull = context->caseValue_isNull = false;
+}
+
+NullableDatum hilbert_evaluate_distance(ScanNode *node) {
+    int number = node->plan.key_count;
+    NullableDatum value, distance = {.isnull = true};
+    ShortValue room;
+
+    value.value = hilbert_indexed_value(node, number, &value.isnull);
+    if (value.isnull || (node->scan_keys[number].sk_flags & SK_ISNULL))
+        return distance;
+    set_placeholders(node, number,
+                     node->keys[number].is_value_toastable ? with_long_header(value.value, &room)
+                                                           : value.value);
+    distance.value = ExecEvalExprSwitchContext(node->keys[number].distance,
+                                               node->css.ss.ps.ps_ExprContext, &distance.isnull);
+    return distance;
+}
+
 /* Every distance is strict. */
 static bool measure(ScanNode *node, int number, Distance *rank) {
     const KeyDescription *key = &node->plan.keys[number].is;
@@ -90,11 +133,10 @@ static bool measure(ScanNode *node, int number, Distance *rank) {
             key->form.conversion.count == 0 && column->type->distance_fails != NULL &&
             column->type->distance_fails(column, scan, value.value))
             return false;
-        context->domainValue_datum = errors == ERRORS_CATCHABLE && column->length == -1
-                                         ? PointerGetDatum(PG_DETOAST_DATUM(value.value))
-                                         : value.value;
-        context->caseValue_datum = scan->sk_argument;
-        context->domainValue_isNull = context->caseValue_isNull = false;
+        set_placeholders(node, number,
+                         errors == ERRORS_CATCHABLE && column->length == -1
+                             ? PointerGetDatum(PG_DETOAST_DATUM(value.value))
+                             : value.value);
         if (errors != ERRORS_CATCHABLE)
             distance.value = ExecEvalExpr(expression, context, &distance.isnull);
         else if (!try_to_evaluate(expression, context, &distance))

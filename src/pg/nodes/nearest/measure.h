@@ -8,5 +8,7 @@
 void hilbert_init_distances(ScanNode *node);
 /* Returns false instead of raising an error that a join may spare. */
 bool hilbert_measure_row(ScanNode *node, Distance *distances);
+/* The first distance of the row in the scan slot. It is no scalar order, and is passed by value. */
+NullableDatum hilbert_evaluate_distance(ScanNode *node);
 
 #endif

@@ -4,6 +4,7 @@
 #include "utils/ruleutils.h"
 
 #include "pg/nodes/explain.h"
+#include "pg/nodes/nearest/distance_column.h"
 #include "pg/nodes/nearest/nearest_node.h"
 #include "pg/nodes/plan_bytes.h"
 #include "pg/row_tree/nearest.h"
@@ -29,6 +30,7 @@ typedef struct {
     PlanState *child;
     ExprState *quals, *distance;
     ExprContext *argument_context;
+    ProjectionInfo *projection; /* see nearest/distance_column.h. It may be NULL. */
 
     RowTree *tree; /* NULL until a row is wanted */
     bool is_sorted;
@@ -62,6 +64,8 @@ static void begin_node(CustomScanState *state, EState *estate, int flags) {
         ExecInitExpr((Expr *)hilbert_use_key_values(&node->key, &node->options.key,
                                                     list_nth(expressions, NEAREST_DISTANCE)),
                      &state->ss.ps);
+    node->projection =
+        hilbert_init_distance_column(&state->ss, list_nth(expressions, NEAREST_DISTANCE));
     node->argument_context = CreateExprContext(estate);
     node->argument_context->ecxt_scantuple = state->ss.ss_ScanTupleSlot;
 }
@@ -157,12 +161,16 @@ static bool has_passing_row(TreeNearestNode *node) {
     return false;
 }
 
-static Distance measure_row(TreeNearestNode *node) {
+static NullableDatum evaluate_distance(TreeNearestNode *node) {
     NullableDatum distance;
 
     distance.value =
         ExecEvalExprSwitchContext(node->distance, node->css.ss.ps.ps_ExprContext, &distance.isnull);
-    return hilbert_rank_distance(&node->tree->column, distance);
+    return distance;
+}
+
+static Distance measure_row(TreeNearestNode *node) {
+    return hilbert_rank_distance(&node->tree->column, evaluate_distance(node));
 }
 
 /* For clauses that pass so few rows that the order of distance would meet most of the others. */
@@ -216,6 +224,18 @@ static bool comes_next(TreeNearestNode *node, NearestStep step, const TreeRow *r
            hilbert_tree_nearest_offer(node->nearest, row, measure_row(node));
 }
 
+static TupleTableSlot *project_row(TreeNearestNode *node, NearestStep step) {
+    NullableDatum distance;
+
+    if (node->projection == NULL)
+        return ExecProject(node->css.ss.ps.ps_ProjInfo);
+    if (step == NEAREST_FIRST ||
+        !hilbert_value_of_distance(&node->tree->column,
+                                   hilbert_tree_nearest_distance(node->nearest), &distance))
+        distance = evaluate_distance(node);
+    return hilbert_project_distance(node->projection, distance);
+}
+
 static TupleTableSlot *exec_node(CustomScanState *state) {
     TreeNearestNode *node = (TreeNearestNode *)state;
     NearestStep step;
@@ -225,14 +245,14 @@ static TupleTableSlot *exec_node(CustomScanState *state) {
         node->progress = start_search(node);
     while (node->progress == IN_ANY_ORDER && load_next_row(node)) {
         if (comes_next(node, NEAREST_FIRST, NULL))
-            return ExecProject(state->ss.ps.ps_ProjInfo);
+            return project_row(node, NEAREST_FIRST);
     }
     while (node->progress == BY_DISTANCE &&
            (step = hilbert_tree_nearest_step(node->nearest, &row)) != NEAREST_END) {
         ResetExprContext(state->ss.ps.ps_ExprContext);
         hilbert_load_tuple(&node->key.kept, hilbert_tree_tuple(node->tree, &row));
         if (comes_next(node, step, &row))
-            return ExecProject(state->ss.ps.ps_ProjInfo);
+            return project_row(node, step);
     }
     return NULL;
 }

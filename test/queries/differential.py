@@ -56,7 +56,7 @@ class Report:
     indexed_kinds: Counter[str] = field(default_factory=Counter)  # those that used a tested index
     nodes: Counter[str] = field(default_factory=Counter)  # queries with each node in a plan
     endings: Counter[str] = field(default_factory=Counter)
-    excused: int = 0  # errors that the oracle does not raise, but GiST does
+    excused: int = 0  # errors that the oracle does not raise, but a plan with nothing of ours does
     mismatches: list[Mismatch] = field(default_factory=list)
 
     def add(self, other: "Report") -> None:
@@ -74,7 +74,7 @@ class Report:
                               ("Endings", self.endings), ("Failures", faults)):
             lines += [title] if counts else []
             lines += [f"{count:8}  {name}" for name, count in sorted(counts.items())]
-        lines.append(f"{self.excused} errors were excused because GiST raises them too")
+        lines.append(f"{self.excused} errors were excused, since PostgreSQL raises them too")
         return "\n".join([*lines, f"{len(self.mismatches)} of {self.kinds.total()} queries failed"])
 
 
@@ -140,8 +140,11 @@ class Comparison:
             self._make_copy(GIST, "gist", doubtful[0].number // ROUND)
         gist_errors = {query.number: outcome.error
                        for query, outcome in zip(doubtful, self._outcomes(doubtful, GIST))}
+        unindexed = self._outcomes(doubtful, ORACLE, as_drawn=True)
+        own_errors = {query.number: outcome.error for query, outcome in zip(doubtful, unindexed)}
         for query, subject, fault in faults:
-            if subject.error and subject.error.resembles(gist_errors.get(query.number)):
+            if subject.error and any(subject.error.resembles(errors.get(query.number))
+                                     for errors in (gist_errors, own_errors)):
                 report.excused += 1
             else:
                 report.mismatches.append(Mismatch(
@@ -163,17 +166,18 @@ class Comparison:
             names.add(f"tested: {name}" if tested else name)
         return names
 
-    def _execution(self, query: Query, schema: str) -> Execution:
+    def _execution(self, query: Query, schema: str, as_drawn: bool = False) -> Execution:
         settings = query.settings
-        if schema == ORACLE:
+        if schema == ORACLE and not as_drawn:
             settings = {name: settings[name] for name in SHARED if name in settings}
         if schema != SUBJECT:
             settings = settings | NO_NODES
         return Execution(query, schema, {name: value for name, value in settings.items()
                                          if name in self.known_settings})
 
-    def _outcomes(self, queries: Sequence[Query], schema: str) -> list[Outcome]:
-        executions = [self._execution(query, schema) for query in queries]
+    def _outcomes(self, queries: Sequence[Query], schema: str,
+                  as_drawn: bool = False) -> list[Outcome]:
+        executions = [self._execution(query, schema, as_drawn) for query in queries]
         outcomes: list[Outcome] = []
         while len(outcomes) < len(executions):
             outcomes += run_session(self.environment, executions[len(outcomes):])

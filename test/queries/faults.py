@@ -3,6 +3,8 @@
 It may omit an error that the oracle raises, since a key may skip the row, but not a refused
 privilege. It may raise an error only if the oracle or GiST does, and never about a hidden row.
 No join order can excuse an error, because each guard is drawn so that every plan runs it first.
+But PostgreSQL's workers may sort by a distance below the join that guards it. So the oracle's
+tables get a second run, under the query's own settings.
 """
 
 from collections import Counter

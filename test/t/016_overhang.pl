@@ -43,9 +43,13 @@ crash($primary);
 recover($primary);
 is(join('', errors_of($primary, $check)), '', 'nor one after a crash');
 
+# The step depends on the version of PostGIS.
+my $step = sql($primary, <<~'END');
+    SELECT 2 ^ ceil(ln(max(ST_XMin(postgis_getbbox(g)) - ST_X(ST_StartPoint(g)))) / ln(2)) FROM t
+    END
 my $path = index_file($primary, 't_g');
 $primary->stop;
-is(Hilbert::IndexFile->load($path)->get(META, 'overhang'), 1 / 32, 'the bound is the step of the grid');
+is(Hilbert::IndexFile->load($path)->get(META, 'overhang'), $step, 'the bound is the step of the grid');
 
 for my $case ([overhang => 1 / 1024, 13], [overhang => -1, 1], [overhang => 'NaN', 1],
     [overhang => 'Inf', 1], [raises => 1e9, 1]) {

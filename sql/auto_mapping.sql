@@ -46,6 +46,10 @@ LANGUAGE sql AS $$
     GROUP BY auto.mapping, auto.pages
 $$;
 
+-- Boxes that are all points need no trial.
+CALL pg_temp.fill(20000, '0');
+SELECT * FROM pg_temp.choice();
+
 -- Tables that are large enough to be thinned: with long boxes of one size, and of many.
 CALL pg_temp.fill(120000, 'CASE WHEN ? < 0.02 THEN 0.25 + 6 * ? ELSE 0.005 END');
 SELECT * FROM pg_temp.choice();

@@ -8,6 +8,8 @@
 #define WINDOWS 1024
 /* Another mapping must save this share of the default's pages. */
 #define LEAST_GAIN 0.01
+/* No float box of a point has a longer side, as a share of its coordinate. */
+#define POINT_SIDE 0x1p-23
 
 enum { ANYWHERE, IN_REGIONS, KINDS };
 
@@ -115,6 +117,27 @@ static void place_windows(const Thinning *thinning, const HilbertColumns *column
     trial->patience = Max(rows / 8, 64.0 * WINDOWS);
 }
 
+/* Large boxes are the likeliest to have been kept. */
+static bool has_only_points(const HilbertColumns *columns, List *spools) {
+    double side = columns->storage == HC_AS_FLOATS ? POINT_SIDE : 0;
+    const uint64 *record;
+    ListCell *cell;
+
+    foreach (cell, spools) {
+        for (uint64 i = 0; hilbert_spool_read(lfirst(cell), i, 1, &record) > 0; i++) {
+            hc_entry entry;
+
+            hc_record_load(columns->dims, columns->storage, record, &entry);
+            for (int c = 0; c < 2 * columns->dims && entry.position.word[0] == HC_ORDINARY;
+                 c += 2) {
+                if (entry.box[c + 1] - entry.box[c] > side * fabs(entry.box[c]))
+                    return false;
+            }
+        }
+    }
+    return true;
+}
+
 static double try_mapping(const TrialPlan *trial, List *spools) {
     TrialResult result = hilbert_trial(trial, spools);
     double pages = 0;
@@ -130,7 +153,8 @@ void hilbert_try_mappings(const AutoPlan *plan, const HilbertTree *tree, const h
 
     if (first >= AUTO_MAPPINGS)
         return;
-    place_windows(&plan->thinning, &tree->columns, spools, &trial);
+    if (!has_only_points(&tree->columns, spools))
+        place_windows(&plan->thinning, &tree->columns, spools, &trial);
     for (int mapping = first; mapping < AUTO_MAPPINGS; mapping += step) {
         trial.config.order.mapping = mapping;
         pages[mapping] = trial.window_count > 0 ? try_mapping(&trial, spools) : 0;

@@ -54,9 +54,10 @@ void measure_boxes(const BoxArrays<Side> &boxes, const hc_target &target, double
 }
 
 template <class Side>
-void rank_boxes(BoxArrays<Side> boxes, const hc_target &target, hc_rank *ranks) {
-    boxes.values += ptrdiff_t{2} * target.first_axis * boxes.stride;
-    boxes.dims = target.axes > 0 ? target.axes : boxes.dims;
+void rank_boxes(const BoxArrays<Side> &whole, const hc_target &target, hc_rank *ranks) {
+    const BoxArrays<Side> boxes{whole.values + ptrdiff_t{2} * target.first_axis * whole.stride,
+                                whole.stride, whole.count,
+                                target.axes > 0 ? target.axes : whole.dims};
     if (const auto kernel = active_kernels->of(boxes).rank_euclidean;
         kernel != nullptr && target.metric == HC_EUCLIDEAN)
         return kernel(boxes, target, ranks);

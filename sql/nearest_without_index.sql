@@ -67,4 +67,19 @@ RESET hilbert4d.enable_join;
 SET hilbert4d.enable_nearest = off;
 SELECT * FROM compare(:'each' || :'plain');
 
+-- An n-dimensional index goes by a stored box that misses vertices. A tree in memory does not, in a
+-- join either.
+RESET hilbert4d.enable_nearest;
+CREATE TABLE moved AS
+SELECT id, ST_QuantizeCoordinates(ST_Translate(line, 1000 + random() / 4, 1000 + random() / 4), 0) AS flat,
+       ST_QuantizeCoordinates(ST_Translate(line, 0, 0, 1000 + random() * 9), 9, 9, 0) AS high
+FROM generate_series(1, 200) id, (VALUES ('LINESTRING(0 0 0,0.004 0 0,0 0.004 0.004)'::geometry)) v (line);
+ANALYZE moved;
+SELECT key, kind, EXISTS (SELECT FROM plan_nodes(query) node WHERE kind_of(node) = kind) AS by_tree, same
+FROM unnest('{flat,high}'::text[]) key,
+     (VALUES ('Nearest', 'SELECT ARRAY(SELECT a.%1$s <<->> b.%1$s FROM moved b ORDER BY 1 LIMIT 5) FROM moved a'),
+             ('Join', 'SELECT a.id, b.id FROM moved a JOIN moved b ON a.%1$s <<->> b.%1$s < 0.002')) v (kind, form),
+     format(form, key) query, versus_seqscan(query)
+ORDER BY 1, 2;
+
 DROP SCHEMA unindexed CASCADE;

@@ -7,6 +7,7 @@
 #include "access/stratnum.h"
 
 #include "pg/postgis/serialized.h"
+#include "pg/types/geometry_box.h"
 
 enum { DISTANCE = 13, CLOSEST_APPROACH = 20 };
 enum { M_LOW = 6, M_HIGH };
@@ -51,6 +52,23 @@ static bool widen_to_vertices(Datum argument, const Survey *survey, double *box)
         extent += 2;
     }
     return true;
+}
+
+static bool overhangs(Datum value, const double *box) {
+    double widened[8];
+    uint8 flags;
+
+    hilbert_serialized_box(value, 2, widened, &flags);
+    if (!(flags & SERIALIZED_BOX))
+        return false;
+    Survey survey = hilbert_serialized_survey(value);
+
+    memcpy(widened, box, sizeof widened);
+    bool is_held = (survey.nans & NAN_IN_PLANE) == 0 && widen_to_vertices(value, &survey, widened);
+
+    for (int c = 0; c < 8; c++)
+        is_held &= widened[c] == box[c];
+    return !is_held;
 }
 
 /* |=| is NULL for trajectories that never exist at the same time. `box` holds the argument. */
@@ -109,6 +127,7 @@ static const HilbertType geometry_nd_type = {.name = "geometry",
                                              .unbounded_limit = GIDX_LARGEST_DISTANCE,
                                              .gist_family = "gist_geometry_ops_nd",
                                              .read = hilbert_read_gidx,
+                                             .overhangs = overhangs,
                                              .narrow = hilbert_narrow_gidx,
                                              .bound_distance = bound_geometry_nd,
                                              .distance_errors = distance_errors};

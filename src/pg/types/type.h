@@ -105,6 +105,8 @@ struct HilbertType {
     /* Instead of `read` if the column checks vertices. Raises *overhang to what the row needs. */
     hc_kind (*read_checked)(const HilbertColumn *column, Datum value, double *box,
                             double *overhang);
+    /* For a type whose indexes trust a stored box: whether an ordinary value reaches outside it. */
+    bool (*overhangs)(Datum value, const double *box);
     /*
      * Narrows a query to hold every row that satisfies a key, whose argument is not NULL. Returns
      * true if every ordinary entry that is left does satisfy it. Other kinds are always rechecked.

@@ -196,7 +196,7 @@ static hc_kind read_value(RowTree *tree, Datum value, double *box) {
     for (int c = 0; c < 2 * column->dims && kind == HC_ORDINARY; c += 2)
         kind = box[c] <= box[c + 1] ? kind : HC_IRREGULAR;
     /* An index may go by such a box as GiST's does, but this tree stands in for no index. */
-    if (kind == HC_ORDINARY && column->type->overhangs != NULL &&
+    if (kind == HC_ORDINARY && !tree->trusts_boxes && column->type->overhangs != NULL &&
         column->type->overhangs(value, box)) {
         memset(box, 0, sizeof *box * 2 * column->dims);
         kind = HC_IRREGULAR;

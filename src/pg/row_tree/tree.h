@@ -45,6 +45,7 @@ typedef struct {
     /* Once the tree is finished, its typmod and its overhang are those of the rows. */
     HilbertColumn column;
     bool has_hashes;
+    bool trusts_boxes; /* its key's operator compares stored boxes. Set it before adding a row. */
     uint64 row_count;
     uint64 toasted_bytes; /* of the values that are toasted, once they are not */
     uint32 kinds;

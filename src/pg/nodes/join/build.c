@@ -14,6 +14,7 @@ static RowTree *begin_tree(JoinNode *node, bool is_sorted, Size memory) {
     RowTree *tree =
         hilbert_tree_begin(&node->key.column, node->equalities != NULL, is_sorted, memory);
 
+    tree->trusts_boxes = node->key.search.kind == KEY_OPERATOR && !node->key.search.may_be_derived;
     MemoryContextSwitchTo(caller);
     return tree;
 }

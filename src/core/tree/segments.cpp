@@ -241,12 +241,25 @@ private:
         return true;
     }
 
+    // Whether the latest segment is a trial of one value, which waits for others to give a scale.
+    bool is_gathering() const {
+        const hc_segment &latest = *own_[own_count_ - 1];
+        return has(latest, HC_SEGMENT_TRIAL) && latest.low == latest.high;
+    }
+
     // Adds a segment around a far value, which may be a stray or the first of many.
     void detach() {
         drift_.trials = follows_a_trial() ? std::min(drift_.trials + 1, kTrials) : 1;
         drift_.heap_block = heap_block_;
         const bool has_scale = settled_ != nullptr && settled_->low < settled_->high;
-        if (!(live_.spread > 0) && !has_scale)
+        // The first time that a table is found empty, nothing shows that its next rows will spread
+        // as the last did, and too coarse a scale cannot be mended. So it starts afresh.
+        const bool starts_afresh = !live_.is_known && drift_.has_rolled == 0 && has_scale;
+        if (starts_afresh) {
+            drift_.narrowest = drift_.widest = 0;
+            drift_.has_rolled = 1;
+        }
+        if (!(live_.spread > 0) && (!has_scale || starts_afresh || is_gathering()))
             return add(value_, value_, value_, 1, HC_SEGMENT_TRIAL);
 
         // Where strays are common, each takes room for others, lest they use up all segments. The
@@ -262,15 +275,7 @@ private:
         double unit = std::max(live_.spread, drift_.widest);
         if (!(unit > 0))
             unit = settled_->high / 2 - settled_->low / 2;
-        bool is_ahead = has_scale && drift_.advances >= kAdvances && value_ > settled_->high;
-        // The first time that a table is found empty, the guess is unproved. A logarithm makes up
-        // for one that is too small.
-        if (!live_.is_known && drift_.has_rolled == 0) {
-            drift_.narrowest = drift_.widest = 0;
-            drift_.has_rolled = 1;
-            unit /= 8;
-            is_ahead = false;
-        }
+        const bool is_ahead = has_scale && drift_.advances >= kAdvances && value_ > settled_->high;
         add(value_ - lookahead(unit), value_ + lookahead(unit), value_, unit,
             HC_SEGMENT_TRIAL | (is_ahead ? HC_SEGMENT_LINEAR : 0));
     }

@@ -100,6 +100,7 @@ public:
                     sample.values[sample.count++] = anchor;
             }
             require(hc_axis_extend(&meta, axes, &entry, &sample), "an axis cannot be extended");
+            extensions++;
             Page page;
             hc_meta_write(&meta, &page);
             require(hc_meta_read(&page, &meta) == HC_META_READ, "the metapage is not valid");
@@ -117,6 +118,7 @@ public:
 
     hc_meta meta;
     hc_axis axes[HC_MAX_DIMS];
+    int extensions = 0;
 
 private:
     hc_position position_of(hc_entry entry) const {
@@ -176,6 +178,33 @@ TEST(Segments, KeepTheScaleOfAWindowThatRollsOn) {
         EXPECT_LT(units, 4.4) << step;
     }
     EXPECT_LT(table.meta.config.order.segment_count, 32);
+    table.expect_first_positions();
+}
+
+// Each extension samples the tree and writes the metapage.
+TEST(Segments, GrowSeldomWhenNoneIsLeft) {
+    constexpr int kWindow = 501;
+    constexpr int kRows = 10 * kWindow;
+    Samples samples(2, Data::kUniform, 1);
+    hc_config config = config_for(2, HC_MAX_ENTRIES);
+    config.order.fitting = HC_LOGARITHMIC;
+    config.order.axes = 2;
+    config.features |= HC_FEATURE_FITTED_ORDER;
+    Admissions table(config, kWindow);
+    double now = 0;
+    const auto add = [&](int rows, double step) {
+        for (hc_entry entry : samples.entries(rows)) {
+            entry.box[2] = entry.box[3] = now += step;
+            table.admit(entry);
+        }
+    };
+    for (int jump = 0; jump < HC_MAX_SEGMENTS; jump++, now += 1e5)
+        add(4 * kWindow, 1);
+    const int64_t segments = table.meta.config.order.segment_count;
+    table.extensions = 0;
+    add(kRows, 1e4);
+    ASSERT_EQ(table.meta.config.order.segment_count, segments) << "some were left";
+    EXPECT_LT(table.extensions, kRows / 10);
     table.expect_first_positions();
 }
 

@@ -182,7 +182,9 @@ private:
 
     // It must not grow into another, whose values have their keys.
     void extend(hc_segment &segment) {
-        const double ahead = lookahead(unit_at(segment, value_));
+        // A scale that can no longer be replaced may be far too fine, and then each row would ask.
+        const double least = room() <= 1 ? live_.spread / 8 : 0;
+        const double ahead = std::max(lookahead(unit_at(segment, value_)), least);
         segment.flags &= ~HC_SEGMENT_TRIAL;
         if (&segment == below_)
             segment.high =

@@ -96,6 +96,14 @@ VACUUM t;
 CALL pg_temp.add_day(365, 10000);
 SELECT * FROM pg_temp.against_rebuilt(:'near', :'soon');
 
+-- The rows that come then lie much closer together.
+CALL pg_temp.start('p point, at timestamptz', 'p, at');
+DO $$ BEGIN FOR day IN 0..39 LOOP CALL pg_temp.add_day(day, 50); END LOOP; END $$;
+DELETE FROM t;
+VACUUM t;
+CALL pg_temp.add_day(3650, 10000);
+SELECT * FROM pg_temp.against_rebuilt(:'near', :'soon');
+
 -- It rolls for two years, with a VACUUM each month, and now and then a wrong clock.
 CREATE PROCEDURE pg_temp.roll(first integer, last integer) LANGUAGE plpgsql AS $$
 BEGIN
@@ -172,3 +180,29 @@ INSERT INTO t SELECT box(p, p + point(0.1, 0.1)) FROM (SELECT pg_temp.anywhere()
 SELECT height, hilbert4d_check('t_idx', true) FROM hilbert4d_stats('t_idx');
 SELECT rows > 0 AS found, same FROM versus_seqscan($$SELECT * FROM t WHERE b && '(40,40),(60,45)'$$);
 DROP TABLE t;
+
+---- Boxes of mixed sizes that arrive sorted by one side ----
+
+-- They read at most 1.15 times the pages of a built index, and more without hilbert4d.follow_data.
+CREATE TEMP TABLE q AS
+SELECT box(p, p + CASE WHEN i % 2 = 0 THEN point(length, 0.01) ELSE point(0.01, length) END) AS b
+FROM (SELECT i, pg_temp.anywhere(), 0.05 / (random() + 0.002) FROM generate_series(1, 20000) i) s (i, p, length);
+CREATE FUNCTION pg_temp.swept(follows boolean, OUT same boolean, OUT nearly_as_built boolean)
+LANGUAGE plpgsql AS $$
+DECLARE
+    query text := 'SELECT (SELECT count(*) FROM t WHERE t.b && box(center(s.b))) FROM (TABLE q LIMIT %s) s';
+    filled bigint;
+BEGIN
+    PERFORM set_config('hilbert4d.follow_data', follows::text, true);
+    CREATE TEMP TABLE t (b box);
+    CREATE INDEX t_idx ON t USING hilbert4d (b);
+    INSERT INTO t SELECT b FROM q ORDER BY (b[1])[1] DESC;
+    PERFORM hilbert4d_check('t_idx', true);
+    same := (SELECT v.same FROM versus_seqscan(format(query, 10)) v);
+    filled := (SELECT leaf_pages + inner_pages FROM pages_read(format(query, 300)));
+    REINDEX INDEX t_idx;
+    nearly_as_built := (SELECT filled <= 1.15 * (leaf_pages + inner_pages) FROM pages_read(format(query, 300)));
+    DROP TABLE t;
+END $$;
+SELECT * FROM unnest(ARRAY[true, false]) follows, pg_temp.swept(follows);
+DROP TABLE q;

@@ -91,7 +91,8 @@ void hc_leaf_mark(const hc_config *config, const void *page, const bool *dead, v
 
 void hc_widen(const hc_config *config, const hc_family *family, const hc_entry *entry,
               hc_patch *parent_patch, hc_patch *patch) {
-    with_dims(config, [&]<int D>() { widen(*family, row_of<D>(*entry), *parent_patch, *patch); });
+    with_dims(config,
+              [&]<int D>() { widen(*config, *family, row_of<D>(*entry), *parent_patch, *patch); });
 }
 
 bool hc_tighten(const hc_config *config, const hc_family *family, bool still_shrunk,

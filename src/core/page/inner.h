@@ -17,6 +17,11 @@ inline bool has_bare_links(const hc_config &config) {
     return (config.features & kBoth) == kBoth && config.order.dims == 2;
 }
 
+// Whether the index was built to adapt to later rows.
+inline bool follows_data(const hc_config &config) {
+    return has_bare_links(config) || (config.features & HC_FEATURE_SEGMENTS) != 0;
+}
+
 template <class Page>
 concept Packed = requires {
     Page::kUsable;

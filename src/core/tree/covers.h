@@ -87,13 +87,35 @@ bool is_spreading(const void *leaf) {
     return on_edge;
 }
 
-// A wider cover has other cells, so the silhouette is drawn anew. Where one entry after another
-// widens the cover, that would take too long, and it is left full until the leaf splits.
+// Whether a leaf is one of long boxes, such as the new one, that lies over many of its siblings.
+// Such leaves are few, and most searches meet their covers.
 template <int D>
-hc_silhouette widened_silhouette(const Leaf<D> &leaf, const Cover<D> &cover, const Row<D> &row) {
+bool overlies_siblings(const hc_family &family, const Row<D> &row) {
+    constexpr double kLeastLength = 0.01; // of the cover's
+    constexpr double kLeastShares = 2;    // of the parent's area
+    if (family.parent == nullptr)
+        return false;
+    const auto &parent = view<Inner<D>>(family.parent);
+    const double *const cover = view<Leaf<D>>(family.member[0]).box;
+    const auto area = [](const double *box) { return (box[1] - box[0]) * (box[3] - box[2]); };
+    const auto is_long = [&](int c) {
+        return row.box[c + 1] - row.box[c] > kLeastLength * (cover[c + 1] - cover[c]);
+    };
+    return (is_long(0) || is_long(2)) &&
+           area(cover) * parent.count > kLeastShares * area(parent.box);
+}
+
+// A wider cover has other cells, so the silhouette is drawn anew. Where one entry after another
+// widens the cover, that takes too long for a usual leaf, and it is left full until the leaf
+// splits.
+template <int D>
+hc_silhouette widened_silhouette(const hc_config &config, const hc_family &family,
+                                 const Cover<D> &cover, const Row<D> &row) {
+    const auto &leaf = view<Leaf<D>>(family.member[0]);
     if (std::equal(cover.box, cover.box + 2 * D, leaf.box))
         return Cells(cover.box).with(leaf.silhouette(), row.box);
-    if (same(leaf.silhouette(), kFullSilhouette) || is_spreading<D>(&leaf))
+    if (!(follows_data(config) && overlies_siblings(family, row)) &&
+        (same(leaf.silhouette(), kFullSilhouette) || is_spreading<D>(&leaf)))
         return kFullSilhouette;
     SilhouetteMaker maker = trace_entries(&leaf, cover);
     maker.add(row.box);
@@ -101,12 +123,13 @@ hc_silhouette widened_silhouette(const Leaf<D> &leaf, const Cover<D> &cover, con
 }
 
 template <int D>
-void widen(const hc_family &family, const Row<D> &row, hc_patch &parent_patch, hc_patch &patch) {
+void widen(const hc_config &config, const hc_family &family, const Row<D> &row,
+           hc_patch &parent_patch, hc_patch &patch) {
     const void *const page = family.member[0];
     Link<D> link = link_to<D>(page, 0);
     link.cover.add(row);
     if (link.silhouette.form != kNoSilhouette && kind_of(row.position) == HC_ORDINARY)
-        link.silhouette = widened_silhouette(view<Leaf<D>>(page), link.cover, row);
+        link.silhouette = widened_silhouette(config, family, link.cover, row);
     patch_cover(family, link, view<Head>(page).flags, 0, parent_patch, patch);
 }
 

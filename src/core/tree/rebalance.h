@@ -149,7 +149,8 @@ private:
     static constexpr double kDonorFill = 0.8;
     // A parent that is fuller keeps its room for the splits that are needed.
     static constexpr double kRoomyFill = 0.75;
-    static constexpr int kLeastEarlyLinks = 8;
+    // Smaller pages would add more to a wide search than they save a narrow one.
+    static constexpr int kLeastEarlyLinks = 32;
     static constexpr double kBareFill = 0.9;
     static constexpr double kMergedFill = 0.9;
     static constexpr double kLooseSilhouette = 0.9;
@@ -249,7 +250,8 @@ private:
                  const Limit &limit) {
         use_members(first, count);
         return items.cut(config.order, items.member_start[first], items.member_start[first + count],
-                         pages, limit);
+                         pages, limit,
+                         follows_data(config) && !is_merge_ && limit.capacity >= kLeastGapCapacity);
     }
 
     template <class Level>

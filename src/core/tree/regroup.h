@@ -23,7 +23,15 @@ public:
 
     // Cuts items [first, end) into `count` pages. Of the cuts that leave them about equally full,
     // it takes those with the cheapest boxes. Returns false if none of them fits.
-    bool cut(const hc_order &order, int first, int end, int count, const Limit &limit) {
+    //
+    // Later entries may fill parts of a range that are empty now, so that the box grows to the
+    // range's shape. A cut `for_growth` therefore favours the borders of the curve's large cells,
+    // and may be less even to reach one.
+    bool cut(const hc_order &order, int first, int end, int count, const Limit &limit,
+             bool for_growth = false) {
+        tolerance_ = Level::kMaxItems != HC_MAX_ENTRIES ? kInnerTolerance
+                     : for_growth                       ? kGrowthTolerance
+                                                        : kLeafTolerance;
         pages = count;
         first_item = first;
         if (count == 1) {
@@ -36,6 +44,13 @@ public:
         for (int g = 0; g < total; g++)
             weight_[g + 1] = weight_[g] + weight(granules_.load[g], limit);
 
+        // Each bit that the keys beside a cut share costs a sixteenth of a doubling.
+        int depth[kGranules + 1] = {};
+        for (int g = 1; g < total && for_growth; g++) {
+            const Item *const next = items + first + granules_.start[g];
+            depth[g] = shared_bits(next[-1].position, next->position);
+        }
+
         const BoxCost<Level::kDims> cost(order, before_[total].cover);
         double least = kInfinity;
         for (int a = 1; a < total; a++) {
@@ -47,7 +62,8 @@ public:
                 if (!is_fair(b, total, count) || (count == 3 && (b == a || !is_fair(a, b, count))))
                     continue;
                 const double sum =
-                    cost(before_[a].cover) + cost(middle.cover) + cost(after_[b].cover);
+                    (cost(before_[a].cover) + cost(middle.cover) + cost(after_[b].cover)) *
+                    fine_factor(depth[a] + depth[b]);
                 if (sum < least && fits<Level>(before_[a], limit) && fits<Level>(middle, limit) &&
                     fits<Level>(after_[b], limit)) {
                     least = sum;
@@ -74,7 +90,8 @@ public:
         return false;
     }
 
-    // Cuts items [first, end) in two, however unevenly, if their boxes then cost clearly less.
+    // Cuts items [first, end) in two, however unevenly, if their boxes then cost clearly less, or
+    // will after a second cut.
     bool cut_if_cheaper(const hc_order &order, int first, int end) {
         constexpr double kClearlyLess = 0.92;
         sum_granules(first, end);
@@ -86,6 +103,9 @@ public:
             best = sum < least ? g : best;
             least = std::min(sum, least);
         }
+        // Several columns are often searched by one alone, which more pages would not help.
+        if (best == 0 && order.fitting == HC_PLAIN)
+            best = first_of_two_cuts(cost);
         if (best > 0)
             cut_at(first, first + granules_.start[best], end);
         return best > 0;
@@ -129,7 +149,7 @@ public:
 private:
     static constexpr int kGranules = 64;
     // Uneven leaves waste space. Inner pages take next to none, so their boxes count for more.
-    static constexpr double kTolerance = Level::kMaxItems == HC_MAX_ENTRIES ? 0.25 : 0.45;
+    static constexpr double kLeafTolerance = 0.25, kGrowthTolerance = 0.4, kInnerTolerance = 0.45;
 
     void sum_granules(int first, int end) {
         granules_.divide(items + first, end - first, (end - first) / (kGranules - 2) + 1);
@@ -139,6 +159,23 @@ private:
             (before_[g + 1] = before_[g]).add(granules_.load[g]);
             (after_[total - g - 1] = after_[total - g]).add(granules_.load[total - g - 1]);
         }
+    }
+
+    // Large boxes in the middle spoil either half. Returns 0 unless three pages cost clearly less.
+    int first_of_two_cuts(const BoxCost<Level::kDims> &cost) const {
+        constexpr double kClearlyLess = 0.88;
+        double least = kClearlyLess * cost(before_[granules_.count].cover);
+        int best = 0;
+        for (int a = 1; a < granules_.count; a++) {
+            const double before = cost(before_[a].cover);
+            Load middle = granules_.load[a];
+            for (int b = a + 1; b < granules_.count; middle.add(granules_.load[b++])) {
+                const double sum = before + cost(middle.cover) + cost(after_[b].cover);
+                best = sum < least ? a : best;
+                least = std::min(sum, least);
+            }
+        }
+        return best;
     }
 
     // Roughly the share of a page that a granule takes.
@@ -151,11 +188,12 @@ private:
     bool is_fair(int first, int end, int count) const {
         const double total = weight_[granules_.count];
         const double tolerance =
-            std::max(kTolerance * total / count, 0.7 * total / granules_.count);
+            std::max(tolerance_ * total / count, 0.7 * total / granules_.count);
         return std::abs(weight_[end] - weight_[first] - total / count) <= tolerance;
     }
 
     Granules<Level, kGranules> granules_;
+    double tolerance_; // of the cut that is being made
     double weight_[kGranules + 1];
     Load before_[kGranules + 1], after_[kGranules + 1];
 };

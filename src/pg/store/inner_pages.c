@@ -72,7 +72,8 @@ void hilbert_restore_silhouettes(HilbertTree *tree) {
 
         hc_page_describe(config, family.pages.member[0], &leaf);
         hilbert_unlock_family(&family);
-        if (is_full)
+        /* The root could not split early, so its halves may have several such splits due. */
+        if (is_full || (hilbert_follow_data && count % LINKS_BETWEEN_LOOKS == 0))
             hilbert_split_early(tree, &from);
         from = leaf.high;
     }

@@ -239,7 +239,14 @@ private:
         const double spread = values[kTrials - 1] - values[1];
         if (!(spread > 0))
             return false;
-        add(values[0] - spread, values[kTrials] + spread, origin, spread, 0);
+        // Five values give no more than a magnitude. After a fresh start, rows like the former ones
+        // come to the former scale if theirs differs from it by whole doublings.
+        double unit = spread;
+        if (drift_.has_rolled != 0 && settled_ != nullptr && is_gathering()) {
+            const double former = unit_at(*settled_, settled_->origin);
+            unit = std::ldexp(former, std::ilogb(spread) - std::ilogb(former));
+        }
+        add(values[0] - spread, values[kTrials] + spread, origin, unit, 0);
         return true;
     }
 

@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import in_memory
 from build_memory import peak_bytes
@@ -19,8 +20,8 @@ from workbench import Workbench
 TITLE = "Joins"
 ORDER = 46
 
-# A query is repeated until it has had this much time.
-QUERY_MS = 3000
+# In each round, a query is repeated until it has had this much time.
+QUERY_MS = 1500
 RADIUS, NEIGHBOURS = 0.05, 5
 MEGABYTE = 1 << 20
 DERIVED = {
@@ -117,6 +118,11 @@ class Tables:
             runs.append((time.perf_counter() - start) * 1e3)
         return min(runs), answer
 
+    def in_turns(self, *sides: Callable[[], tuple[float, str]]) -> list[tuple[float, str]]:
+        """The best of each. They alternate, since the machine's speed changes within a minute."""
+        rounds = [[side() for side in sides] for _ in range(self.rounds)]
+        return [min(runs) for runs in zip(*rounds)]
+
     def run(self, sql: str, tables: tuple[str, ...], kind: str = "ours") -> tuple[float, str]:
         with self.indexed(tables, kind):
             return self.time(sql)
@@ -124,14 +130,22 @@ class Tables:
 
 def against_gist(findings: Findings, tables: Tables) -> None:
     table = findings.table(
-        "Milliseconds for the whole query, the best of a few runs. GiST has none of our nodes.",
+        "Milliseconds for the whole query, the best of runs in turns. GiST has none of our nodes.",
         "query", "indexed", "GiST", "hilbert4d", "faster by", "target")
     for query in AGAINST_GIST:
-        ours, answer = tables.run(query.sql, query.indexed)
-        gist, expected = tables.run(query.sql, query.indexed, "gist")
+        (ours, answer), (gist, expected) = tables.in_turns(
+            partial(tables.run, query.sql, query.indexed),
+            partial(tables.run, query.sql, query.indexed, "gist"))
         require_same_answers({"GiST": expected, "hilbert4d": answer}, query.sql)
         table.add(query.title, " and ".join(query.indexed) or "nothing", gist, ours,
                   *findings.at_least(gist / ours, query.wanted))
+
+
+def run_peer(query: Query, session: Session) -> tuple[float, str]:
+    """Its milliseconds and its pairs, which are blank if it is absent."""
+    assert query.run_peer
+    result = query.run_peer(session)
+    return (result.seconds * 1e3, str(result.pairs)) if result else (0, "")
 
 
 def against_peers(findings: Findings, tables: Tables) -> None:
@@ -140,24 +154,27 @@ def against_peers(findings: Findings, tables: Tables) -> None:
         "and searches it on one core.",
         "query", "indexed", "hilbert4d", "library", "its time", "times its time", "target")
     for query in AGAINST_PEERS:
-        assert query.run_peer
-        ours, answer = tables.run(query.sql, query.indexed)
-        peer = query.run_peer(tables.session)
+        (ours, answer), (peer, pairs_of_peer) = tables.in_turns(
+            partial(tables.run, query.sql, query.indexed), partial(run_peer, query, tables.session))
         found = int(answer.split(",")[0])
         # A library rounds a distance in its own way.
-        if peer and abs(peer.pairs - found) > found / 1000:
-            raise Failure(f"{query.peer} finds {peer.pairs} pairs, not {found}, in: {query.sql}")
+        if pairs_of_peer and abs(int(pairs_of_peer) - found) > found / 1000:
+            raise Failure(f"{query.peer} finds {pairs_of_peer} pairs, not {found}, in: {query.sql}")
         table.add(query.title, " and ".join(query.indexed) or "nothing", ours, query.peer,
-                  *((peer.seconds * 1e3, *findings.at_most(ours / 1e3 / peer.seconds, query.wanted))
-                    if peer else ("absent", "", "")))
+                  *((peer, *findings.at_most(ours / peer, query.wanted))
+                    if pairs_of_peer else ("absent", "", "")))
 
 
 def with_and_without(findings: Findings, tables: Tables) -> None:
-    without, answer = tables.run(SELF_JOIN, ())
-    with tables.session.settings({"hilbert4d.enable_join": "off"}):
-        nested, expected = tables.run(SELF_JOIN, ("aachen",))
+    def by_nested_loop() -> tuple[float, str]:
+        with tables.session.settings({"hilbert4d.enable_join": "off"}):
+            return tables.run(SELF_JOIN, ("aachen",))
+
+    (without, answer), (nested, expected), (planned, _) = tables.in_turns(
+        partial(tables.run, SELF_JOIN, ()), by_nested_loop,
+        partial(tables.run, SELF_JOIN, ("aachen",)))
     require_same_answers({"index": expected, "no index": answer}, SELF_JOIN)
-    indexed = min(nested, tables.run(SELF_JOIN, ("aachen",))[0])
+    indexed = min(nested, planned)
     findings.table("Milliseconds with no index, and by the faster plan with ours.",
                    "query", "no index", "index", "times its time", "target").add(
         "Aachen joined to itself", without, indexed,

@@ -205,16 +205,31 @@ AVX2 int find_least(const hc_rank *ranks, int count) {
     return 0;
 }
 
+// All ones in each lane whose side lies between the bounds.
+AVX2 __m256 sides_within(const double *box, __m256d least, __m256d most) {
+    const __m256d sides = load(box);
+    return _mm256_castpd_ps(_mm256_and_pd(_mm256_cmp_pd(sides, least, _CMP_GE_OQ),
+                                          _mm256_cmp_pd(sides, most, _CMP_LE_OQ)));
+}
+
+// Four boxes at a time are transposed, so that each half of a vector has one axis of all four.
 AVX2 uint32_t rectangles_within(const double *boxes, int count, const double *low,
                                 const double *high) {
     const __m256d least = load(low), most = load(high);
-    __m256i found = _mm256_setzero_si256();
-    for (ptrdiff_t i = count - 1; i >= 0; i--) {
-        const __m256d box = load(boxes + 4 * i);
-        found += found - _mm256_castpd_si256(_mm256_and_pd(_mm256_cmp_pd(box, least, _CMP_GE_OQ),
-                                                           _mm256_cmp_pd(box, most, _CMP_LE_OQ)));
+    uint32_t found = 0;
+    int i = 0;
+    for (; i + 4 <= count; i += 4, boxes += 16) {
+        const __m256 first = _mm256_shuffle_ps(sides_within(boxes, least, most),
+                                               sides_within(boxes + 4, least, most), 0x88);
+        const __m256 second = _mm256_shuffle_ps(sides_within(boxes + 8, least, most),
+                                                sides_within(boxes + 12, least, most), 0x88);
+        const uint32_t axes = _mm256_movemask_ps(_mm256_and_ps(
+            _mm256_shuffle_ps(first, second, 0x88), _mm256_shuffle_ps(first, second, 0xdd)));
+        found |= (axes & axes >> 4) << i;
     }
-    return static_cast<uint32_t>(found[0] & found[1] & found[2] & found[3]);
+    for (; i < count; i++, boxes += 4)
+        found |= uint32_t{_mm256_movemask_ps(sides_within(boxes, least, most)) == 0xff} << i;
+    return found;
 }
 
 // The first four coordinates of each box, and the last four.

@@ -158,14 +158,18 @@ TEST(Segments, HoldAnyValueAndChangeNoKey) {
     EXPECT_GE(most, HC_MAX_SEGMENTS - HC_MAX_DIMS) << "no case ran out of segments";
 }
 
-TEST(Segments, KeepTheScaleOfAWindowThatRollsOn) {
-    constexpr int kWindow = 201;
-    Samples samples(2, Data::kUniform, 1);
+hc_config two_fitted_axes() {
     hc_config config = config_for(2, HC_MAX_ENTRIES);
     config.order.fitting = HC_LOGARITHMIC;
     config.order.axes = 2;
     config.features |= HC_FEATURE_FITTED_ORDER;
-    Admissions table(config, kWindow);
+    return config;
+}
+
+TEST(Segments, KeepTheScaleOfAWindowThatRollsOn) {
+    constexpr int kWindow = 201;
+    Samples samples(2, Data::kUniform, 1);
+    Admissions table(two_fitted_axes(), kWindow);
     double now = 0;
     for (const double step : {1.0, 1e3, 10.0}) {
         for (hc_entry entry : samples.entries(200 * kWindow)) {
@@ -186,11 +190,7 @@ TEST(Segments, GrowSeldomWhenNoneIsLeft) {
     constexpr int kWindow = 501;
     constexpr int kRows = 10 * kWindow;
     Samples samples(2, Data::kUniform, 1);
-    hc_config config = config_for(2, HC_MAX_ENTRIES);
-    config.order.fitting = HC_LOGARITHMIC;
-    config.order.axes = 2;
-    config.features |= HC_FEATURE_FITTED_ORDER;
-    Admissions table(config, kWindow);
+    Admissions table(two_fitted_axes(), kWindow);
     double now = 0;
     const auto add = [&](int rows, double step) {
         for (hc_entry entry : samples.entries(rows)) {

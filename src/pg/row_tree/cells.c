@@ -9,9 +9,8 @@
 #define SIDE (1U << SIDE_BITS)
 #define PARTS (SIDE * SIDE)
 #define GRID_BITS 24
-/* A cell is examined at its FIRST_POINTS-th point, and divided after MORE_POINTS. */
-#define FIRST_POINTS 3
-#define MORE_POINTS 16
+/* A cell is examined at its first point, and divided once it has left so many undecided. */
+#define UNDECIDED_POINTS 16
 #define MOST_CANDIDATES 16
 /* Of the largest coordinate. It covers a point's box of floats, and the rounding of the grid. */
 #define MARGIN 0x1.1p-23
@@ -217,9 +216,9 @@ void hilbert_cells_learn(Cells *cells) {
     if (cell == NULL)
         return;
     cell->points++;
-    if (cell->state == CELL_UNKNOWN && cell->points == FIRST_POINTS)
+    if (cell->state == CELL_UNKNOWN)
         examine_last(cells);
-    else if (cell->points == MORE_POINTS && cells->shift - SIDE_BITS >= cells->least_shift)
+    else if (cell->points == UNDECIDED_POINTS && cells->shift - SIDE_BITS >= cells->least_shift)
         extend_last(cells, (Cell){CELL_DIVIDED}, PARTS);
     cells->last = NULL;
 }

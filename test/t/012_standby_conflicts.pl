@@ -20,7 +20,11 @@ my $standby = new_standby($primary);
 sql($primary, <<~'END');
     CREATE TABLE t (id integer, p point);
     CREATE INDEX i ON t USING hilbert4d (p) WITH (node_capacity = 16);
+    CREATE TABLE commits ();
     END
+# A scan commits nothing, so its records are not sent until something else is. That must leave no
+# dead row, even in a catalog, since pruning it would cancel the reader too.
+my $flush = 'INSERT INTO commits DEFAULT VALUES';
 my $count = "SELECT count(id) FROM t WHERE p <@ box '(0,0),(99,99)'";
 my %queries = (
     'search' => $count,
@@ -63,8 +67,7 @@ sub read_across {
 
     sql($primary, "DELETE FROM t WHERE id <= $deleted; $removers{$name}");
     my $dead = sql($primary, "SELECT entries - (SELECT count(*) FROM t) FROM hilbert4d_stats('i')");
-    # A scan commits nothing, so its records are not sent until something else is.
-    sql($primary, 'CREATE TEMPORARY TABLE flush ()');
+    sql($primary, $flush);
     $primary->wait_for_catchup($standby);
     return ($ask->(), $dead);
 }
@@ -96,7 +99,7 @@ $standby->restart;
 sql($primary, 'TRUNCATE t; INSERT INTO t SELECT i, point(i, i) FROM generate_series(1, 16) i');
 $primary->wait_for_catchup($standby);
 my $ask = start_reader('search');
-sql($primary, "DELETE FROM t WHERE id <= 8; $removers{search}; CREATE TEMPORARY TABLE flush ()");
+sql($primary, "DELETE FROM t WHERE id <= 8; $removers{search}; $flush");
 $primary->wait_for_catchup($standby);
 $standby->promote;
 is(sql($standby, "$removers{'an insert'}; $removers{search}"), 9, 'a new snapshot sees the rows that are left');
